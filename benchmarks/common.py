@@ -1,0 +1,70 @@
+"""What the benchmarks share: finding the corpora, timing, peak memory, and printing tables."""
+
+import multiprocessing
+import os
+import sys
+import time
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import TypeVar
+
+Result = TypeVar("Result")
+
+PROSE_SUITE = (
+    "canterbury/alice29.txt",
+    "calgary/book1",
+    "calgary/book2",
+    "brown.txt",
+    "english/gibbon.txt",
+    "english/wikitext2_test.txt",
+    *(f"languages/{name}.txt" for name in ("arabic", "chinese", "german", "japanese", "persian", "russian", "welsh")),
+)
+
+
+def corpus(name: str) -> Path:
+    if "LEXATTR_CORPORA" not in os.environ:
+        sys.exit("Set LEXATTR_CORPORA to the folder of corpora that docs/benchmarks.md describes.")
+    return Path(os.environ["LEXATTR_CORPORA"], name)
+
+
+def timed(function: Callable[[], Result], repeats: int = 1) -> tuple[Result, float]:
+    """Return the function's result and its shortest time in seconds."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        result = function()
+        times.append(time.perf_counter() - start)
+    return result, min(times)
+
+
+def ppmd_compress(data: bytes, order: int) -> bytes:
+    import pyppmd
+
+    return pyppmd.compress(data, max_order=order, mem_size=256 << 20)
+
+
+def ppmd_decompress(packed: bytes, order: int) -> bytes:
+    import pyppmd
+
+    return pyppmd.decompress(packed, max_order=order, mem_size=256 << 20)
+
+
+def _run_and_measure(function: Callable[..., Result], arguments: Sequence[object]) -> tuple[Result, float]:
+    result = function(*arguments)
+    # getrusage would include the peak of the process that this one was started from.
+    peak_kib = Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]
+    return result, int(peak_kib) * 1024 / 1e6
+
+
+def in_fresh_process(function: Callable[..., Result], *arguments: object) -> tuple[Result, float]:
+    """Return the result of a module-level function, and the whole process's peak memory in MB. Linux only."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(_run_and_measure, function, arguments).result()
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Print Markdown, with the first column aligned left and the others right."""
+    for row in (header, ["---"] + ["--:"] * (len(header) - 1), *rows):
+        print("| " + " | ".join(str(cell).replace("|", "\\|") for cell in row) + " |")
+    print(flush=True)

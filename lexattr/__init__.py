@@ -1,0 +1,40 @@
+"""Compress, score and link natural-language text."""
+
+import importlib as _importlib
+import typing as _typing
+
+from lexattr import methods
+from lexattr._analysis import Analysis, analyze
+from lexattr._backend import backend
+from lexattr._errors import LexattrError
+from lexattr._oneshot import compress, decompress
+
+__version__ = "0.1.0"
+
+# Imported on first use, so that a program that only compresses starts quickly.
+_LAZY = {
+    "Compressor": "_streams",
+    "Decompressor": "_streams",
+    "LexattrFile": "_file",
+    "open": "_file",
+    "recover": "_recovery",
+    "Model": "_model",
+    "train": "_model",
+    "Classifier": "_classifier",
+    "load": "_load",
+    "Linker": "_linking.linker",
+    "Linkage": "_linking.linkage",
+}
+
+__all__ = ["Analysis", "LexattrError", "analyze", "backend", "compress", "decompress", "methods"]
+
+if not _typing.TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _LAZY:
+            raise AttributeError(f"module 'lexattr' has no attribute {name!r}")
+        globals()[name] = getattr(_importlib.import_module(f"lexattr.{_LAZY[name]}"), name)
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *_LAZY})

@@ -1,0 +1,67 @@
+/* What differs between compilers and operating systems. */
+#ifndef LEXATTR_PLATFORM_H
+#define LEXATTR_PLATFORM_H
+
+#include <stdint.h>
+#include <stdlib.h>
+
+#if defined(__linux__)
+#include <sys/mman.h>
+#endif
+
+#if defined(_MSC_VER)
+#include <intrin.h>
+#define LX_INLINE static __forceinline
+#else
+#define LX_INLINE static inline __attribute__((always_inline))
+#endif
+
+/* The number of bits that the value needs: 0 for 0. */
+LX_INLINE int lx_bit_length(uint64_t value) {
+#if defined(_MSC_VER)
+    unsigned long index;
+    if (_BitScanReverse(&index, (unsigned long)(value >> 32))) return (int)index + 33;
+    return _BitScanReverse(&index, (unsigned long)value) ? (int)index + 1 : 0;
+#else
+    return value ? 64 - __builtin_clzll(value) : 0;
+#endif
+}
+
+/* A hint: the address need not be valid. */
+LX_INLINE void lx_prefetch(const void *address) {
+#if !defined(_MSC_VER)
+    __builtin_prefetch(address);
+#elif defined(_M_X64)
+    _mm_prefetch((const char *)address, _MM_HINT_T0);
+#else
+    (void)address;
+#endif
+}
+
+#define LX_HUGE_PAGE ((size_t)2 << 20)
+
+/* Tables that are read at random spend much of their time on address translation otherwise. */
+static inline void lx_advise_huge_pages(void *start, size_t size) {
+#if defined(MADV_HUGEPAGE)
+    uintptr_t first = ((uintptr_t)start + LX_HUGE_PAGE - 1) & ~(uintptr_t)(LX_HUGE_PAGE - 1);
+    uintptr_t end = ((uintptr_t)start + size) & ~(uintptr_t)(LX_HUGE_PAGE - 1);
+    if (first < end) madvise((void *)first, end - first, MADV_HUGEPAGE);
+#else
+    (void)start, (void)size;
+#endif
+}
+
+/* Under AddressSanitizer, the padding around an aligned allocation must be out of bounds too. */
+#if defined(__has_feature)
+#if __has_feature(address_sanitizer)
+#define LX_SANITIZED
+#endif
+#endif
+#if defined(__SANITIZE_ADDRESS__) || defined(LX_SANITIZED)
+#include <sanitizer/asan_interface.h>
+#define lx_forbid(start, size) ASAN_POISON_MEMORY_REGION(start, size)
+#else
+#define lx_forbid(start, size) ((void)0)
+#endif
+
+#endif

@@ -1,0 +1,1 @@
+"""Has no Python interface: other kernels cimport it."""

@@ -1,0 +1,43 @@
+"""The package's exception, and the checks that give every argument the same errors."""
+
+from collections.abc import Collection
+from typing import TYPE_CHECKING, TypeAlias
+
+if TYPE_CHECKING:
+    from _typeshed import ReadableBuffer
+
+BytesLike: TypeAlias = "ReadableBuffer"
+
+
+class LexattrError(Exception):
+    """Compressed data or a model is damaged, unsupported, missing, or over a limit that the caller set."""
+
+    __module__ = "lexattr"
+
+
+def as_bytes(data: BytesLike, name: str = "data") -> bytes:
+    """Return the bytes of any buffer, whatever its item size or layout, safe from later changes to it."""
+    if type(data) is bytes:
+        return data
+    try:
+        view = memoryview(data)
+    except TypeError:
+        hint = "; encode it first" if isinstance(data, str) else ""
+        raise TypeError(f"{name} must be a bytes-like object, not {type(data).__name__}{hint}") from None
+    with view:
+        return view.tobytes()
+
+
+def check_integer(name: str, value: object, lowest: int, highest: int | None = None) -> None:
+    """Raise TypeError unless the option is an integer, and ValueError unless it is in range."""
+    span = f"{lowest} or more" if highest is None else f"from {lowest} to {highest}"
+    if isinstance(value, bool) or not isinstance(value, int):
+        raise TypeError(f"{name} must be an integer {span}, not {value!r}")
+    if value < lowest or (highest is not None and value > highest):
+        raise ValueError(f"{name} must be {span}, not {value}")
+
+
+def check_choice(name: str, value: object, choices: Collection[object]) -> None:
+    """Raise ValueError unless the option is one of the choices."""
+    if value not in tuple(choices):
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}")

@@ -1,0 +1,107 @@
+"""What a method gives to frames, to `analyze` and to trained models."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, ClassVar, Generic, NamedTuple, TypeVar
+
+if TYPE_CHECKING:
+    from lexattr._core.rangecoder import RangeCoder
+
+BLOCK_SIZE = 1 << 23
+MAX_BLOCK_SIZE = 1 << 24
+# How much of a block's start `block_size` is shown.
+BLOCK_HEAD_SIZE = 1 << 12
+
+
+class Method:
+    """The base of the frozen dataclasses that hold each method's options."""
+
+    __slots__ = ()
+
+
+Options = TypeVar("Options", bound=Method)
+
+
+class BlockReport(NamedTuple):
+    """One block, encoded, with the bits of each part of its payload. The parts add up to at most the payload."""
+
+    payload: bytes
+    terms: int
+    bits: dict[str, float]
+
+
+class BlockCoder(ABC):
+    """Codes independent blocks of 1 to MAX_BLOCK_SIZE bytes. It never changes, so threads may share it."""
+
+    def block_size(self, head: bytes) -> int:
+        """Return how long a block that starts with these bytes should be: at least BLOCK_HEAD_SIZE."""
+        return BLOCK_SIZE
+
+    @abstractmethod
+    def encode(self, block: bytes) -> bytes:
+        """Return the payload. The frame stores the block instead unless that is shorter, and not empty."""
+
+    @abstractmethod
+    def decode(self, payload: bytes, size: int) -> bytes:
+        """Return the block. For any other payload, return any bytes or raise LexattrError, in bounded time."""
+
+    @abstractmethod
+    def memory(self, size: int) -> int:
+        """Return the most bytes that `decode` allocates for a block of this size, whatever the payload."""
+
+
+class Predictor(BlockCoder):
+    """A method's state after training. Blocks start from that state; messages only read it."""
+
+    @abstractmethod
+    def dump(self) -> bytes:
+        """Return the state, the same on every platform and back end, for `Codec.restore`."""
+
+    @abstractmethod
+    def write_message(self, encoder: "RangeCoder", message: bytes) -> None:
+        """Code any bytes, and their end."""
+
+    @abstractmethod
+    def read_message(self, decoder: "RangeCoder", limit: int) -> bytes:
+        """Undo `write_message`. Raise LexattrError as soon as the message passes `limit` bytes."""
+
+    @abstractmethod
+    def message_costs(self, message: bytes) -> list[tuple[int, float]]:
+        """Return (end offset, bits) for each piece that `write_message` codes. The last is the message's end."""
+
+    @property
+    @abstractmethod
+    def parameters(self) -> int:
+        """How many numbers were learned."""
+
+
+class Codec(BlockCoder, Generic[Options]):
+    """A method, with its options chosen."""
+
+    name: ClassVar[str]
+    options_type: ClassVar[type[Method]]
+
+    def __init__(self, options: Options, level: int = 6) -> None:
+        """Most methods have no levels, and ignore `level`."""
+        self.options = options
+
+    @abstractmethod
+    def setting(self) -> int:
+        """Return the byte that tells a decoder all it needs before it reads a payload."""
+
+    @classmethod
+    @abstractmethod
+    def from_setting(cls, setting: int) -> "Codec[Options]":
+        """Return a codec that decodes. Raise LexattrError for a setting that this version does not know."""
+
+    @abstractmethod
+    def analyze(self, block: bytes) -> BlockReport:
+        """Encode, and say where the bits went."""
+
+    def train(self, samples: Iterable[bytes]) -> Predictor:
+        """Read the samples once, within a memory budget."""
+        raise ValueError(f"the {self.name} method cannot be trained")
+
+    def restore(self, state: bytes) -> Predictor:
+        """Undo `Predictor.dump`, on the codec made from the trainer's setting. Raise LexattrError for bad state."""
+        raise ValueError(f"the {self.name} method cannot be trained")

@@ -1,0 +1,42 @@
+"""Finds a method by its name, its options, or the number that frames and model files give it."""
+
+import importlib
+from typing import Any
+
+from lexattr._errors import LexattrError, check_choice, check_integer
+from lexattr.methods._codec import Codec, Method
+
+# The module lexattr.methods._<name> holds each one's class, as CODEC. Numbers run to 15 and are never reused.
+NUMBERS = {
+    "mix": 1,
+    "ppm": 2,
+    "grammar": 3,
+    "extension": 4,
+    "attraction": 5,
+}
+
+
+def _codec_type(name: str) -> type[Codec[Any]]:
+    codec_type: type[Codec[Any]] = importlib.import_module(f"lexattr.methods._{name}").CODEC
+    return codec_type
+
+
+def choose_codec(method: str | Method, level: int = 6) -> Codec[Any]:
+    """Return the codec for a caller's `method` and `level` arguments."""
+    check_integer("level", level, 1, 9)
+    if isinstance(method, str):
+        check_choice("method", method, NUMBERS)
+        codec_type = _codec_type(method)
+        return codec_type(codec_type.options_type(), level)
+    for base in type(method).__mro__:
+        if issubclass(base, Method) and base.__name__.lower() in NUMBERS:
+            return _codec_type(base.__name__.lower())(method, level)
+    raise TypeError(f"method must be a name or options such as lexattr.methods.PPM(), not {method!r}")
+
+
+def stored_codec(number: int, setting: int) -> Codec[Any]:
+    """Return the codec that a frame or a model file names."""
+    for name, known in NUMBERS.items():
+        if known == number:
+            return _codec_type(name).from_setting(setting)
+    raise LexattrError(f"unknown method number {number}: the data is damaged, or needs a newer lexattr")
