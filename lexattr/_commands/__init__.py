@@ -1,0 +1,1 @@
+"""The `lxa` and `lexattr` commands."""
