@@ -1,0 +1,113 @@
+"""Any bytes as a sequence of symbols, one for each byte or for each UTF-8 character, and back."""
+
+cimport cython
+from cpython.buffer cimport PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
+from libc.stdint cimport uint8_t, uint32_t
+
+from lexattr._core.runtime cimport Buffer, fail
+
+from array import array
+
+BYTE_ALPHABET = 0x100
+CHARACTER_ALPHABET = 0x110000
+
+cdef enum:
+    LAST_CHARACTER = 0x10FFFF
+    LONGEST_CHARACTER = 4
+    STRAY_BYTES = 0xDC00
+
+
+@cython.final
+cdef class SymbolView:
+    """The items of an array("I"), which cannot be resized while this lives."""
+
+    def __cinit__(self, symbols):
+        if not isinstance(symbols, array) or symbols.typecode != "I" or symbols.itemsize != sizeof(uint32_t):
+            raise TypeError('symbols must be an array("I")')
+        PyObject_GetBuffer(symbols, &self.buffer, PyBUF_WRITABLE)
+        self.data = <uint32_t*>self.buffer.buf
+        self.count = len(symbols)
+
+    def __dealloc__(self):
+        PyBuffer_Release(&self.buffer)
+
+
+cdef object new_symbols(size_t count):
+    return array("I", [0]) * count
+
+
+def to_symbols(bytes data not None, bint utf8):
+    cdef const uint8_t* text = data
+    cdef size_t size = len(data), position = 0, count = 0
+    symbols = new_symbols(size)
+    cdef SymbolView view = SymbolView(symbols)
+    cdef uint32_t* output = view.data
+    with nogil:
+        if utf8:
+            while position < size:
+                position += read_character(text + position, size - position, output + count)
+                count += 1
+        else:
+            for position in range(size):
+                output[position] = text[position]
+            count = size
+    view = None
+    del symbols[count:]
+    return symbols
+
+
+def to_bytes(symbols, bint utf8):
+    cdef SymbolView view = SymbolView(symbols)
+    cdef Buffer buffer = Buffer()
+    cdef uint8_t* text = <uint8_t*>buffer.reserve(view.count * (LONGEST_CHARACTER if utf8 else 1))
+    cdef size_t size = 0, index
+    cdef uint32_t symbol
+    with nogil:
+        for index in range(view.count):
+            symbol = view.data[index]
+            if symbol < (0x80 if utf8 else 0x100) or (utf8 and STRAY_BYTES + 0x80 <= symbol <= STRAY_BYTES + 0xFF):
+                text[size] = <uint8_t>symbol
+                size += 1
+            elif utf8 and is_character(symbol):
+                size += write_character(symbol, text + size)
+            else:
+                fail("a symbol stands for no text")
+    return (<char*>text)[:size]
+
+
+cdef inline bint is_character(uint32_t symbol) noexcept nogil:
+    return symbol <= LAST_CHARACTER and not 0xD800 <= symbol <= 0xDFFF
+
+
+cdef inline size_t encoded_length(uint32_t character) noexcept nogil:
+    return 1 + (character >= 0x80) + (character >= 0x800) + (character >= 0x10000)
+
+
+cdef inline size_t read_character(const uint8_t* text, size_t available, uint32_t* symbol) noexcept nogil:
+    cdef uint32_t lead = text[0]
+    if lead < 0x80:
+        symbol[0] = lead
+        return 1
+    symbol[0] = STRAY_BYTES + lead
+    cdef size_t length = 2 + (lead >= 0xE0) + (lead >= 0xF0), index
+    if not 0xC0 <= lead < 0xF8 or length > available:
+        return 1
+    cdef uint32_t character = lead & (0x7F >> length)
+    for index in range(1, length):
+        if text[index] & 0xC0 != 0x80:
+            return 1
+        character = character << 6 | (text[index] & 0x3F)
+    if not is_character(character) or encoded_length(character) != length:
+        return 1
+    symbol[0] = character
+    return length
+
+
+cdef inline size_t write_character(uint32_t character, uint8_t* text) noexcept nogil:
+    """Write a character of two bytes or more."""
+    cdef size_t length = encoded_length(character), index
+    for index in range(length - 1, 0, -1):
+        text[index] = 0x80 | (character & 0x3F)
+        character >>= 6
+    text[0] = <uint8_t>(0xFF00 >> length | character)
+    return length

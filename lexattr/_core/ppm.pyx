@@ -1,0 +1,705 @@
+"""Prediction by partial matching, over any alphabet of integers.
+
+Contexts and their tables of entries lie in one pool of cells, and name each other by cell number. An entry knows its
+place in the context's suffix, so exclusion needs no search and nothing is sized by the alphabet but one bit a symbol.
+A short table is scanned. A long one is followed by a Fenwick tree of its weights and a hash table of its symbols.
+
+No access is checked. All rests on what `append` keeps true, for damaged data and loaded tables too: a context's
+symbols are distinct, each has a place in the suffix, and only contexts below the top order get longer successors.
+"""
+
+cimport cython
+from libc.stdint cimport uint8_t, uint32_t, uint64_t
+from libc.string cimport memcpy, memset
+
+from lexattr._core.characters cimport SymbolView, new_symbols
+from lexattr._core.rangecoder cimport Coder, RangeCoder, code_uniform, narrow, target, tell
+from lexattr._core.runtime cimport Arena, Buffer, bit_length, checkpoint, fail, prefetch
+
+import os
+
+from lexattr._errors import check_choice, check_integer
+
+
+cdef enum:
+    ORDER_LIMIT = 16
+    EXCLUDED_LIMIT = 1024
+
+MAX_ORDER = ORDER_LIMIT
+MAX_ALPHABET = 1 << 24
+MAX_EXCLUDED = EXCLUDED_LIMIT
+MAX_EXCESS = 1 << 24
+MAX_MEMORY = 1 << 30
+
+cdef enum:
+    CONTEXT_CELLS = 2  # A context, and beside it a table of one entry.
+    LONGEST_SCAN = 64  # The bits in a mask of exclusions.
+    PAGE_BITS = 8
+    ROOT = 0
+    SMALL_POOL_CELLS = 1 << 16
+    CHECKPOINT_MASK = (1 << 18) - 1
+    LONGEST_NUMBER = 4
+
+# No bitstream depends on the hash. It is seeded so that no text can be built to collide.
+cdef uint32_t HASH_SEED = int.from_bytes(os.urandom(4), "little")
+
+
+cdef struct Path:
+    int order  # Of the context that had the symbol, or -1.
+    uint32_t place  # Of the symbol in that context.
+    uint32_t[ORDER_LIMIT + 1] contexts  # By order, from there up to the cursor's.
+
+
+cdef struct Exclusions:
+    const Entry* entries
+    uint32_t count
+
+
+cdef struct Reader:
+    const uint8_t* next
+    const uint8_t* end
+
+
+@cython.final
+cdef class ContextModel:
+    """An adaptive model of the symbols below `alphabet`. Threads may share it only through the frozen methods."""
+
+    def __cinit__(
+        self,
+        alphabet,
+        order,
+        escape="D",
+        *,
+        max_excluded=MAX_EXCLUDED,
+        bint update_exclusion=True,
+        max_excess=MAX_EXCESS,
+        memory=1 << 26,
+        bint restart=True,
+    ):
+        check_integer("alphabet", alphabet, 1, MAX_ALPHABET)
+        check_integer("order", order, 0, MAX_ORDER)
+        check_choice("escape", escape, ("C", "D"))
+        check_integer("max_excluded", max_excluded, 0, MAX_EXCLUDED)
+        check_integer("max_excess", max_excess, 2, MAX_EXCESS)
+        check_integer("memory", memory, CONTEXT_CELLS * sizeof(Cell), MAX_MEMORY)
+        self.alphabet = alphabet
+        self.order = order
+        self.increment = 2 if escape == "D" else 1
+        self.max_excluded = max_excluded
+        self.update_exclusion = update_exclusion
+        self.max_excess = max_excess
+        self.max_cells = memory // sizeof(Cell)
+        self.restart = restart
+        self.page_levels = bit_length((self.alphabet - 1) >> PAGE_BITS)
+        self.arena = Arena()
+        self.small_pool = Buffer()
+        self.seen_under = <uint32_t*>self.arena.allocate(page_tree_size(self), 1)
+        self.seen = <uint8_t*>self.arena.allocate(seen_size(self), 1)
+        grow_pool(self, CONTEXT_CELLS)
+        clear(self)
+
+    @property
+    def parameters(self):
+        return self.entries
+
+    @property
+    def memory_used(self):
+        return self.cells * sizeof(Cell)
+
+    def code(self, RangeCoder coder not None, long long symbol):
+        cdef uint32_t coded = 0 if coder.state.decoding else checked_symbol(self, symbol)
+        step(self, &coder.state, &coded)
+        return coded
+
+    def encode(self, RangeCoder encoder not None, symbols):
+        check_direction(encoder, False)
+        run(self, &encoder.state, SymbolView(symbols))
+
+    def decode(self, RangeCoder decoder not None, size_t count):
+        check_direction(decoder, True)
+        symbols = new_symbols(count)
+        run(self, &decoder.state, SymbolView(symbols))
+        return symbols
+
+    def learn(self, symbols):
+        run(self, NULL, SymbolView(symbols))
+
+    def begin_after(self, long long symbol):
+        self.cursor = after(self, checked_symbol(self, symbol))
+
+    def encode_frozen(self, RangeCoder encoder not None, symbols, long long end):
+        check_direction(encoder, False)
+        run_frozen(self, &encoder.state, SymbolView(symbols), checked_symbol(self, end), NULL)
+
+    def score_frozen(self, symbols, long long end):
+        cdef RangeCoder encoder = RangeCoder()
+        cdef SymbolView view = SymbolView(symbols)
+        cdef Arena arena = Arena()
+        cdef double* costs = <double*>arena.allocate(view.count + 1, sizeof(double))
+        run_frozen(self, &encoder.state, view, checked_symbol(self, end), costs)
+        return [costs[index] for index in range(view.count + 1)]
+
+    def decode_frozen(self, RangeCoder decoder not None, long long end, size_t limit):
+        check_direction(decoder, True)
+        cdef Cursor cursor = after(self, checked_symbol(self, end))
+        cdef Buffer output = Buffer()
+        cdef size_t count = 0
+        cdef uint32_t symbol = 0
+        with nogil:
+            while True:
+                step_frozen(self, &decoder.state, &cursor, &symbol)
+                if symbol == end:
+                    break
+                if count >= limit:
+                    fail("the message is longer than the limit")
+                (<uint32_t*>output.reserve((count + 1) * sizeof(uint32_t)))[count] = symbol
+                pace(count)
+                count += 1
+        symbols = new_symbols(0)
+        if count:
+            symbols.frombytes((<char*>output.data)[:count * sizeof(uint32_t)])
+        return symbols
+
+    def copy(self, memory):
+        check_integer("memory", memory, self.memory_used, MAX_MEMORY)
+        cdef ContextModel twin = ContextModel(
+            self.alphabet,
+            self.order,
+            "D" if self.increment == 2 else "C",
+            max_excluded=self.max_excluded,
+            update_exclusion=self.update_exclusion,
+            max_excess=self.max_excess,
+            memory=memory,
+        )
+        with nogil:
+            grow_pool(twin, self.cells)
+            memcpy(twin.pool, self.pool, self.cells * sizeof(Cell))
+            memcpy(twin.seen_under, self.seen_under, page_tree_size(self))
+            memcpy(twin.seen, self.seen, seen_size(self))
+        twin.cells = self.cells
+        twin.entries = self.entries
+        return twin
+
+    def dump(self):
+        cdef Buffer output = Buffer(), queue = Buffer()
+        cdef size_t size = 0, visited = 0, queued = 1
+        cdef Cursor cursor = Cursor(ROOT, 0)
+        cdef const Context* context
+        cdef const Entry* entry
+        cdef uint8_t* data
+        cdef uint32_t place
+        with nogil:
+            while True:
+                context = &self.pool[cursor.context].context
+                data = <uint8_t*>output.reserve(size + LONGEST_NUMBER * (1 + 2 * <size_t>context.size))
+                size += write_number(data + size, context.size)
+                for place in range(context.size):
+                    entry = &self.pool[context.table + place].entry
+                    size += write_number(data + size, entry.place if cursor.order else entry.symbol)
+                    size += write_number(data + size, entry.weight - 1)
+                if not next_context(self, queue, &visited, &queued, &cursor):
+                    break
+        return (<char*>data)[:size]
+
+    def load(self, bytes state not None):
+        cdef const uint8_t* data = state
+        cdef Reader source = Reader(data, data + len(state))
+        cdef Buffer queue = Buffer()
+        cdef size_t visited = 0, queued = 1
+        cdef Cursor cursor = Cursor(ROOT, 0)
+        with nogil:
+            clear(self)
+            load_context(self, &source, cursor)
+            while next_context(self, queue, &visited, &queued, &cursor):
+                load_context(self, &source, cursor)
+            if source.next != source.end:
+                fail("the PPM tables are damaged")
+
+
+cdef int run(ContextModel model, Coder* coder, SymbolView view) except -1:
+    cdef size_t index
+    cdef uint32_t symbol
+    with nogil:
+        for index in range(view.count):
+            symbol = view.data[index]
+            step(model, coder, &symbol)
+            if coder != NULL and coder.decoding:
+                view.data[index] = symbol
+            pace(index)
+    return 0
+
+
+cdef int run_frozen(ContextModel model, Coder* coder, SymbolView view, uint32_t end, double* costs) except -1:
+    cdef Cursor cursor = after(model, end)
+    cdef size_t index
+    cdef uint32_t symbol
+    cdef double before = tell(coder)
+    with nogil:
+        for index in range(view.count + 1):
+            symbol = view.data[index] if index < view.count else end
+            step_frozen(model, coder, &cursor, &symbol)
+            if costs != NULL:
+                costs[index] = tell(coder) - before
+                before = tell(coder)
+            pace(index)
+    return 0
+
+
+cdef inline int pace(size_t steps) except -1 nogil:
+    if steps & CHECKPOINT_MASK == CHECKPOINT_MASK:
+        checkpoint()
+    return 0
+
+
+cdef int next_context(
+    ContextModel model, Buffer queue, size_t* visited, size_t* queued, Cursor* cursor
+) except -1 nogil:
+    """Move to the next context, shortest first. Return 0 after the last."""
+    cdef const Context* context = &model.pool[cursor.context].context
+    cdef Cursor* waiting = <Cursor*>queue.reserve((queued[0] + context.size) * sizeof(Cursor))
+    cdef uint32_t place
+    if cursor.order < model.order:
+        for place in range(context.size):
+            waiting[queued[0]] = follow(model, cursor[0], place)
+            queued[0] += 1
+    pace(visited[0])
+    visited[0] += 1
+    if visited[0] == queued[0]:
+        return 0
+    cursor[0] = waiting[visited[0]]
+    return 1
+
+
+cdef int load_context(ContextModel model, Reader* source, Cursor cursor) except -1 nogil:
+    cdef Context suffix = model.pool[model.pool[cursor.context].context.suffix].context
+    cdef uint32_t choices = suffix.size if cursor.order else model.alphabet
+    cdef uint32_t room = model.max_excess, size, place, symbol, excess
+    for size in range(<uint32_t>read_number(source, choices + 1)):
+        place = read_number(source, choices)
+        symbol = model.pool[suffix.table + place].entry.symbol if cursor.order else place
+        excess = read_number(source, room + 1)
+        room -= excess
+        if find(model.pool, cursor.context, symbol) < size or not append(model, cursor, symbol, place, 1 + excess):
+            fail("the PPM tables are damaged")
+    return 0
+
+
+cdef void clear(ContextModel model) noexcept nogil:
+    if model.entries:
+        memset(model.seen_under, 0, page_tree_size(model))
+        memset(model.seen, 0, seen_size(model))
+    model.pool[<int>ROOT].context = Context(0, 0, ROOT + 1, ROOT)
+    model.cursor = Cursor(ROOT, 0)
+    model.cells = CONTEXT_CELLS
+    model.entries = 0
+
+
+cdef inline size_t page_tree_size(ContextModel model) noexcept nogil:
+    return (2 * sizeof(uint32_t)) << model.page_levels
+
+
+cdef inline size_t seen_size(ContextModel model) noexcept nogil:
+    return (model.alphabet + 7) // 8
+
+
+cdef int grow_pool(ContextModel model, uint32_t cells) except -1 nogil:
+    """Make room for this many cells, at most `max_cells`. The pool may move."""
+    cdef Cell* pool
+    if cells <= SMALL_POOL_CELLS:
+        model.pool_cells = min(2 * cells, <uint32_t>SMALL_POOL_CELLS, model.max_cells)
+        model.pool = <Cell*>model.small_pool.reserve(model.pool_cells * sizeof(Cell))
+    else:
+        # The system backs these pages only as they are used.
+        pool = <Cell*>model.arena.allocate(model.max_cells, sizeof(Cell))
+        memcpy(pool, model.pool, model.cells * sizeof(Cell))
+        model.pool = pool
+        model.pool_cells = model.max_cells
+    return 0
+
+
+cdef Cursor after(ContextModel model, uint32_t symbol) noexcept nogil:
+    cdef uint32_t place = find(model.pool, ROOT, symbol)
+    cdef Cursor root = Cursor(ROOT, 0)
+    return follow(model, root, place) if place < model.pool[<int>ROOT].context.size else root
+
+
+cdef inline Cursor follow(ContextModel model, Cursor cursor, uint32_t place) noexcept nogil:
+    cdef uint32_t table = model.pool[cursor.context].context.table
+    return Cursor(model.pool[table + place].entry.successor, min(cursor.order + 1, model.order))
+
+
+cdef inline long long checked_symbol(ContextModel model, long long symbol) except -1 nogil:
+    if not 0 <= symbol < model.alphabet:
+        with gil:
+            raise ValueError(f"symbol {symbol} is outside an alphabet of {model.alphabet}")
+    return symbol
+
+
+cdef int step(ContextModel model, Coder* coder, uint32_t* symbol) except -1 nogil:
+    cdef Path path
+    predict(model, coder, model.cursor, symbol, &path)
+    return update(model, symbol[0], &path)
+
+
+cdef int step_frozen(ContextModel model, Coder* coder, Cursor* cursor, uint32_t* symbol) except -1 nogil:
+    cdef Path path
+    predict(model, coder, cursor[0], symbol, &path)
+    cursor[0] = destination(model, &path)
+    return 0
+
+
+cdef inline Cursor destination(ContextModel model, const Path* path) noexcept nogil:
+    if path.order < 0:
+        return Cursor(ROOT, 0)
+    return follow(model, Cursor(path.contexts[path.order], path.order), path.place)
+
+
+cdef inline int predict(ContextModel model, Coder* coder, Cursor cursor, uint32_t* symbol, Path* path) except -1 nogil:
+    cdef const Cell* pool = model.pool
+    cdef const Context* context
+    cdef Exclusions excluded = Exclusions(NULL, 0)
+    cdef uint32_t place = 0, escaped_size = 0
+    cdef bint decoding = coder != NULL and coder.decoding
+    if not decoding:
+        checked_symbol(model, symbol[0])
+    while cursor.order >= 0:
+        path.contexts[cursor.order] = cursor.context
+        context = &pool[cursor.context].context
+        if excluded.count < context.size:
+            if coder == NULL:
+                place = find(pool, cursor.context, symbol[0])
+            elif context.size <= LONGEST_SCAN:
+                place = code_by_scan(coder, context, &pool[context.table].entry, excluded, symbol[0])
+            else:
+                place = code_by_index(coder, context, &pool[context.table].entry, excluded, symbol[0])
+            if place < context.size:
+                symbol[0] = pool[context.table + place].entry.symbol
+                prefetch(pool + pool[context.table + place].entry.successor)
+                break
+        escaped_size = context.size
+        excluded = Exclusions(&pool[context.table].entry, min(context.size, model.max_excluded))
+        cursor = Cursor(context.suffix, cursor.order - 1)
+    if cursor.order < 0 and coder != NULL:
+        code_novel(model, coder, symbol)
+    if decoding and excluded.count < escaped_size:
+        if find(pool, path.contexts[cursor.order + 1], symbol[0]) < escaped_size:
+            fail("the coded data escapes from a context that has its symbol")
+    path.order = cursor.order
+    path.place = place
+    return 0
+
+
+cdef int code_novel(ContextModel model, Coder* coder, uint32_t* symbol) except -1 nogil:
+    if not model.max_excluded:
+        return code_uniform(coder, symbol, model.alphabet)
+    if model.pool[<int>ROOT].context.size == model.alphabet:
+        fail("the coded data escapes from the whole alphabet")
+    cdef uint32_t node = 1, left, right, turn
+    cdef int level
+    for level in range(model.page_levels - 1, -1, -1):
+        left, right = page_weight(model, 2 * node, level), page_weight(model, 2 * node + 1, level)
+        turn = target(coder, left + right) >= left if coder.decoding else symbol[0] >> (PAGE_BITS + level) & 1
+        narrow(coder, left if turn else 0, right if turn else left, left + right)
+        node = 2 * node + turn
+    # A full page weighs nothing, so this one has an unseen symbol.
+    cdef uint32_t[1 << PAGE_BITS] unseen
+    cdef uint32_t first = span_start(model, node, 0), count = 0, rank = 0, candidate
+    for candidate in range(first, first + span_size(model, node, 0)):
+        if not model.seen[candidate >> 3] >> (candidate & 7) & 1:
+            unseen[count] = candidate
+            count += 1
+            rank += candidate < symbol[0]
+    code_uniform(coder, &rank, count)
+    symbol[0] = unseen[rank]
+    return 0
+
+
+cdef inline uint32_t span_start(ContextModel model, uint32_t node, int level) noexcept nogil:
+    return min(((node << level) - (<uint32_t>1 << model.page_levels)) << PAGE_BITS, model.alphabet)
+
+
+cdef inline uint32_t span_size(ContextModel model, uint32_t node, int level) noexcept nogil:
+    return span_start(model, node + 1, level) - span_start(model, node, level)
+
+
+cdef inline uint32_t page_weight(ContextModel model, uint32_t node, int level) noexcept nogil:
+    cdef uint32_t seen = model.seen_under[node]
+    return 2 * seen + 1 if seen < span_size(model, node, level) else 0
+
+
+cdef inline int update(ContextModel model, uint32_t symbol, const Path* path) except -1 nogil:
+    cdef int order = path.order, longest = model.cursor.order
+    cdef uint32_t place = path.place
+    cdef Context* context
+    cdef Cursor escaped
+    model.cursor = destination(model, path)
+    if order >= 0:
+        context = &model.pool[path.contexts[order]].context
+        reward(model, context, place)
+        while order > 0 and not model.update_exclusion:
+            place = model.pool[context.table + place].entry.place
+            context = &model.pool[context.suffix].context
+            reward(model, context, place)
+            order -= 1
+    place = path.place
+    for order in range(path.order + 1, longest + 1):
+        escaped = Cursor(path.contexts[order], order)
+        if not append(model, escaped, symbol, place, 1):
+            if model.restart:
+                clear(model)
+            return 0
+        place = model.pool[escaped.context].context.size - 1
+        model.cursor = follow(model, escaped, place)
+    return 0
+
+
+cdef inline void reward(ContextModel model, Context* context, uint32_t place) noexcept nogil:
+    cdef Entry* table = &model.pool[context.table].entry
+    table[place].weight += model.increment
+    context.total += model.increment
+    if context.size > LONGEST_SCAN:
+        add_to_sums(table, capacity_for(context.size), place, model.increment)
+    if context.total - context.size > model.max_excess:
+        halve(context, table)
+
+
+cdef void halve(Context* context, Entry* table) noexcept nogil:
+    cdef uint32_t place
+    context.total = 0
+    for place in range(context.size):
+        table[place].weight = (table[place].weight + 1) // 2
+        context.total += table[place].weight
+    if context.size > LONGEST_SCAN:
+        build_index(table, capacity_for(context.size), context.size)
+
+
+cdef inline int append(
+    ContextModel model, Cursor cursor, uint32_t symbol, uint32_t place, uint32_t weight
+) except -1 nogil:
+    """Add the symbol that the suffix has at `place`. Return 0, and change nothing, if memory is full."""
+    cdef bint extends = cursor.order < model.order
+    cdef uint32_t size = model.pool[cursor.context].context.size
+    cdef uint32_t growth = growth_cells(size)
+    cdef uint32_t cells = model.cells + growth + (CONTEXT_CELLS if extends else 0)
+    if cells > model.pool_cells:
+        if cells > model.max_cells:
+            return 0
+        grow_pool(model, cells)
+    cdef Cell* pool = model.pool
+    cdef Context* context = &pool[cursor.context].context
+    if growth:
+        memcpy(pool + model.cells, pool + context.table, size * sizeof(Cell))
+        context.table = model.cells
+        if size >= LONGEST_SCAN:
+            build_index(&pool[context.table].entry, 2 * size, size)
+    cdef uint32_t shorter = ROOT, successor
+    if cursor.order:
+        shorter = pool[pool[context.suffix].context.table + place].entry.successor
+    else:
+        mark_seen(model, symbol)
+    successor = cells - CONTEXT_CELLS if extends else shorter
+    if extends:
+        pool[successor].context = Context(0, 0, successor + 1, shorter)
+    pool[context.table + size].entry = Entry(symbol, weight, successor, place)
+    if size >= LONGEST_SCAN:
+        add_to_index(&pool[context.table].entry, capacity_for(size + 1), size)
+    context.size += 1
+    context.total += weight
+    model.cells = cells
+    model.entries += 1
+    return 1
+
+
+cdef void mark_seen(ContextModel model, uint32_t symbol) noexcept nogil:
+    cdef uint32_t page = (<uint32_t>1 << model.page_levels) + (symbol >> PAGE_BITS)
+    cdef int level
+    model.seen[symbol >> 3] |= 1 << (symbol & 7)
+    for level in range(model.page_levels):
+        model.seen_under[page >> level] += 1
+
+
+cdef inline uint32_t find(const Cell* pool, uint32_t cell, uint32_t symbol) noexcept nogil:
+    """Return the symbol's place in a context, or the context's size."""
+    cdef uint32_t size = pool[cell].context.size, place = 0
+    cdef const Entry* table = &pool[pool[cell].context.table].entry
+    if size > LONGEST_SCAN:
+        return look_up(table, size, symbol)
+    while place < size and table[place].symbol != symbol:
+        place += 1
+    return place
+
+
+cdef inline int code_by_scan(
+    Coder* coder, const Context* context, const Entry* table, Exclusions excluded, uint32_t symbol
+) except -1 nogil:
+    """Code the symbol and return its place, or code an escape and return the context's size."""
+    cdef uint32_t size = context.size, total = context.total, start = 0, place, goal, index
+    cdef uint64_t mask = 0
+    for index in range(excluded.count):
+        place = excluded.entries[index].place
+        mask |= <uint64_t>1 << place
+        total -= table[place].weight
+    if coder.decoding:
+        goal = target(coder, total + size)
+        if goal < total:
+            place = 0
+            while True:
+                start += table[place].weight & (<uint32_t>(mask >> place & 1) - 1)
+                if start > goal:
+                    narrow(coder, start - table[place].weight, table[place].weight, total + size)
+                    return place
+                place += 1
+    else:
+        for place in range(size):
+            if table[place].symbol == symbol:
+                narrow(coder, start, table[place].weight, total + size)
+                return place
+            start += table[place].weight & (<uint32_t>(mask >> place & 1) - 1)
+    narrow(coder, total, size, total + size)
+    return size
+
+
+cdef int code_by_index(
+    Coder* coder, const Context* context, const Entry* table, Exclusions excluded, uint32_t symbol
+) except -1 nogil:
+    """As `code_by_scan`, in time that follows the number of exclusions and the logarithm of the size."""
+    cdef uint32_t size = context.size, total = context.total, start = 0, place = size, goal, index, other
+    cdef uint32_t capacity = capacity_for(size)
+    if not coder.decoding:
+        place = look_up(table, size, symbol)
+        if place < size:
+            start = sum_before(table, capacity, place)
+    for index in range(excluded.count):
+        other = excluded.entries[index].place
+        total -= table[other].weight
+        start -= table[other].weight & -<uint32_t>(other < place)
+    if coder.decoding:
+        goal = target(coder, total + size)
+        if goal < total:
+            place = descend(table, capacity, excluded, goal, &start)
+    if place < size:
+        narrow(coder, start, table[place].weight, total + size)
+    else:
+        narrow(coder, total, size, total + size)
+    return place
+
+
+cdef inline uint32_t growth_cells(uint32_t size) noexcept nogil:
+    if size & (size - 1):
+        return 0
+    cdef uint32_t capacity = 2 * size
+    return capacity if capacity <= LONGEST_SCAN else capacity + capacity // 4 * 3
+
+
+# The index of a long table: `capacity` Fenwick sums, then twice as many hash slots, each 0 or a place plus one.
+
+cdef inline uint32_t capacity_for(uint32_t size) noexcept nogil:
+    return <uint32_t>1 << bit_length(size - 1)
+
+
+cdef inline uint32_t* sums_of(const Entry* table, uint32_t capacity) noexcept nogil:
+    return <uint32_t*>(table + capacity)
+
+
+cdef inline uint32_t* slot_of(const Entry* table, uint32_t capacity, uint32_t symbol) noexcept nogil:
+    """Return the slot that has the symbol, or the empty one that should. Half the slots at least are empty."""
+    cdef uint32_t* slots = sums_of(table, capacity) + capacity
+    cdef uint32_t slot = (symbol ^ HASH_SEED) * <uint32_t>0x9E3779B1U
+    slot = (slot ^ slot >> 15) * <uint32_t>0x85EBCA6BU >> (32 - bit_length(capacity))
+    while slots[slot] and table[slots[slot] - 1].symbol != symbol:
+        slot = (slot + 1) & (2 * capacity - 1)
+    return slots + slot
+
+
+cdef inline uint32_t look_up(const Entry* table, uint32_t size, uint32_t symbol) noexcept nogil:
+    cdef uint32_t found = slot_of(table, capacity_for(size), symbol)[0]
+    return found - 1 if found else size
+
+
+cdef void build_index(Entry* table, uint32_t capacity, uint32_t size) noexcept nogil:
+    cdef uint32_t place
+    memset(sums_of(table, capacity), 0, 3 * sizeof(uint32_t) * capacity)
+    for place in range(size):
+        add_to_index(table, capacity, place)
+
+
+cdef void add_to_index(Entry* table, uint32_t capacity, uint32_t place) noexcept nogil:
+    slot_of(table, capacity, table[place].symbol)[0] = place + 1
+    add_to_sums(table, capacity, place, table[place].weight)
+
+
+cdef inline void add_to_sums(Entry* table, uint32_t capacity, uint32_t place, uint32_t weight) noexcept nogil:
+    cdef uint32_t* sums = sums_of(table, capacity)
+    cdef uint32_t node = place + 1
+    while node < capacity:
+        sums[node] += weight
+        node += node & -node
+
+
+cdef inline uint32_t sum_before(const Entry* table, uint32_t capacity, uint32_t place) noexcept nogil:
+    cdef const uint32_t* sums = sums_of(table, capacity)
+    cdef uint32_t total = 0
+    while place:
+        total += sums[place]
+        place &= place - 1
+    return total
+
+
+cdef uint32_t descend(
+    const Entry* table, uint32_t capacity, Exclusions excluded, uint32_t goal, uint32_t* start
+) noexcept nogil:
+    """Return the place whose interval holds the goal, and set that interval's start. Excluded places have none."""
+    cdef const uint32_t* sums = sums_of(table, capacity)
+    # The excluded places in the range being halved.
+    cdef uint32_t[EXCLUDED_LIMIT] within
+    cdef uint32_t count = excluded.count, place = 0, half = capacity // 2, passed = 0, left, kept, index, other
+    cdef bint right
+    for index in range(count):
+        within[index] = excluded.entries[index].place
+    while half:
+        left = sums[place + half]
+        for index in range(count):
+            left -= table[within[index]].weight & -<uint32_t>(within[index] < place + half)
+        right = passed + left <= goal
+        kept = 0
+        for index in range(count):
+            other = within[index]
+            within[kept] = other
+            kept += (other >= place + half) == right
+        count = kept
+        passed += left & -<uint32_t>right
+        place += half & -<uint32_t>right
+        half //= 2
+    start[0] = passed
+    return place
+
+
+cdef int check_direction(RangeCoder coder, bint decoding) except -1:
+    if coder.state.decoding != decoding:
+        raise ValueError("this needs a decoder" if decoding else "this needs an encoder")
+    return 0
+
+
+cdef inline size_t write_number(uint8_t* data, uint32_t value) noexcept nogil:
+    cdef size_t size = 0
+    while value >= 0x80:
+        data[size] = <uint8_t>(value | 0x80)
+        value >>= 7
+        size += 1
+    data[size] = <uint8_t>value
+    return size + 1
+
+
+cdef inline int read_number(Reader* source, uint32_t bound) except -1 nogil:
+    cdef uint32_t value = 0, byte
+    cdef int shift = 0
+    while shift < 7 * LONGEST_NUMBER and source.next != source.end:
+        byte = source.next[0]
+        source.next += 1
+        value |= (byte & 0x7F) << shift
+        if byte < 0x80:
+            if value < bound and (byte or not shift):
+                return value
+            break
+        shift += 7
+    return fail("the PPM tables are damaged")
