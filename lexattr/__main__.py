@@ -1,0 +1,8 @@
+"""`python -m lexattr` is the `lexattr` command."""
+
+import sys
+
+from lexattr._commands.main import main
+
+if __name__ == "__main__":
+    sys.exit(main())
