@@ -3,11 +3,12 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
+from lexattr._coders import choose_encoding
 from lexattr._errors import BytesLike, as_bytes
-from lexattr._frame import FrameHeader, wrap_block
-from lexattr._oneshot import split_blocks
-from lexattr.methods._codec import BlockReport, Method
-from lexattr.methods._registry import NUMBERS, choose_codec
+from lexattr._frame import is_worth_coding
+from lexattr._oneshot import write_frame
+from lexattr.methods._codec import Method
+from lexattr.methods._registry import choose_codec
 
 
 @dataclass(frozen=True)
@@ -26,17 +27,20 @@ def analyze(data: BytesLike, method: str | Method = "mix", *, level: int = 6) ->
     counts as "stored", and its parts count for nothing.
     """
     codec = choose_codec(method, level)
-    frame = FrameHeader(NUMBERS[codec.name], codec.setting())
-    size, terms = len(frame.to_bytes()), 0
+    terms = 0
     bits: defaultdict[str, float] = defaultdict(float)
-    for index, (block, last) in enumerate(split_blocks(as_bytes(data), codec)):
-        report = codec.analyze(block) if block else BlockReport(b"", 0, {})
-        size += len(wrap_block(frame, index, block, report.payload, last))
+
+    def encode_and_count(block: bytes) -> bytes:
+        nonlocal terms
+        report = codec.analyze(block)
         terms += report.terms
-        stored = not 0 < len(report.payload) < len(block)
+        coded = is_worth_coding(block, report.payload)
         for part, cost in report.bits.items():
-            bits[part] += 0 if stored else cost
-        if stored and block:
+            bits[part] += cost if coded else 0
+        if not coded:
             bits["stored"] += 8 * len(block)
+        return report.payload
+
+    size = len(write_frame(as_bytes(data), choose_encoding(method, level, None)._replace(encode=encode_and_count)))
     bits["frame"] = 8 * size - sum(bits.values())
     return Analysis(size, terms, dict(bits))

@@ -1,4 +1,7 @@
-"""The bytes of a frame: its header, and blocks that each carry their sizes and a checksum."""
+"""The bytes of a frame: a run of blocks, each a header, a payload and a checksum.
+
+Every header names the method and the block's place in the frame, so any block decodes though all others are lost.
+"""
 
 import zlib
 from typing import NamedTuple
@@ -6,97 +9,154 @@ from typing import NamedTuple
 from lexattr._errors import LexattrError
 from lexattr.methods._codec import BlockCoder
 
-MAGIC = b"\xabLX"
+MARKER = b"\xabL"
+MAGIC = MARKER + b"X"
+CONTINUATION = MARKER + b"C"
 VERSION = 1
 MODEL_ID_SIZE = 8
+OFFSET_SIZE = 6
 CHECKSUM_SIZE = 4
+MIN_HEADER_SIZE = len(MAGIC) + 3
+MAX_HEADER_SIZE = MIN_HEADER_SIZE + MODEL_ID_SIZE + OFFSET_SIZE + 6
 
+_DESCRIPTOR = len(MAGIC)
+_VERSION_SHIFT = 5
 _HAS_MODEL = 0x10
 _METHOD_MASK = 0x0F
-_FIXED_HEADER_SIZE = len(MAGIC) + 2
 
-_WIDTH_MASK = 0x03
-_LAST = 0x04
 _CHECK_SHIFT = 3
+_LAST = 0x04
+_WIDTH_MASK = 0x03
 _CRC5_POLYNOMIAL = 0x14
+
+WRONG_MAGIC = "this is not lexattr data (the magic number is wrong)"
+OTHER_FORMATS = {
+    b"\x1f\x8b": "gzip",
+    b"\xfd7zXZ\0": "xz",
+    b"\x28\xb5\x2f\xfd": "zstd",
+    b"BZh": "bzip2",
+    b"\x04\x22\x4d\x18": "lz4",
+    b"PK\x03\x04": "zip",
+    b"7z\xbc\xaf\x27\x1c": "7z",
+}
 
 
 class FrameHeader(NamedTuple):
+    """What all the blocks of a frame share."""
+
     method: int
     setting: int
     model_id: bytes = b""
 
-    def to_bytes(self) -> bytes:
-        descriptor = VERSION << 5 | (_HAS_MODEL if self.model_id else 0) | self.method
-        return MAGIC + bytes([descriptor, self.setting]) + self.model_id
-
-    @classmethod
-    def parse(cls, data: bytes) -> "FrameHeader | None":
-        """Read the header that `data` starts with, or return None if more bytes are needed."""
-        if not MAGIC.startswith(data[: len(MAGIC)]):
-            raise LexattrError("not lexattr data: the magic number is wrong")
-        if len(data) < _FIXED_HEADER_SIZE:
-            return None
-        descriptor, setting = data[len(MAGIC) : _FIXED_HEADER_SIZE]
-        if descriptor >> 5 != VERSION:
-            raise LexattrError(f"unknown format version {descriptor >> 5}: damaged, or needs a newer lexattr")
-        end = _FIXED_HEADER_SIZE + (MODEL_ID_SIZE if descriptor & _HAS_MODEL else 0)
-        return cls(descriptor & _METHOD_MASK, setting, data[_FIXED_HEADER_SIZE:end]) if len(data) >= end else None
-
 
 class BlockHeader(NamedTuple):
-    """A block whose payload is as long as its content is stored. Only a frame's last block may be empty."""
+    """`offset` counts the content before this block in its frame. Only a frame's last block may be empty."""
 
+    frame: FrameHeader
+    offset: int
     size: int
     payload_size: int
     last: bool
 
+    @property
+    def stored(self) -> bool:
+        return self.payload_size == self.size
+
+    @property
+    def body_size(self) -> int:
+        return self.payload_size + CHECKSUM_SIZE
+
     def to_bytes(self) -> bytes:
+        method, setting, model_id = self.frame
+        descriptor = VERSION << _VERSION_SHIFT | (_HAS_MODEL if model_id else 0) | method
+        start = (CONTINUATION if self.offset else MAGIC) + bytes([descriptor, setting]) + model_id
+        if self.offset:
+            start += self.offset.to_bytes(OFFSET_SIZE, "little")
         width = max(1, ((self.size - 1).bit_length() + 7) // 8) if self.size else 0
         flags = width | (_LAST if self.last else 0)
         sizes = b"".join((size - 1).to_bytes(width, "little") for size in (self.size, self.payload_size) if width)
-        # A seek trusts these sizes without reading the block, so they have a check of their own.
-        return bytes([_crc5(bytes([flags]) + sizes) << _CHECK_SHIFT | flags]) + sizes
+        # A seek trusts the sizes without decoding the block, so the header has a check of its own.
+        return start + bytes([_crc5(start + bytes([flags]) + sizes) << _CHECK_SHIFT | flags]) + sizes
 
-    @classmethod
-    def parse(cls, data: bytes) -> "BlockHeader | None":
-        """Read the header that `data` starts with, or return None if more bytes are needed."""
-        if not data or len(data) < 1 + 2 * (width := data[0] & _WIDTH_MASK):
-            return None
-        size, payload_size = (int.from_bytes(data[at : at + width], "little") + (width > 0) for at in (1, 1 + width))
-        header = cls(size, payload_size, bool(data[0] & _LAST))
-        if payload_size > size or not (size or header.last) or not data.startswith(header.to_bytes()):
-            raise LexattrError("its header is damaged")
-        return header
+
+def header_size(data: bytes) -> int:
+    """Return the size of the header that `data` starts with, or, if that is more than it has, a lower bound."""
+    if not any(magic.startswith(data[: len(magic)]) for magic in (MAGIC, CONTINUATION)):
+        for magic, name in OTHER_FORMATS.items():
+            if data.startswith(magic):
+                raise LexattrError(f"this is {name} data, not lexattr data")
+            if magic.startswith(data):
+                return MIN_HEADER_SIZE
+        raise LexattrError(WRONG_MAGIC)
+    if len(data) <= _DESCRIPTOR:
+        return MIN_HEADER_SIZE
+    if (version := data[_DESCRIPTOR] >> _VERSION_SHIFT) != VERSION:
+        raise LexattrError(f"unknown format version {version}: the data is damaged, or needs a newer lexattr")
+    flags_at = _field_starts(data)[1]
+    return flags_at + 1 + (2 * (data[flags_at] & _WIDTH_MASK) if len(data) > flags_at else 0)
+
+
+def parse_header(data: bytes) -> BlockHeader:
+    """Read a header, given exactly its `header_size` bytes."""
+    offset_at, flags_at = _field_starts(data)
+    frame = FrameHeader(data[_DESCRIPTOR] & _METHOD_MASK, data[_DESCRIPTOR + 1], data[_DESCRIPTOR + 2 : offset_at])
+    width = data[flags_at] & _WIDTH_MASK
+    size, payload_size = (
+        int.from_bytes(data[at : at + width], "little") + (width > 0) for at in (flags_at + 1, flags_at + 1 + width)
+    )
+    offset = int.from_bytes(data[offset_at:flags_at], "little")
+    header = BlockHeader(frame, offset, size, payload_size, bool(data[flags_at] & _LAST))
+    if payload_size > size or not (size or header.last) or data != header.to_bytes():
+        raise LexattrError("its header is damaged")
+    return header
+
+
+def is_worth_coding(block: bytes, payload: bytes) -> bool:
+    return 0 < len(payload) < len(block)
+
+
+def wrap_block(frame: FrameHeader, offset: int, block: bytes, payload: bytes, last: bool) -> bytes:
+    """Return a block as the frame holds it: stored, if the payload is no gain."""
+    if not is_worth_coding(block, payload):
+        payload = block
+    header = BlockHeader(frame, offset, len(block), len(payload), last)
+    return b"".join([header.to_bytes(), payload, _checksum(header, block)])
+
+
+def unwrap_block(header: BlockHeader, body: bytes, coder: BlockCoder) -> bytes:
+    """Return the content of a block, given the payload and checksum that follow its header."""
+    payload, checksum = body[:-CHECKSUM_SIZE], body[-CHECKSUM_SIZE:]
+    try:
+        block = payload if header.stored else coder.decode(payload, header.size)
+    except LexattrError as error:
+        raise LexattrError(f"it is damaged: {error}") from None
+    if len(block) != header.size or checksum != _checksum(header, block):
+        raise LexattrError("it is damaged: the checksum does not match")
+    return block
+
+
+def _field_starts(data: bytes) -> tuple[int, int]:
+    """Return where a header's offset and its flags are."""
+    offset_at = _DESCRIPTOR + 2 + (MODEL_ID_SIZE if data[_DESCRIPTOR] & _HAS_MODEL else 0)
+    return offset_at, offset_at + (OFFSET_SIZE if data.startswith(CONTINUATION) else 0)
+
+
+def _checksum(header: BlockHeader, block: bytes) -> bytes:
+    # Over the content, not the payload, so that it also catches a decoder that strays from its encoder.
+    return zlib.crc32(block, zlib.crc32(header.to_bytes())).to_bytes(CHECKSUM_SIZE, "little")
+
+
+def _crc5_of_byte(remainder: int) -> int:
+    for _ in range(8):
+        remainder = remainder >> 1 ^ (_CRC5_POLYNOMIAL if remainder & 1 else 0)
+    return remainder
+
+
+_CRC5_TABLE = bytes(map(_crc5_of_byte, range(256)))
 
 
 def _crc5(data: bytes) -> int:
     remainder = 0x1F
     for byte in data:
-        remainder ^= byte
-        for _ in range(8):
-            remainder = remainder >> 1 ^ (_CRC5_POLYNOMIAL if remainder & 1 else 0)
+        remainder = _CRC5_TABLE[remainder ^ byte]
     return remainder
-
-
-def _checksum(frame: FrameHeader, header: BlockHeader, index: int, block: bytes) -> bytes:
-    # The index makes a block that was dropped, repeated or moved an error.
-    checksum = zlib.crc32(block, zlib.crc32(frame.to_bytes() + header.to_bytes())) + index
-    return (checksum & 0xFFFFFFFF).to_bytes(CHECKSUM_SIZE, "little")
-
-
-def wrap_block(frame: FrameHeader, index: int, block: bytes, payload: bytes, last: bool) -> bytes:
-    """Return a block as the frame holds it: header, payload, checksum."""
-    if not 0 < len(payload) < len(block):
-        payload = block
-    header = BlockHeader(len(block), len(payload), last)
-    return header.to_bytes() + payload + _checksum(frame, header, index, block)
-
-
-def unwrap_block(frame: FrameHeader, index: int, header: BlockHeader, body: bytes, coder: BlockCoder) -> bytes:
-    """Return the content of a block, given the payload and checksum that follow its header."""
-    payload, checksum = body[:-CHECKSUM_SIZE], body[-CHECKSUM_SIZE:]
-    block = payload if header.payload_size == header.size else coder.decode(payload, header.size)
-    if len(block) != header.size or checksum != _checksum(frame, header, index, block):
-        raise LexattrError("its checksum does not match")
-    return block

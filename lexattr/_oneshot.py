@@ -1,48 +1,58 @@
 """Bytes in, bytes out."""
 
-from collections.abc import Iterator
+import io
+from typing import TYPE_CHECKING
 
-from lexattr._errors import BytesLike, LexattrError, as_bytes
-from lexattr._frame import CHECKSUM_SIZE, BlockHeader, FrameHeader, unwrap_block, wrap_block
-from lexattr.methods._codec import BLOCK_HEAD_SIZE, BlockCoder, Method
-from lexattr.methods._registry import NUMBERS, choose_codec, stored_codec
+from lexattr._coders import Decoding, Encoding, choose_encoding
+from lexattr._errors import BytesLike, as_bytes
+from lexattr._reader import Reader
+from lexattr._writer import Writer
+from lexattr.methods._codec import Method
 
-
-def split_blocks(data: bytes, coder: BlockCoder) -> Iterator[tuple[bytes, bool]]:
-    """Yield each block, and whether it is the last."""
-    start, last = 0, False
-    while not last:
-        end = start + coder.block_size(data[start : start + BLOCK_HEAD_SIZE])
-        last = end >= len(data)
-        yield data[start:end], last
-        start = end
+if TYPE_CHECKING:
+    from lexattr._model import Model
 
 
-def compress(data: BytesLike, level: int = 6, *, method: str | Method = "mix") -> bytes:
-    """Return one frame that holds the data."""
-    codec = choose_codec(method, level)
-    frame = FrameHeader(NUMBERS[codec.name], codec.setting())
-    parts = [frame.to_bytes()]
-    for index, (block, last) in enumerate(split_blocks(as_bytes(data), codec)):
-        parts.append(wrap_block(frame, index, block, block and codec.encode(block), last))
-    return b"".join(parts)
+def compress(
+    data: BytesLike, level: int = 6, *, method: str | Method = "mix", model: "Model | None" = None, threads: int = 1
+) -> bytes:
+    """Return one frame that holds the data.
+
+    `level` runs from 1, the fastest, to 9, the smallest. `method` is a name, or options from `lexattr.methods`.
+    With a `model`, the model's method and level apply. `threads` blocks are coded at once, 0 meaning one a core;
+    the result does not depend on it.
+    """
+    return write_frame(as_bytes(data), choose_encoding(method, level, model), threads)
 
 
-def decompress(data: BytesLike) -> bytes:
-    """Return the content of one frame."""
-    data = as_bytes(data)
-    frame = FrameHeader.parse(data)
-    if frame is None:
-        raise LexattrError("the data ends inside a frame header")
-    codec = stored_codec(frame.method, frame.setting)
-    position = len(frame.to_bytes())
-    blocks: list[bytes] = []
-    while header := BlockHeader.parse(data[position : position + 7]):
-        start = position + len(header.to_bytes())
-        position = start + header.payload_size + CHECKSUM_SIZE
-        if position > len(data):
-            break
-        blocks.append(unwrap_block(frame, len(blocks), header, data[start:position], codec))
-        if header.last:
-            return b"".join(blocks)
-    raise LexattrError(f"the data ends inside block {len(blocks)}")
+def decompress(
+    data: BytesLike,
+    *,
+    model: "Model | None" = None,
+    max_output: int | None = None,
+    memlimit: int | None = None,
+    threads: int = 1,
+) -> bytes:
+    """Return the content of one or more frames.
+
+    Raises LexattrError if the data is damaged, cut short or followed by anything else, if it needs another model,
+    if the content is longer than `max_output`, or if a block needs more than `memlimit` bytes (4 GiB by default).
+    """
+    reader = Reader(io.BytesIO(as_bytes(data)), Decoding(model, memlimit), threads, max_output)
+    output = io.BytesIO()
+    try:
+        output.writelines(iter(reader.read_block, None))
+    finally:
+        reader.stop()
+    return output.getvalue()
+
+
+def write_frame(data: bytes, encoding: Encoding, threads: int = 1) -> bytes:
+    output = io.BytesIO()
+    writer = Writer(encoding, threads, output.write)
+    try:
+        writer.write(data)
+        writer.end_frame()
+    finally:
+        writer.stop()
+    return output.getvalue()
