@@ -10,3 +10,4 @@ cdef class SymbolView:
 
 
 cdef object new_symbols(size_t count)
+cdef object copy_symbols(const uint32_t* data, size_t count)

@@ -3,6 +3,7 @@
 cimport cython
 from cpython.buffer cimport PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
 from libc.stdint cimport uint8_t, uint32_t
+from libc.string cimport memcpy
 
 from lexattr._core.runtime cimport Buffer, fail
 
@@ -34,6 +35,13 @@ cdef class SymbolView:
 
 cdef object new_symbols(size_t count):
     return array("I", [0]) * count
+
+
+cdef object copy_symbols(const uint32_t* data, size_t count):
+    symbols = new_symbols(count)
+    if count:
+        memcpy(SymbolView(symbols).data, data, count * sizeof(uint32_t))
+    return symbols
 
 
 def to_symbols(bytes data not None, bint utf8):

@@ -12,7 +12,7 @@ cimport cython
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
-from lexattr._core.characters cimport SymbolView, new_symbols
+from lexattr._core.characters cimport SymbolView, copy_symbols, new_symbols
 from lexattr._core.rangecoder cimport Coder, RangeCoder, code_uniform, narrow, target, tell
 from lexattr._core.runtime cimport Arena, Buffer, bit_length, checkpoint, fail, prefetch
 
@@ -151,14 +151,11 @@ cdef class ContextModel:
                 if symbol == end:
                     break
                 if count >= limit:
-                    fail("the message is longer than the limit")
+                    fail("the text is longer than the limit")
                 (<uint32_t*>output.reserve((count + 1) * sizeof(uint32_t)))[count] = symbol
                 pace(count)
                 count += 1
-        symbols = new_symbols(0)
-        if count:
-            symbols.frombytes((<char*>output.data)[:count * sizeof(uint32_t)])
-        return symbols
+        return copy_symbols(<uint32_t*>output.data, count)
 
     def copy(self, memory):
         check_integer("memory", memory, self.memory_used, MAX_MEMORY)

@@ -133,7 +133,7 @@ class ContextModel:
             if symbol == end:
                 return symbols
             if len(symbols) >= limit:
-                raise LexattrError("the message is longer than the limit")
+                raise LexattrError("the text is longer than the limit")
             symbols.append(symbol)
 
     def copy(self, memory: int) -> ContextModel:

@@ -1,0 +1,141 @@
+"""Text coded by PPM, as blocks and as a trained model. The `ppm` and `grammar` methods differ only in spelling."""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Iterable
+from itertools import accumulate
+from typing import TYPE_CHECKING
+
+from lexattr import _backend
+from lexattr._errors import LexattrError
+from lexattr.methods._codec import BlockReport, Predictor
+
+if TYPE_CHECKING:
+    from lexattr._core.ppm import ContextModel
+    from lexattr._core.rangecoder import RangeCoder
+
+MAX_ORDER = 16
+# Both are part of the format. Training stops at half, so that a block has room to learn.
+BLOCK_MEMORY = 1 << 28
+TRAINING_MEMORY = BLOCK_MEMORY // 2
+
+# An entry takes two cells for the context that it starts, and under seven of tables, outgrown ones included.
+_MOST_BYTES_AN_ENTRY = 16 * (2 + 7)
+# The kernel's first pool, its record of the symbols seen, and padding.
+_FIXED_MEMORY = 5 << 20
+# A decoded symbol, its expansion, and two copies of up to four bytes of text.
+_BYTES_A_SYMBOL = 16
+
+
+class Spelling:
+    """Turns text into the symbols that PPM codes, and back: one for each byte, or for each UTF-8 character."""
+
+    def __init__(self, unit: str) -> None:
+        self._utf8 = unit == "char"
+        self.alphabet = _backend.characters.CHARACTER_ALPHABET if self._utf8 else _backend.characters.BYTE_ALPHABET
+
+    def to_symbols(self, text: bytes) -> array[int]:
+        symbols: array[int] = _backend.characters.to_symbols(text, self._utf8)
+        return symbols
+
+    def to_bytes(self, symbols: array[int], limit: int) -> bytes:
+        """Raise LexattrError if the symbols stand for no text, or for more than `limit` bytes."""
+        text: bytes = _backend.characters.to_bytes(symbols, self._utf8)
+        if len(text) > limit:
+            raise LexattrError("the text is longer than the limit")
+        return text
+
+
+class TextCoder:
+    """Codes one block's symbols, starting from empty tables or from a copy of trained ones."""
+
+    def __init__(self, spelling: Spelling, order: int, escape: str, trained: ContextModel | None = None) -> None:
+        self._spelling = spelling
+        self._order = order
+        self._escape = escape
+        self._trained = trained
+        self._bytewise = spelling.alphabet == _backend.characters.BYTE_ALPHABET
+
+    def finish_block(self, encoder: RangeCoder, symbols: array[int], size: int) -> BlockReport:
+        """Code the symbols of a block of `size` bytes as the last part of its payload."""
+        before = encoder.tell()
+        if not self._bytewise:
+            encoder.code_uniform(len(symbols), size + 1)
+        self._model(size).encode(encoder, symbols)
+        after = encoder.tell()
+        payload = encoder.finish()
+        # The payload can end a little early, since the decoder reads zeros past it.
+        return BlockReport(payload, len(symbols), {"text": max(min(after, 8 * len(payload)) - before, 0.0)})
+
+    def read_block(self, decoder: RangeCoder, size: int) -> bytes:
+        count = size if self._bytewise else decoder.code_uniform(0, size + 1)
+        return self._spelling.to_bytes(self._model(size).decode(decoder, count), size)
+
+    def memory(self, size: int) -> int:
+        return self._table_memory(size) + _BYTES_A_SYMBOL * size + _FIXED_MEMORY
+
+    def _table_memory(self, size: int) -> int:
+        """Return BLOCK_MEMORY, or less if the block cannot fill it."""
+        # When a trained table first doubles, it takes at most twice what it had.
+        trained = 3 * self._trained.memory_used if self._trained else 0
+        return min(BLOCK_MEMORY, trained + (size + 1) * (self._order + 1) * _MOST_BYTES_AN_ENTRY)
+
+    def _model(self, size: int) -> ContextModel:
+        alphabet, memory = self._spelling.alphabet, self._table_memory(size)
+        if self._trained:
+            model = self._trained.copy(memory)
+            model.begin_after(alphabet)
+        else:
+            model = _backend.ppm.ContextModel(alphabet, self._order, self._escape, memory=memory)
+        return model
+
+
+class TextPredictor(Predictor):
+    """Trained tables. The symbol after the spelling's alphabet ends each sample and each message."""
+
+    def __init__(self, spelling: Spelling, order: int, escape: str, source: Iterable[bytes] | bytes) -> None:
+        """The source is the samples to learn, or the `dump` of tables that learned them."""
+        self._spelling = spelling
+        self._end: int = spelling.alphabet
+        self._model: ContextModel = _backend.ppm.ContextModel(
+            self._end + 1, order, escape, memory=TRAINING_MEMORY, restart=False
+        )
+        self._blocks = TextCoder(spelling, order, escape, self._model)
+        if isinstance(source, bytes):
+            self._model.load(source)
+            return
+        for sample in source:
+            symbols = spelling.to_symbols(sample)
+            symbols.append(self._end)
+            self._model.begin_after(self._end)
+            self._model.learn(symbols)
+
+    def dump(self) -> bytes:
+        return self._model.dump()
+
+    @property
+    def parameters(self) -> int:
+        return self._model.parameters
+
+    def encode(self, block: bytes) -> bytes:
+        encoder = _backend.rangecoder.RangeCoder()
+        return self._blocks.finish_block(encoder, self._spelling.to_symbols(block), len(block)).payload
+
+    def decode(self, payload: bytes, size: int) -> bytes:
+        return self._blocks.read_block(_backend.rangecoder.RangeCoder(payload), size)
+
+    def memory(self, size: int) -> int:
+        return self._blocks.memory(size)
+
+    def write_message(self, encoder: RangeCoder, message: bytes) -> None:
+        self._model.encode_frozen(encoder, self._spelling.to_symbols(message), self._end)
+
+    def read_message(self, decoder: RangeCoder, limit: int) -> bytes:
+        return self._spelling.to_bytes(self._model.decode_frozen(decoder, self._end, limit), limit)
+
+    def message_costs(self, message: bytes) -> list[tuple[int, float]]:
+        symbols = self._spelling.to_symbols(message)
+        widths = {symbol: len(self._spelling.to_bytes(array("I", [symbol]), len(message))) for symbol in set(symbols)}
+        ends = [*accumulate(map(widths.__getitem__, symbols)), len(message)]
+        return list(zip(ends, self._model.score_frozen(symbols, self._end), strict=True))
