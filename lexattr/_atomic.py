@@ -52,7 +52,7 @@ def atomic_write(
         (os.replace if overwrite else _rename_unless_taken)(temporary, final)
         _sync_folder(folder)
     except OSError as error:
-        if error.filename == temporary:
+        if error.errno and error.filename in (None, temporary):
             raise OSError(error.errno, error.strerror, path) from None
         raise
     finally:

@@ -25,8 +25,8 @@ class Encoding(NamedTuple):
 def choose_encoding(method: str | Method, level: int, model: "Model | None") -> Encoding:
     """A model brings its own method and level."""
     _check_model(model)
-    codec = choose_codec(method, level)
     if model is None:
+        codec = choose_codec(method, level)
         return Encoding(FrameHeader(NUMBERS[codec.name], codec.setting()), codec.block_size, codec.encode)
     return Encoding(model._header, model._predictor.block_size, model._predictor.encode)
 

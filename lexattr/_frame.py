@@ -31,13 +31,14 @@ _CRC5_POLYNOMIAL = 0x14
 
 WRONG_MAGIC = "this is not lexattr data (the magic number is wrong)"
 OTHER_FORMATS = {
-    b"\x1f\x8b": "gzip",
-    b"\xfd7zXZ\0": "xz",
-    b"\x28\xb5\x2f\xfd": "zstd",
-    b"BZh": "bzip2",
-    b"\x04\x22\x4d\x18": "lz4",
-    b"PK\x03\x04": "zip",
-    b"7z\xbc\xaf\x27\x1c": "7z",
+    b"\x1f\x8b": "a gzip",
+    b"\xfd7zXZ\0": "an xz",
+    b"\x28\xb5\x2f\xfd": "a zstd",
+    b"BZh": "a bzip2",
+    b"\x04\x22\x4d\x18": "an lz4",
+    b"PK\x03\x04": "a zip",
+    b"7z\xbc\xaf\x27\x1c": "a 7z",
+    MARKER + b"MF": "a model",
 }
 
 
@@ -84,7 +85,7 @@ def header_size(data: bytes) -> int:
     if not any(magic.startswith(data[: len(magic)]) for magic in (MAGIC, CONTINUATION)):
         for magic, name in OTHER_FORMATS.items():
             if data.startswith(magic):
-                raise LexattrError(f"this is {name} data, not lexattr data")
+                raise LexattrError(f"this is {name} file, not data that lexattr compressed")
             if magic.startswith(data):
                 return MIN_HEADER_SIZE
         raise LexattrError(WRONG_MAGIC)

@@ -35,7 +35,7 @@ class Task(Generic[Result]):
         self._results: list[Result] = []
         self._error: LexattrError | None = None
         self._thread: threading.Thread | None = None
-        self._stop = threading.Event()
+        self._stop, self._ended = threading.Event(), threading.Event()
 
     @property
     def done(self) -> bool:
@@ -44,8 +44,8 @@ class Task(Generic[Result]):
     def start(self) -> None:
         if self._thread or self.done or self._error or sys.is_finalizing():
             return
-        self._stop = threading.Event()
-        self._thread = threading.Thread(target=self._run, args=[self._stop], name="lexattr", daemon=True)
+        self._stop, self._ended = threading.Event(), threading.Event()
+        self._thread = threading.Thread(target=self._run, args=[self._stop, self._ended], name="lexattr", daemon=True)
         # The system may have no thread to give.
         with suppress(RuntimeError):
             self._thread.start()
@@ -58,7 +58,7 @@ class Task(Generic[Result]):
             self._results.append(self._call())
         return self._results[0]
 
-    def _run(self, stop: threading.Event) -> None:
+    def _run(self, stop: threading.Event, ended: threading.Event) -> None:
         _cancel.watch(stop)
         # Any failure but bad data, such as a lack of memory, gets a second try on the caller's thread.
         with suppress(Exception, _cancel.Cancelled):
@@ -66,11 +66,14 @@ class Task(Generic[Result]):
                 self._results.append(self._call())
             except LexattrError as error:
                 self._error = error
+        ended.set()
 
     def _wait(self) -> None:
         thread = self._thread
         while thread and thread.is_alive() and thread is not threading.current_thread() and not sys.is_finalizing():
-            thread.join(_WAKE_SECONDS)
+            # Before Python 3.13, a join that is interrupted marks a running thread as ended.
+            if self._ended.wait(_WAKE_SECONDS):
+                thread.join()
         self._thread = None
 
 
