@@ -117,9 +117,9 @@ def _decode(pieces: Iterator[bytes], name: str, declared: str | None) -> Iterato
     for data in chain(filter(None, [head[offset:]]), pieces, [b""]):
         offset += len(data)
         try:
+            decoded = decoder.decode(data, final=not data)
             if refuse_nul and b"\0" in data:
                 raise UnicodeDecodeError(encoding, data, data.index(0), data.index(0) + 1, "NUL")
-            chunk = line_ends.decode(decoder.decode(data, final=not data), final=not data)
         except UnicodeDecodeError as error:
             line += line_ends.decode(error.object[: error.start].decode(encoding, "replace"), final=True).count("\n")
             position = offset - len(error.object) + error.start + 1
@@ -127,6 +127,7 @@ def _decode(pieces: Iterator[bytes], name: str, declared: str | None) -> Iterato
                 f"{name}: line {line}, byte {position}: {error.object[error.start]:#04x} is not {encoding.upper()} "
                 "text. If the file is text, name its encoding with --encoding (cp1252, shift_jis, utf-16-le, ...)"
             ) from None
+        chunk = line_ends.decode(decoded, final=not data)
         line += chunk.count("\n")
         yield chunk
 

@@ -1,8 +1,8 @@
 """Prints the user's text so that it stays text: nothing in it moves a cursor, ends a row or reorders a line."""
 
+import argparse
 import json
 import re
-from collections.abc import Mapping
 
 # Control characters, line and paragraph separators, bidirectional overrides and isolates, and lone surrogates.
 _UNSAFE = re.compile("[\0-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -13,5 +13,9 @@ def visible(text: str) -> str:
     return _UNSAFE.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
 
 
-def json_line(record: Mapping[str, object]) -> str:
+def json_line(record: object) -> str:
     return _UNSAFE.sub(lambda match: f"\\u{ord(match[0]):04x}", json.dumps(record, ensure_ascii=False))
+
+
+def add_format_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--format", choices=("table", "jsonl"), default="table", help="a table, or JSON Lines")
