@@ -1,0 +1,1 @@
+from lexattr._reference.extension_text import TextCoder as TextCoder
