@@ -1,7 +1,7 @@
 """Classification by code length."""
 
 import struct
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from operator import itemgetter
 from types import MappingProxyType
 
@@ -86,25 +86,34 @@ class Classifier(Saved):
         return b"".join(parts)
 
     @classmethod
+    def _memory(cls, body: bytes) -> int:
+        return sum(Model._memory(model) for _, model in _entries(body))
+
+    @classmethod
     def _from_body(cls, body: bytes) -> "Classifier":
-        models: dict[str, Model] = {}
-        end = 0
-        while end < len(body) or not models:
-            start = end + _ENTRY.size
-            if start > len(body):
-                raise _modelfile.damaged("a label is cut short")
-            name_size, model_size = _ENTRY.unpack_from(body, end)
-            middle, end = start + name_size, start + name_size + model_size
-            if end > len(body):
-                raise _modelfile.damaged("a label is cut short")
-            try:
-                label = body[start:middle].decode()
-            except UnicodeDecodeError:
-                raise _modelfile.damaged("a label is not UTF-8") from None
-            if label in models:
-                raise _modelfile.damaged(f"the label {label!r} comes twice")
-            models[label] = Model._from_body(body[middle:end])
-        return cls(models)
+        return cls({label: Model._from_body(model) for label, model in _entries(body)})
+
+
+def _entries(body: bytes) -> Iterator[tuple[str, bytes]]:
+    """Yield each label, and its model's body."""
+    seen: set[str] = set()
+    end = 0
+    while end < len(body) or not seen:
+        start = end + _ENTRY.size
+        if start > len(body):
+            raise _modelfile.damaged("a label is cut short")
+        name_size, model_size = _ENTRY.unpack_from(body, end)
+        middle, end = start + name_size, start + name_size + model_size
+        if end > len(body):
+            raise _modelfile.damaged("a label is cut short")
+        try:
+            label = body[start:middle].decode()
+        except UnicodeDecodeError:
+            raise _modelfile.damaged("a label is not UTF-8") from None
+        if label in seen:
+            raise _modelfile.damaged(f"the label {label!r} comes twice")
+        seen.add(label)
+        yield label, body[middle:end]
 
 
 def _check_labels(mapping: object, name: str) -> None:

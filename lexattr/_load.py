@@ -20,7 +20,7 @@ DEFAULT_MEMLIMIT = 4 << 30
 def load(path: _modelfile.PathOrFile, *, memlimit: int | None = None) -> Loaded:
     """Read a Model, Classifier or Linker from a path or an open binary file. No code in the file is ever run.
 
-    Raise LexattrError if the file is damaged, is no model, or holds more than `memlimit` bytes (default 4 GiB).
+    Raise LexattrError if the file is damaged, is no model, or needs more than `memlimit` bytes (default 4 GiB).
     """
     memlimit = DEFAULT_MEMLIMIT if memlimit is None else memlimit
     check_integer("memlimit", memlimit, 0)
@@ -42,10 +42,10 @@ def unpickle(content: bytes) -> Loaded:
 
 def _read(file: BinaryIO, memlimit: int | None) -> Loaded:
     kind, body = _modelfile.read(file, memlimit)
-    if kind is _modelfile.Kind.MODEL:
-        return Model._from_body(body)
-    if kind is _modelfile.Kind.CLASSIFIER:
-        return Classifier._from_body(body)
-    from lexattr._linking.linker import Linker
+    if kind is _modelfile.Kind.LINKER:
+        from lexattr._linking.linker import Linker
 
-    return Linker._from_body(body)
+        return Linker._from_body(body)
+    maker = Model if kind is _modelfile.Kind.MODEL else Classifier
+    _modelfile.check_memory(len(body) + maker._memory(body), memlimit)
+    return maker._from_body(body)

@@ -25,6 +25,9 @@ _STORED_MARK = bytes([_STORED])
 _ALWAYS_ALLOWED = 1 << 16
 _MOST_EXPANSION = 1 << 10
 
+# Bytes of tables for a byte of saved state, for a method that gives no figure of its own.
+_USUAL_GROWTH = 16
+
 
 class Model(Saved):
     """What a method learned from samples. Made by `train` or `load`; immutable, and safe to share between threads.
@@ -136,10 +139,15 @@ class Model(Saved):
         return bytes([self._header.method, self._header.setting]) + self._predictor.dump()
 
     @classmethod
+    def _memory(cls, body: bytes) -> int:
+        """Return how much `_from_body` allocates."""
+        method, setting, state = _parse(body)
+        restore_memory = getattr(stored_codec(method, setting), "restore_memory", None)
+        return len(state) + (restore_memory(state) if restore_memory else _USUAL_GROWTH * len(state))
+
+    @classmethod
     def _from_body(cls, body: bytes) -> "Model":
-        if len(body) < 2:
-            raise _modelfile.damaged("it names no method")
-        method, setting, state = body[0], body[1], body[2:]
+        method, setting, state = _parse(body)
         codec = stored_codec(method, setting)
         try:
             predictor = codec.restore(state)
@@ -179,6 +187,12 @@ def text_bytes(text: Text, name: str = "text") -> bytes:
         except TypeError:
             pass
     raise TypeError(f"{name} must be str or a bytes-like object, not {type(text).__name__}")
+
+
+def _parse(body: bytes) -> tuple[int, int, bytes]:
+    if len(body) < 2:
+        raise _modelfile.damaged("it names no method")
+    return body[0], body[1], body[2:]
 
 
 def _make_model(method: int, setting: int, state: bytes, predictor: Predictor) -> Model:

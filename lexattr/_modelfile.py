@@ -53,8 +53,8 @@ def save(target: PathOrFile, kind: Kind, body: bytes) -> None:
 def read(file: BinaryIO, memlimit: int | None = None) -> tuple[Kind, bytes]:
     """Return the kind and body of a file, which must end where its header says."""
     kind, size, deflated_size, checksum = _parse_header(_read_up_to(file, HEADER_SIZE))
-    if memlimit is not None and size + deflated_size > memlimit:
-        raise LexattrError(f"reading the model takes {size + deflated_size} bytes, but memlimit is {memlimit}")
+    # Each is gathered in pieces, which are then joined.
+    check_memory(2 * (size + deflated_size), memlimit)
     deflated = _read_up_to(file, deflated_size)
     if len(deflated) < deflated_size:
         raise damaged(f"it ends {deflated_size - len(deflated)} bytes too soon")
@@ -63,6 +63,11 @@ def read(file: BinaryIO, memlimit: int | None = None) -> tuple[Kind, bytes]:
     if file.read(1):
         raise damaged("other data follows its end")
     return kind, _inflate(deflated, size)
+
+
+def check_memory(needed: int, memlimit: int | None) -> None:
+    if memlimit is not None and needed > memlimit:
+        raise LexattrError(f"loading the model may take {needed} bytes or more, but memlimit is {memlimit}")
 
 
 def damaged(reason: str) -> LexattrError:
