@@ -1,0 +1,12 @@
+from lexattr._reference.terms import CAPITAL as CAPITAL
+from lexattr._reference.terms import CODE_POINTS as CODE_POINTS
+from lexattr._reference.terms import DIGIT as DIGIT
+from lexattr._reference.terms import IDEOGRAPH as IDEOGRAPH
+from lexattr._reference.terms import LETTER as LETTER
+from lexattr._reference.terms import LONGEST_SENTENCE as LONGEST_SENTENCE
+from lexattr._reference.terms import PUNCTUATION as PUNCTUATION
+from lexattr._reference.terms import SPACE as SPACE
+from lexattr._reference.terms import STOP as STOP
+from lexattr._reference.terms import Vocabulary as Vocabulary
+from lexattr._reference.terms import join as join
+from lexattr._reference.terms import split as split
