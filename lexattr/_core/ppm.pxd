@@ -53,4 +53,5 @@ cdef class ContextModel:
 
 
 # Code one symbol and learn it. A decoder writes it to `symbol`. With no coder, only learn it.
+# The result is a measure of the time taken. Calling `checkpoint` is left to the caller.
 cdef int step(ContextModel model, Coder* coder, uint32_t* symbol) except -1 nogil

@@ -37,8 +37,17 @@ cdef enum:
     PAGE_BITS = 8
     ROOT = 0
     SMALL_POOL_CELLS = 1 << 16
-    CHECKPOINT_MASK = (1 << 18) - 1
     LONGEST_NUMBER = 4
+    DECODED_AT_ONCE = 1 << 20
+
+    # Effort is counted in exclusions, which can make one symbol a hundred times as slow as another.
+    STEP_EFFORT = 32
+    CHECKPOINT_EFFORT = 1 << 24
+
+    LOOKAHEAD = 8
+    HINT_BITS = 18
+    SCOUTED_LENGTH = 1 << 18
+    CELLS_A_LINE = 4
 
 # No bitstream depends on the hash. It is seeded so that no text can be built to collide.
 cdef uint32_t HASH_SEED = int.from_bytes(os.urandom(4), "little")
@@ -53,6 +62,24 @@ cdef struct Path:
 cdef struct Exclusions:
     const Entry* entries
     uint32_t count
+
+
+cdef struct Hint:
+    uint32_t context
+    uint32_t table
+
+
+cdef struct Scout:
+    Hint[1 << HINT_BITS] hints
+    uint32_t[LOOKAHEAD] upcoming  # The hint for each of the next symbols.
+    uint64_t history
+
+
+cdef struct Tour:
+    Cursor cursor
+    size_t visited
+    size_t queued
+    size_t effort
 
 
 cdef struct Reader:
@@ -117,8 +144,13 @@ cdef class ContextModel:
 
     def decode(self, RangeCoder decoder not None, size_t count):
         check_direction(decoder, True)
-        symbols = new_symbols(count)
-        run(self, &decoder.state, SymbolView(symbols))
+        symbols = new_symbols(0)
+        # A false count must not by itself cause a large allocation.
+        while count:
+            piece = new_symbols(min(count, <size_t>DECODED_AT_ONCE))
+            run(self, &decoder.state, SymbolView(piece))
+            symbols += piece
+            count -= len(piece)
         return symbols
 
     def learn(self, symbols):
@@ -143,17 +175,16 @@ cdef class ContextModel:
         check_direction(decoder, True)
         cdef Cursor cursor = after(self, checked_symbol(self, end))
         cdef Buffer output = Buffer()
-        cdef size_t count = 0
+        cdef size_t count = 0, effort = 0
         cdef uint32_t symbol = 0
         with nogil:
             while True:
-                step_frozen(self, &decoder.state, &cursor, &symbol)
+                pace(&effort, step_frozen(self, &decoder.state, &cursor, &symbol))
                 if symbol == end:
                     break
                 if count >= limit:
                     fail("the text is longer than the limit")
                 (<uint32_t*>output.reserve((count + 1) * sizeof(uint32_t)))[count] = symbol
-                pace(count)
                 count += 1
         return copy_symbols(<uint32_t*>output.data, count)
 
@@ -179,22 +210,22 @@ cdef class ContextModel:
 
     def dump(self):
         cdef Buffer output = Buffer(), queue = Buffer()
-        cdef size_t size = 0, visited = 0, queued = 1
-        cdef Cursor cursor = Cursor(ROOT, 0)
+        cdef size_t size = 0
+        cdef Tour tour = Tour(Cursor(ROOT, 0), 0, 0, 0)
         cdef const Context* context
         cdef const Entry* entry
         cdef uint8_t* data
         cdef uint32_t place
         with nogil:
             while True:
-                context = &self.pool[cursor.context].context
+                context = &self.pool[tour.cursor.context].context
                 data = <uint8_t*>output.reserve(size + LONGEST_NUMBER * (1 + 2 * <size_t>context.size))
                 size += write_number(data + size, context.size)
                 for place in range(context.size):
                     entry = &self.pool[context.table + place].entry
-                    size += write_number(data + size, entry.place if cursor.order else entry.symbol)
+                    size += write_number(data + size, entry.place if tour.cursor.order else entry.symbol)
                     size += write_number(data + size, entry.weight - 1)
-                if not next_context(self, queue, &visited, &queued, &cursor):
+                if not next_context(self, queue, &tour):
                     break
         return (<char*>data)[:size]
 
@@ -202,68 +233,88 @@ cdef class ContextModel:
         cdef const uint8_t* data = state
         cdef Reader source = Reader(data, data + len(state))
         cdef Buffer queue = Buffer()
-        cdef size_t visited = 0, queued = 1
-        cdef Cursor cursor = Cursor(ROOT, 0)
+        cdef Tour tour = Tour(Cursor(ROOT, 0), 0, 0, 0)
         with nogil:
             clear(self)
-            load_context(self, &source, cursor)
-            while next_context(self, queue, &visited, &queued, &cursor):
-                load_context(self, &source, cursor)
+            load_context(self, &source, tour.cursor)
+            while next_context(self, queue, &tour):
+                load_context(self, &source, tour.cursor)
             if source.next != source.end:
                 fail("the PPM tables are damaged")
 
 
 cdef int run(ContextModel model, Coder* coder, SymbolView view) except -1:
-    cdef size_t index
+    cdef size_t index, effort = 0
     cdef uint32_t symbol
+    cdef bint decoding = coder != NULL and coder.decoding
+    cdef Arena arena = Arena()
+    cdef Scout* scout = NULL
+    if not decoding and model.order > 2 and view.count >= SCOUTED_LENGTH:
+        scout = <Scout*>arena.allocate(1, sizeof(Scout))
     with nogil:
         for index in range(view.count):
+            if scout != NULL and index + LOOKAHEAD < view.count:
+                look_ahead(model, scout, index, view.data[index + LOOKAHEAD - 1])
             symbol = view.data[index]
-            step(model, coder, &symbol)
-            if coder != NULL and coder.decoding:
+            pace(&effort, step(model, coder, &symbol))
+            if decoding:
                 view.data[index] = symbol
-            pace(index)
     return 0
+
+
+cdef inline void look_ahead(ContextModel model, Scout* scout, size_t index, uint32_t symbol) noexcept nogil:
+    """Start fetching the cells that later symbols will need, which otherwise takes most of an encoder's time.
+
+    A hint is where the model stood when the same few symbols last went by. A wrong one only wastes a fetch.
+    """
+    cdef Hint* hint = scout.hints + scout.upcoming[index % LOOKAHEAD]
+    hint[0] = Hint(model.cursor.context, model.pool[model.cursor.context].context.table)
+    hint = scout.hints + scout.upcoming[(index + LOOKAHEAD // 2) % LOOKAHEAD]
+    prefetch(model.pool + hint.context)
+    prefetch(model.pool + hint.table)
+    prefetch(model.pool + hint.table + CELLS_A_LINE)
+    # Each symbol is shifted out after about `order` more.
+    scout.history = (scout.history << (63 // model.order + 1)) + symbol
+    scout.upcoming[index % LOOKAHEAD] = scout.history * <uint64_t>0x9E3779B97F4A7C15ULL >> (64 - HINT_BITS)
+    prefetch(scout.hints + scout.upcoming[index % LOOKAHEAD])
 
 
 cdef int run_frozen(ContextModel model, Coder* coder, SymbolView view, uint32_t end, double* costs) except -1:
     cdef Cursor cursor = after(model, end)
-    cdef size_t index
+    cdef size_t index, effort = 0
     cdef uint32_t symbol
     cdef double before = tell(coder)
     with nogil:
         for index in range(view.count + 1):
             symbol = view.data[index] if index < view.count else end
-            step_frozen(model, coder, &cursor, &symbol)
+            pace(&effort, step_frozen(model, coder, &cursor, &symbol))
             if costs != NULL:
                 costs[index] = tell(coder) - before
                 before = tell(coder)
-            pace(index)
     return 0
 
 
-cdef inline int pace(size_t steps) except -1 nogil:
-    if steps & CHECKPOINT_MASK == CHECKPOINT_MASK:
+cdef inline int pace(size_t* effort, size_t extra) except -1 nogil:
+    effort[0] += STEP_EFFORT + extra
+    if effort[0] >= CHECKPOINT_EFFORT:
+        effort[0] = 0
         checkpoint()
     return 0
 
 
-cdef int next_context(
-    ContextModel model, Buffer queue, size_t* visited, size_t* queued, Cursor* cursor
-) except -1 nogil:
+cdef int next_context(ContextModel model, Buffer queue, Tour* tour) except -1 nogil:
     """Move to the next context, shortest first. Return 0 after the last."""
-    cdef const Context* context = &model.pool[cursor.context].context
-    cdef Cursor* waiting = <Cursor*>queue.reserve((queued[0] + context.size) * sizeof(Cursor))
-    cdef uint32_t place
-    if cursor.order < model.order:
-        for place in range(context.size):
-            waiting[queued[0]] = follow(model, cursor[0], place)
-            queued[0] += 1
-    pace(visited[0])
-    visited[0] += 1
-    if visited[0] == queued[0]:
+    cdef uint32_t size = model.pool[tour.cursor.context].context.size, place
+    cdef Cursor* waiting = <Cursor*>queue.reserve((tour.queued + size) * sizeof(Cursor))
+    if tour.cursor.order < model.order:
+        for place in range(size):
+            waiting[tour.queued] = follow(model, tour.cursor, place)
+            tour.queued += 1
+    pace(&tour.effort, size)
+    if tour.visited == tour.queued:
         return 0
-    cursor[0] = waiting[visited[0]]
+    tour.cursor = waiting[tour.visited]
+    tour.visited += 1
     return 1
 
 
@@ -334,15 +385,16 @@ cdef inline long long checked_symbol(ContextModel model, long long symbol) excep
 
 cdef int step(ContextModel model, Coder* coder, uint32_t* symbol) except -1 nogil:
     cdef Path path
-    predict(model, coder, model.cursor, symbol, &path)
-    return update(model, symbol[0], &path)
+    cdef int effort = predict(model, coder, model.cursor, symbol, &path)
+    update(model, symbol[0], &path)
+    return effort
 
 
 cdef int step_frozen(ContextModel model, Coder* coder, Cursor* cursor, uint32_t* symbol) except -1 nogil:
     cdef Path path
-    predict(model, coder, cursor[0], symbol, &path)
+    cdef int effort = predict(model, coder, cursor[0], symbol, &path)
     cursor[0] = destination(model, &path)
-    return 0
+    return effort
 
 
 cdef inline Cursor destination(ContextModel model, const Path* path) noexcept nogil:
@@ -352,16 +404,19 @@ cdef inline Cursor destination(ContextModel model, const Path* path) noexcept no
 
 
 cdef inline int predict(ContextModel model, Coder* coder, Cursor cursor, uint32_t* symbol, Path* path) except -1 nogil:
+    """Code a symbol, and record the path to it. Return the effort that its escapes took."""
     cdef const Cell* pool = model.pool
     cdef const Context* context
     cdef Exclusions excluded = Exclusions(NULL, 0)
-    cdef uint32_t place = 0, escaped_size = 0
+    cdef uint32_t place = 0, escaped_size = 0, effort = 0
     cdef bint decoding = coder != NULL and coder.decoding
     if not decoding:
         checked_symbol(model, symbol[0])
     while cursor.order >= 0:
         path.contexts[cursor.order] = cursor.context
         context = &pool[cursor.context].context
+        prefetch(pool + context.suffix)
+        prefetch(pool + context.table + context.size // 2)
         if excluded.count < context.size:
             if coder == NULL:
                 place = find(pool, cursor.context, symbol[0])
@@ -376,6 +431,7 @@ cdef inline int predict(ContextModel model, Coder* coder, Cursor cursor, uint32_
         escaped_size = context.size
         excluded = Exclusions(&pool[context.table].entry, min(context.size, model.max_excluded))
         cursor = Cursor(context.suffix, cursor.order - 1)
+        effort += STEP_EFFORT + excluded.count
     if cursor.order < 0 and coder != NULL:
         code_novel(model, coder, symbol)
     if decoding and excluded.count < escaped_size:
@@ -383,7 +439,7 @@ cdef inline int predict(ContextModel model, Coder* coder, Cursor cursor, uint32_
             fail("the coded data escapes from a context that has its symbol")
     path.order = cursor.order
     path.place = place
-    return 0
+    return effort
 
 
 cdef int code_novel(ContextModel model, Coder* coder, uint32_t* symbol) except -1 nogil:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from array import array
 from collections.abc import Iterable
 from itertools import accumulate
@@ -132,6 +133,7 @@ class TextPredictor(Predictor):
         self._model.encode_frozen(encoder, self._spelling.to_symbols(message), self._end)
 
     def read_message(self, decoder: RangeCoder, limit: int) -> bytes:
+        limit = min(limit, sys.maxsize)
         return self._spelling.to_bytes(self._model.decode_frozen(decoder, self._end, limit), limit)
 
     def message_costs(self, message: bytes) -> list[tuple[int, float]]:
