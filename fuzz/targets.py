@@ -1,0 +1,190 @@
+"""The fuzz targets. Each takes any bytes, and must return or raise LexattrError.
+
+All but "frames" go round the checksums, so that the input reaches the kernels.
+"""
+
+import io
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cache, partial
+from typing import NamedTuple
+
+import lexattr
+from lexattr import LexattrError, _modelfile
+from lexattr.methods._codec import Codec, Method
+from lexattr.methods._registry import NUMBERS, choose_codec, stored_codec
+
+TEXTS = [
+    b"la " * 20,
+    b"The miller's cat sat by the door. The miller sat by the cat, and the door stood OPEN.\r\n\r\n" * 3,
+    "Ёж и кот. 猫が戸口に座った。 Zoë wrote 1984 letters; 1985 came back? ".encode() * 3 + b"\0\xff\xc3",
+    "The cat sat by the door.\r\n".encode("utf-16") * 4,
+    "Кот сидел у двери, а мельник сидел у кота. ".encode("cp1251") * 4,
+]
+MEMLIMIT = 1 << 29
+
+_VARIANTS = {
+    "ppm": [{"order": 0}, {"order": 16, "escape": "C", "unit": "char"}],
+    "grammar": [{"n": 3, "passes": 3, "rules": 5, "unit": "char"}],
+    "extension": [{"max_order": 3, "min_count": 1, "cost": 1}],
+    "attraction": [{"linker": "greedy", "max_links": 2}, {"penalty": 3.0}],
+}
+
+
+class Target(NamedTuple):
+    run: Callable[[bytes], None]
+    seeds: Callable[[], list[bytes]]
+
+
+@cache
+def variants(method: str) -> list[tuple[Method, int]]:
+    """Return the options and levels that take a method down its different paths."""
+    default = choose_codec(method).options
+    if method == "mix":
+        return [(default, level) for level in (1, 6, 9)]
+    return [(type(default)(**fields), 6) for fields in [{}, *_VARIANTS[method]]]
+
+
+@cache
+def models(method: str) -> list["lexattr.Model"]:
+    return [lexattr.train(TEXTS[:3], method=options, level=level) for options, level in variants(method)]
+
+
+def can_train(method: str) -> bool:
+    return type(choose_codec(method)).train is not Codec.train
+
+
+def split(data: bytes) -> tuple[int, int, bytes]:
+    """Read a choice, a size from 1 to 65,536, and the rest."""
+    return data[0] if data else 0, 1 + int.from_bytes(data[1:3], "little"), data[3:]
+
+
+def join(choice: int, size: int, rest: bytes) -> bytes:
+    return bytes([choice]) + (size - 1).to_bytes(2, "little") + rest
+
+
+def decode_block(method: str, data: bytes) -> None:
+    setting, size, payload = split(data)
+    stored_codec(NUMBERS[method], setting).decode(payload, size)
+
+
+def block_seeds(method: str) -> list[bytes]:
+    codecs = [choose_codec(options, level) for options, level in variants(method)]
+    return [join(codec.setting(), len(text), codec.encode(text)) for codec in codecs for text in TEXTS]
+
+
+def round_trip(method: str, data: bytes) -> None:
+    choice, _, text = split(data)
+    codec = choose_codec(*variants(method)[choice % len(variants(method))])
+    with nothing_refused():
+        # A frame would store a block that grows, and hide a fault in coding it.
+        if text and (payload := codec.encode(text)):
+            assert stored_codec(NUMBERS[method], codec.setting()).decode(payload, len(text)) == text
+
+
+def round_trip_seeds(method: str) -> list[bytes]:
+    return [join(choice, 1, text) for choice in range(len(variants(method))) for text in TEXTS]
+
+
+def decode_with_model(method: str, data: bytes) -> None:
+    choice, size, payload = split(data)
+    model = models(method)[choice // 2 % len(models(method))]
+    if choice % 2:
+        model._predictor.decode(payload, size)
+    else:
+        assert len(model.unpack(payload, max_output=size)) <= size
+
+
+def message_seeds(method: str) -> list[bytes]:
+    return [
+        join(2 * index + framed, len(text), model._predictor.encode(text) if framed else model.pack(text))
+        for index, model in enumerate(models(method))
+        for framed in (0, 1)
+        for text in TEXTS[1:4]
+    ]
+
+
+def load_body(kind: _modelfile.Kind, body: bytes) -> None:
+    """Whatever loads must also work."""
+    loaded = lexattr.load(io.BytesIO(_modelfile.wrap(kind, body, level=0)), memlimit=MEMLIMIT)
+    text = TEXTS[1][:60] + TEXTS[2][:30]
+    with nothing_refused():
+        if kind is _modelfile.Kind.MODEL:
+            assert loaded.unpack(loaded.pack(text)) == text
+            assert lexattr.decompress(lexattr.compress(text, model=loaded), model=loaded) == text
+            assert b"".join(piece for piece, _ in loaded.surprisal(text)) == text
+        elif kind is _modelfile.Kind.CLASSIFIER:
+            assert loaded.predict(text) in loaded.models
+        else:
+            assert loaded.link(TEXTS[1].decode())
+            loaded.collocations(5)
+
+
+def load_model(method: str, data: bytes) -> None:
+    load_body(_modelfile.Kind.MODEL, bytes([NUMBERS[method]]) + data)
+
+
+def read_frames(data: bytes) -> None:
+    """Every interface must give one verdict."""
+    pieces = list(lexattr.recover(data, memlimit=MEMLIMIT))
+    whole = None if any(piece.error for piece in pieces) else b"".join(piece.data for piece in pieces)
+    results = []
+    for read in (partial(lexattr.decompress, data, memlimit=MEMLIMIT, threads=2), partial(_seek_then_read, data)):
+        try:
+            results.append(read())
+        except LexattrError:
+            results.append(None)
+    assert results == [whole, whole]
+    decompressor, first = lexattr.Decompressor(memlimit=MEMLIMIT), b""
+    with suppress(LexattrError):
+        first = decompressor.decompress(data)
+    assert whole is None or (decompressor.eof and whole.startswith(first))
+
+
+def _seek_then_read(data: bytes) -> bytes:
+    with lexattr.open(io.BytesIO(data), memlimit=MEMLIMIT) as file:
+        file.seek(file.seek(0, io.SEEK_END) // 2)
+        file.read(1)
+    # A seek passes over empty blocks without checking them.
+    with lexattr.open(io.BytesIO(data), memlimit=MEMLIMIT) as file:
+        return file.read()
+
+
+def frame_seeds() -> list[bytes]:
+    compressor = lexattr.Compressor(method="ppm")
+    blocks = b"".join(compressor.compress(text, compressor.FLUSH_BLOCK) for text in (TEXTS[0], b"x", TEXTS[2]))
+    return [blocks + compressor.flush(), lexattr.compress(b"", method="ppm") + lexattr.compress(TEXTS[1], method="ppm")]
+
+
+@contextmanager
+def nothing_refused() -> Iterator[None]:
+    try:
+        yield
+    except LexattrError as error:
+        raise AssertionError("lexattr refused what it wrote itself") from error
+
+
+def method_targets(method: str) -> dict[str, Target]:
+    targets = {
+        "decode": Target(partial(decode_block, method), partial(block_seeds, method)),
+        "round-trip": Target(partial(round_trip, method), partial(round_trip_seeds, method)),
+    }
+    if can_train(method):
+        targets["unpack"] = Target(partial(decode_with_model, method), partial(message_seeds, method))
+        targets["load"] = Target(partial(load_model, method), lambda: [model._body()[1:] for model in models(method)])
+    return targets
+
+
+def targets_of(group: str) -> dict[str, Target]:
+    if group in NUMBERS:
+        return method_targets(group)
+    if group == "frames":
+        return {"read": Target(read_frames, frame_seeds)}
+    if group == "classifier":
+        seed = partial(lexattr.Classifier.train, {"la": [b"la la"], "é": [b"cat"]}, method="ppm")
+    else:
+        seed = partial(lexattr.Linker.train, [TEXTS[1].decode()] * 3)
+    return {"load": Target(partial(load_body, _modelfile.Kind[group.upper()]), lambda: [seed()._body()])}
+
+
+GROUPS = (*NUMBERS, "frames", "classifier", "linker")

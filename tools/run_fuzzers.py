@@ -1,0 +1,82 @@
+"""Fuzzes the decoders and the model loader under AddressSanitizer and UBSan. Needs Linux, clang and atheris."""
+
+import argparse
+import os
+import re
+import resource
+import subprocess
+import sys
+from pathlib import Path
+
+from scratch_build import ROOT, build_copy
+
+WORK = ROOT / "build" / "fuzz"
+# Tracing comparisons is slow, and tells the fuzzer nothing about range-coded input.
+FLAGS = (
+    "-O1 -g1 -fno-omit-frame-pointer -fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=all "
+    "-fno-sanitize-coverage=trace-cmp"
+)
+LIMITS = ["-timeout=30", "-rss_limit_mb=3000", "-malloc_limit_mb=1024", "-print_final_stats=1"]
+LIST_TARGETS = (
+    "import sys, targets\n"
+    "for group in sys.argv[1:] or targets.GROUPS:\n"
+    "    for name in targets.targets_of(group): print(group, name)"
+)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("groups", nargs="*", help="methods, frames, classifier or linker (default: all)")
+    parser.add_argument("--seconds", type=int, default=30, help="for each target (default: 30)")
+    parser.add_argument("--replay", type=Path, help="run one input that an earlier run saved, and show the report")
+    arguments = parser.parse_args()
+    build_copy(WORK, "clang", FLAGS)
+    if arguments.replay:
+        group, name = arguments.replay.name.split(".")[:2]
+        sys.exit(run_sanitized(["libfuzzer.py", group, name, str(arguments.replay.resolve()), *LIMITS]).returncode)
+    listing = run_sanitized(["-c", LIST_TARGETS, *arguments.groups], stdout=subprocess.PIPE, text=True, check=True)
+    print("| Target | CPU seconds | Inputs | Result |\n| --- | --: | --: | --- |", flush=True)
+    passed = [fuzz(*line.split(), arguments.seconds) for line in listing.stdout.splitlines()]
+    sys.exit(not all(passed))
+
+
+def fuzz(group: str, name: str, seconds: int) -> bool:
+    stem = WORK / f"{group}.{name}"
+    corpus, log = Path(f"{stem}.corpus"), Path(f"{stem}.log")
+    corpus.mkdir(exist_ok=True)
+    flags = [*LIMITS, f"-max_total_time={seconds}", f"-artifact_prefix={stem}."]
+    started = cpu_seconds()
+    with log.open("wb") as output:
+        status = run_sanitized(["libfuzzer.py", group, name, str(corpus), *flags], stdout=output, stderr=output)
+    inputs = re.search(rb"number_of_executed_units: (\d+)", log.read_bytes())
+    passed = status.returncode == 0 and inputs is not None
+    result = "passed" if passed else f"FAILED: see {log.relative_to(ROOT)}"
+    count = int(inputs[1]) if inputs else 0
+    print(f"| {group} {name} | {cpu_seconds() - started:.0f} | {count:,} | {result} |", flush=True)
+    return passed
+
+
+def cpu_seconds() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
+def run_sanitized(arguments: list[str], **options: object) -> subprocess.CompletedProcess:
+    import atheris
+
+    environment = {
+        **os.environ,
+        "PYTHONPATH": str(WORK),
+        "LEXATTR_PURE_PYTHON": "0",
+        # Python's own allocator would hide a read past the end of a short payload.
+        "PYTHONMALLOC": "malloc",
+        "LD_PRELOAD": str(Path(atheris.path(), "asan_with_fuzzer.so")),
+        # The interpreter does not free everything at exit. A leak in a kernel still shows, as growth past the limit.
+        "ASAN_OPTIONS": "detect_leaks=0:allocator_may_return_null=1:quarantine_size_mb=64",
+        "UBSAN_OPTIONS": "print_stacktrace=1",
+    }
+    return subprocess.run([sys.executable, *arguments], cwd=ROOT / "fuzz", env=environment, **options)
+
+
+if __name__ == "__main__":
+    main()
