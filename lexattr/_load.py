@@ -2,10 +2,12 @@
 
 import io
 import os
-from typing import TYPE_CHECKING, BinaryIO, TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 from lexattr import _modelfile
+from lexattr._binary import FileName, Readable, open_binary
 from lexattr._classifier import Classifier
+from lexattr._coders import DEFAULT_MEMLIMIT
 from lexattr._errors import LexattrError, check_integer
 from lexattr._model import Model
 
@@ -14,25 +16,24 @@ if TYPE_CHECKING:
 
 Loaded: TypeAlias = "Model | Classifier | Linker"
 
-DEFAULT_MEMLIMIT = 4 << 30
 
-
-def load(path: _modelfile.PathOrFile, *, memlimit: int | None = None) -> Loaded:
+def load(path: FileName | Readable, *, memlimit: int | None = None) -> Loaded:
     """Read a Model, Classifier or Linker from a path or an open binary file. No code in the file is ever run.
 
     Raise LexattrError if the file is damaged, is no model, or needs more than `memlimit` bytes (default 4 GiB).
     """
     memlimit = DEFAULT_MEMLIMIT if memlimit is None else memlimit
     check_integer("memlimit", memlimit, 0)
-    if isinstance(path, str | os.PathLike):
-        with open(path, "rb") as file:
-            try:
-                return _read(file, memlimit)
-            except LexattrError as error:
-                raise LexattrError(f"{os.fspath(path)}: {error}") from None
-    if not hasattr(path, "read"):
-        raise TypeError(f"expected a path or a binary file, not {type(path).__name__}")
-    return _read(path, memlimit)
+    if isinstance(path, bytes) and path.startswith(_modelfile.MAGIC):
+        raise TypeError("load takes a path or a file; wrap a model file's bytes in io.BytesIO")
+    file, opened_here = open_binary(path, "rb")
+    if not opened_here:
+        return _read(file, memlimit)
+    with file:
+        try:
+            return _read(file, memlimit)
+        except LexattrError as error:
+            raise LexattrError(f"{os.fsdecode(file.name)}: {error}") from None
 
 
 def unpickle(content: bytes) -> Loaded:
@@ -40,7 +41,7 @@ def unpickle(content: bytes) -> Loaded:
     return _read(io.BytesIO(content), None)
 
 
-def _read(file: BinaryIO, memlimit: int | None) -> Loaded:
+def _read(file: Readable, memlimit: int | None) -> Loaded:
     kind, body = _modelfile.read(file, memlimit)
     if kind is _modelfile.Kind.LINKER:
         from lexattr._linking.linker import Linker

@@ -4,13 +4,11 @@ import enum
 import os
 import struct
 import zlib
-from typing import BinaryIO, TypeAlias
 
 from lexattr._atomic import atomic_write
+from lexattr._binary import FileName, Readable, Writable, open_binary, read_some, write_all
 from lexattr._errors import LexattrError
 from lexattr._frame import MAGIC as FRAME_MAGIC
-
-PathOrFile: TypeAlias = str | os.PathLike[str] | BinaryIO
 
 MAGIC = b"\xabLMF"
 VERSION = 1
@@ -38,19 +36,16 @@ def wrap(kind: Kind, body: bytes, level: int = 6) -> bytes:
     return fields + _crc(fields) + deflated
 
 
-def save(target: PathOrFile, kind: Kind, body: bytes) -> None:
+def save(target: FileName | Writable, kind: Kind, body: bytes) -> None:
     """Write to a binary file, or to a path, which shows the old file or the whole new one whatever happens."""
-    content = wrap(kind, body)
-    if isinstance(target, str | os.PathLike):
-        with atomic_write(target) as file:
-            file.write(content)
-    elif hasattr(target, "write"):
-        target.write(content)
+    if isinstance(target, str | bytes | os.PathLike):
+        with atomic_write(os.fsdecode(target)) as file:
+            file.write(wrap(kind, body))
     else:
-        raise TypeError(f"expected a path or a binary file, not {type(target).__name__}")
+        write_all(open_binary(target, "wb")[0], wrap(kind, body))
 
 
-def read(file: BinaryIO, memlimit: int | None = None) -> tuple[Kind, bytes]:
+def read(file: Readable, memlimit: int | None = None) -> tuple[Kind, bytes]:
     """Return the kind and body of a file, which must end where its header says."""
     kind, size, deflated_size, checksum = _parse_header(_read_up_to(file, HEADER_SIZE))
     # Each is gathered in pieces, which are then joined.
@@ -60,7 +55,7 @@ def read(file: BinaryIO, memlimit: int | None = None) -> tuple[Kind, bytes]:
         raise damaged(f"it ends {deflated_size - len(deflated)} bytes too soon")
     if zlib.crc32(deflated) != checksum:
         raise damaged("its checksum does not match")
-    if file.read(1):
+    if read_some(file, 1):
         raise damaged("other data follows its end")
     return kind, _inflate(deflated, size)
 
@@ -78,12 +73,10 @@ def _crc(data: bytes) -> bytes:
     return zlib.crc32(data).to_bytes(_CRC_SIZE, "little")
 
 
-def _read_up_to(file: BinaryIO, size: int) -> bytes:
+def _read_up_to(file: Readable, size: int) -> bytes:
     # In pieces, because `read` allocates all that it is asked for.
     pieces = []
-    while size and (piece := file.read(min(size, _READ_SIZE))):
-        if isinstance(piece, str):
-            raise TypeError("a model file must be opened in binary mode")
+    while size and (piece := read_some(file, min(size, _READ_SIZE))):
         pieces.append(piece)
         size -= len(piece)
     return b"".join(pieces)

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from typing import Any, ClassVar, NoReturn, TypeVar
 
 from lexattr import _modelfile
+from lexattr._binary import FileName, Writable
 
 Same = TypeVar("Same")
 
@@ -18,7 +19,7 @@ class Saved(ABC):
     def _body(self) -> bytes:
         """Return what the classmethod `_from_body` makes an equal object from."""
 
-    def save(self, path: _modelfile.PathOrFile) -> None:
+    def save(self, path: FileName | Writable) -> None:
         """Write a file for `lexattr.load`. A path is replaced atomically; an open binary file is written to."""
         _modelfile.save(path, self._kind, self._body())
 

@@ -4,6 +4,7 @@ A subcommand reports a user's mistake by raising LexattrError, ValueError or OSE
 """
 
 import argparse
+import errno
 import importlib
 import io
 import os
@@ -30,11 +31,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         status: int = arguments.run(arguments)
         sys.stdout.flush()
         return status
-    except BrokenPipeError:
-        return _PIPE_CLOSED
     except KeyboardInterrupt:
         return _INTERRUPTED
     except OSError as error:
+        # Windows calls a write to a closed pipe an invalid argument.
+        if error.errno == errno.EPIPE or (os.name == "nt" and error.errno == errno.EINVAL and not error.filename):
+            return _PIPE_CLOSED
         return _report(f"{error.filename}: {error.strerror}" if error.filename else error.strerror or str(error))
     except MemoryError:
         return _report("out of memory")

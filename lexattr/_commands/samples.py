@@ -77,6 +77,9 @@ def read_samples(
             held, length = [], 0
         held.append(line)
         length += len(line) + 1
+    # How many line ends follow the text is an accident of the editor.
+    while held and not held[-1].strip():
+        held.pop()
     yield Sample(path, None, "\n".join(held))
 
 
