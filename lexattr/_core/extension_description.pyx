@@ -8,19 +8,7 @@ cimport cython
 from libc.stdint cimport int64_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memset
 
-from lexattr._core.extension_tree cimport (
-    END,
-    INDEX_BITS,
-    MAX_COUNT,
-    MAX_ORDER,
-    MAX_SIZE,
-    NOVEL,
-    SYMBOLS,
-    Extension,
-    Node,
-    Subset,
-    Tree,
-)
+from lexattr._core.extension_tree cimport END, MAX_COUNT, MAX_ORDER, NOVEL, SYMBOLS, Extension, Node, Subset, Tree
 from lexattr._core.fixedpoint cimport LOG_BITS, log2_fixed
 from lexattr._core.rangecoder cimport PROBABILITY_BITS, Coder, RangeCoder, code_bit, code_uniform, tell
 from lexattr._core.runtime cimport Arena, bit_length, checkpoint, fail
@@ -100,15 +88,14 @@ cdef class TreeCoder:
         self.height = source.height if source else 0
         with nogil:
             code_uniform(self.coder, &self.height, MAX_ORDER + 1)
-            self.code_node(0, 0, NOVEL, MAX_COUNT)
+            self.code_node(0, NOVEL, MAX_COUNT)
         self.tree.finish()
         return self.tree
 
-    cdef int code_node(self, uint32_t index, uint32_t depth, uint32_t label, uint32_t room) except -1 nogil:
+    cdef int code_node(self, uint32_t depth, uint32_t label, uint32_t room) except -1 nogil:
         cdef const Subset* letters = &self.tree.letters
         cdef const uint32_t* shorter = self.tree.shorter[depth]
         cdef uint64_t[<int>SYMBOLS] weights
-        cdef const uint32_t* edges = NULL
         cdef Facts facts
         cdef Subset labels
         cdef uint32_t rank, size, place, used = 0
@@ -118,7 +105,8 @@ cdef class TreeCoder:
         memset(&facts, 0, sizeof(facts))
         labels.size = 0
         if not self.coder.decoding:
-            edges = self.look_up(index, &facts, &labels)
+            # The copy's nodes are numbered as the source's are.
+            self.look_up(self.tree.node_count, &facts, &labels)
         if depth:
             for rank in range(letters.size):
                 weights[rank] = shorter[letters.symbols[rank]] + 1
@@ -151,8 +139,7 @@ cdef class TreeCoder:
                 self.label_pairs[label][rank] += 1
             self.charge(DICTIONARY_PART)
             for place in range(size):
-                index = edges[place] & (MAX_SIZE - 1) if edges else 0
-                used += self.code_node(index, depth + 1, labels.symbols[place], room - used)
+                used += self.code_node(depth + 1, labels.symbols[place], room - used)
         if facts.chosen.size:
             used = facts.total
         if depth and not used:
@@ -253,17 +240,16 @@ cdef class TreeCoder:
         self.bits[part] += spent - self.spent
         self.spent = spent
 
-    cdef const uint32_t* look_up(self, uint32_t index, Facts* facts, Subset* labels) noexcept nogil:
-        """Read a node of the source, and return its edges."""
+    cdef void look_up(self, uint32_t index, Facts* facts, Subset* labels) noexcept nogil:
         cdef const Node* node = self.source.nodes + index
         cdef const Extension* own = self.source.extensions + node.first_extension
-        cdef const uint32_t* edges = self.source.edges + node.first_edge
-        cdef uint32_t rank
+        cdef uint32_t rank, child = index + 1 if node.has_children else 0
         facts.total, facts.distinct = node.total, node.distinct
-        facts.chosen.size, labels.size = node.extension_count, node.edge_count
+        facts.chosen.size = node.extension_count
         for rank in range(node.extension_count):
             facts.chosen.symbols[rank] = own[rank].symbol
             facts.counts[own[rank].symbol] = own[rank].count
-        for rank in range(node.edge_count):
-            labels.symbols[rank] = edges[rank] >> INDEX_BITS
-        return edges
+        while child:
+            labels.symbols[labels.size] = self.source.nodes[child].label
+            labels.size += 1
+            child = self.source.nodes[child].sibling

@@ -1,7 +1,7 @@
 cimport cython
 from libc.stdint cimport uint8_t, uint16_t, uint32_t, uint64_t
 
-from lexattr._core.runtime cimport Buffer
+from lexattr._core.runtime cimport Arena, Buffer
 
 
 cpdef enum:
@@ -18,24 +18,27 @@ cpdef enum:
 
 
 cdef enum:
-    # An edge is a label, then the index of the child, which is below MAX_SIZE.
-    INDEX_BITS = 23
     # About a twentieth of a second of the cheapest steps.
     WORK_BETWEEN_CHECKPOINTS = 1 << 24
 
 
 cdef struct Node:
     uint64_t expansion
-    uint32_t first_edge
     uint32_t first_extension
     uint32_t suffix
-    uint16_t edge_count
-    uint16_t extension_count
     uint32_t parent
+    uint32_t sibling  # The next one, or 0. A first child follows its parent.
     uint32_t total
+    uint16_t extension_count
     uint16_t label
     uint16_t distinct
-    uint16_t depth
+    uint8_t depth
+    uint8_t has_children
+
+
+cdef struct Edge:
+    uint32_t key
+    uint32_t child
 
 
 cdef struct Extension:
@@ -62,10 +65,13 @@ cdef class Tree:
     cdef readonly bint mixture
     cdef readonly size_t limit
     cdef readonly uint32_t height
-    cdef Buffer node_buffer, extension_buffer, edge_buffer
+    cdef Buffer node_buffer, extension_buffer
+    cdef Arena arena
     cdef Node* nodes
     cdef Extension* extensions
-    cdef uint32_t* edges
+    # A hash table, made by `finish`.
+    cdef Edge* edges
+    cdef uint32_t slot_shift, slot_mask
     cdef uint32_t node_count, extension_count
     cdef uint32_t[<int>MAX_ORDER + 1] path
     # Each is indexed by symbol, and points to the distribution of its depth or of an earlier one.

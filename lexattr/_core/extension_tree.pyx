@@ -4,13 +4,18 @@ Whoever builds a tree vouches for it: symbols are in the alphabet, siblings have
 MAX_ORDER, a context's counts add up to at most its total, and `distinct` counts its successors.
 """
 
+import os
+
 cimport cython
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 from libc.string cimport memset
 
-from lexattr._core.runtime cimport Buffer, fail
+from lexattr._core.runtime cimport Arena, Buffer, bit_length, fail
 
 ONE = one()
+
+# Where an edge is kept decides no bitstream, so the hash can be one that a hostile model cannot aim at.
+cdef uint64_t MULTIPLIER = int.from_bytes(os.urandom(8), "little") | 1
 
 
 @cython.final
@@ -21,7 +26,7 @@ cdef class Tree:
         fill(&self.letters, alphabet)
         self.mixture = mixture
         self.limit = min(limit, <size_t>MAX_SIZE)
-        self.node_buffer, self.extension_buffer, self.edge_buffer = Buffer(), Buffer(), Buffer()
+        self.node_buffer, self.extension_buffer, self.arena = Buffer(), Buffer(), Arena()
         for symbol in alphabet:
             self.distributions[0][symbol] = ONE // len(alphabet)
         self.shorter[0] = self.distributions[0]
@@ -74,7 +79,8 @@ cdef class Tree:
         node.first_extension = self.extension_count
         node.extension_count = chosen.size
         node.distinct = distinct
-        node.edge_count = 0
+        node.has_children = False
+        node.sibling = 0
         node.depth = depth
 
         cdef const uint32_t* shorter = self.shorter[depth]
@@ -110,24 +116,30 @@ cdef class Tree:
             self.node_count -= 1
 
     def finish(self):
-        cdef uint32_t index, first = 0
-        cdef Node* parent
-        self.edges = <uint32_t*>self.edge_buffer.reserve(self.node_count * sizeof(uint32_t))
+        cdef int slot_bits = bit_length(3 * self.node_count)
+        cdef Edge* edges = <Edge*>self.arena.allocate(<size_t>1 << slot_bits, sizeof(Edge))
+        # The hash and the index of the newest node of each depth.
+        cdef uint64_t[<int>MAX_ORDER + 1] hashes
+        cdef uint32_t[<int>MAX_ORDER + 1] newest
+        cdef uint32_t index, slot
+        cdef Node* node
+        self.slot_shift, self.slot_mask = 64 - slot_bits, (<uint32_t>1 << slot_bits) - 1
+        hashes[0] = 0
         with nogil:
             for index in range(1, self.node_count):
-                self.nodes[self.nodes[index].parent].edge_count += 1
-            # A parent comes before its children, so its edges are placed by the time they are filled.
-            for index in range(self.node_count):
-                self.nodes[index].first_edge = first
-                first += self.nodes[index].edge_count
-                self.nodes[index].edge_count = 0
-                self.height = max(self.height, <uint32_t>self.nodes[index].depth)
-                if index:
-                    parent = self.nodes + self.nodes[index].parent
-                    self.edges[parent.first_edge + parent.edge_count] = (
-                        <uint32_t>self.nodes[index].label << INDEX_BITS | index
-                    )
-                    parent.edge_count += 1
+                node = self.nodes + index
+                self.height = max(self.height, <uint32_t>node.depth)
+                if node.parent == index - 1:
+                    self.nodes[node.parent].has_children = True
+                else:
+                    self.nodes[newest[node.depth]].sibling = index
+                newest[node.depth] = index
+                hashes[node.depth] = lengthen(hashes[node.depth - 1], node.label)
+                slot = <uint32_t>(hashes[node.depth] >> self.slot_shift)
+                while edges[slot].child:
+                    slot = (slot + 1) & self.slot_mask
+                edges[slot] = Edge(edge_key(node.parent, node.label), index)
+        self.edges = edges
 
     @property
     def parameters(self):
@@ -152,23 +164,20 @@ cdef class Tree:
         return self.find_context(text, position, anchored)
 
     cdef uint32_t find_context(self, const uint8_t* text, size_t position, bint anchored) noexcept nogil:
-        cdef uint32_t index = 0, label, count, half
-        cdef const uint32_t* edge
+        """An edge's slot comes from the text, not from the edge before, so the cache misses of a search overlap."""
+        cdef uint32_t index = 0, label, slot, key
+        cdef uint64_t hashed = 0
         cdef size_t length
         for length in range(1, position + anchored + 1):
             label = text[position - length] if length <= position else <uint32_t>END
-            count = self.nodes[index].edge_count
-            if count == 0:
-                break
-            # Bisect without branching, down to the last edge whose label is not larger.
-            edge = self.edges + self.nodes[index].first_edge
-            while count > 1:
-                half = count >> 1
-                edge += half * (edge[half] >> INDEX_BITS <= label)
-                count -= half
-            if edge[0] >> INDEX_BITS != label:
-                break
-            index = edge[0] & (MAX_SIZE - 1)
+            hashed = lengthen(hashed, label)
+            slot, key = <uint32_t>(hashed >> self.slot_shift), edge_key(index, label)
+            # At most a third of the slots are used.
+            while self.edges[slot].key != key:
+                if not self.edges[slot].child:
+                    return self.context_at(index)
+                slot = (slot + 1) & self.slot_mask
+            index = self.edges[slot].child
         return self.context_at(index)
 
     def locate(self, uint32_t context, uint32_t wanted, uint32_t target):
@@ -192,14 +201,15 @@ cdef class Tree:
             own = self.extensions + node.first_extension
             for rank in range(node.extension_count):
                 symbol = own[rank].symbol
-                if not excluded[symbol]:
-                    excluded[symbol] = True
-                    # This is the symbol's probability, at most one, so neither factor nor the product has wrapped.
-                    size = 1 + <uint32_t>(scale * own[rank].probability >> (2 * PRECISION - TOTAL_BITS))
-                    if symbol == wanted or start + size > target:
-                        found[0] = Interval(symbol, start, size)
-                        return steps + rank
-                    start += size
+                # Unless the symbol is excluded, this is its probability, at most one, so nothing has wrapped.
+                size = 1 + <uint32_t>(scale * own[rank].probability >> (2 * PRECISION - TOTAL_BITS))
+                # An excluded symbol has failed the test below once, and with no size it fails again.
+                size &= <uint32_t>excluded[symbol] - 1
+                excluded[symbol] = True
+                if symbol == wanted or start + size > target:
+                    found[0] = Interval(symbol, start, size)
+                    return steps + rank
+                start += size
             if context == 0:
                 fail("the coded data names no symbol")
             steps += node.extension_count
@@ -208,6 +218,15 @@ cdef class Tree:
 
     cdef uint32_t context_at(self, uint32_t index) noexcept nogil:
         return index if self.nodes[index].extension_count else self.nodes[index].suffix
+
+
+cdef inline uint64_t lengthen(uint64_t hashed, uint32_t label) noexcept nogil:
+    return ((hashed ^ hashed >> 32) + label + 1) * MULTIPLIER
+
+
+cdef inline uint32_t edge_key(uint32_t parent, uint32_t label) noexcept nogil:
+    """Never 0, which an empty slot has. An index has 23 bits."""
+    return parent << 9 | (label + 1)
 
 
 cdef inline uint64_t multiply(uint64_t left, uint64_t right) noexcept nogil:

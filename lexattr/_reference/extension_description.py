@@ -46,15 +46,16 @@ class TreeCoder:
                 alphabet.append(byte)
         self._tree = Tree(alphabet + ([END] if len(alphabet) == END else [END, NOVEL]), mixture, limit)
         self._height = self._coder.code_uniform(source.height if source else 0, MAX_ORDER + 1)
-        self._code_node(0, 0, NOVEL, MAX_COUNT)
+        self._code_node(0, NOVEL, MAX_COUNT)
         self._tree.finish()
         return self._tree
 
-    def _code_node(self, index: int, depth: int, label: int, room: int) -> int:
+    def _code_node(self, depth: int, label: int, room: int) -> int:
         """Code a node and all below it. Return how many of the `room` occurrences left to it they are known to use."""
         checkpoint()
         self._charge(_DICTIONARY_PART)
-        node = self._source.nodes[index] if self._source else Node(0, 0, 0, 0)
+        # The copy's nodes are numbered as the source's are.
+        node = self._source.nodes[len(self._tree)] if self._source else Node(0, 0, 0, 0)
         alphabet, shorter = self._tree.alphabet, self._tree.shorter[depth]
         chosen = alphabet
         if depth:
@@ -74,8 +75,7 @@ class TreeCoder:
             self._label_pairs.update((label, earlier) for earlier in labels)
             self._charge(_DICTIONARY_PART)
             for earlier in labels:
-                left = (total if chosen else room) - used
-                used += self._code_node(node.children.get(earlier, 0), depth + 1, earlier, left)
+                used += self._code_node(depth + 1, earlier, (total if chosen else room) - used)
         if chosen:
             used = total
         if depth and not used:

@@ -19,9 +19,9 @@ _ESTIMATORS = ("C", "mixture")
 _CHOICES = ("any", "seen", "all")
 _MAX_COST = 10_000
 
-# What a node or an extension can take while its array grows, and what a decoder needs besides.
-_BYTES_PER_ENTRY = 104
-_FIXED_MEMORY = 1 << 20
+# What a node can take, with spare room and its slots in the table of edges, and what a decoder needs besides.
+_BYTES_PER_ENTRY = 112
+_FIXED_MEMORY = 1 << 22
 
 
 @dataclass(frozen=True)
@@ -167,7 +167,7 @@ class ExtensionCodec(Codec[Extension]):
         for sample in samples:
             if not selector.add(sample):
                 most = _backend.extension_tree.MAX_COUNT >> 20
-                raise ValueError(f"an extension model trains in memory, on at most {most} MiB: give it less text")
+                raise ValueError(f"an extension model trains in memory, on less than {most} MiB of text")
         return selector
 
 
