@@ -255,6 +255,12 @@ def test_a_mistake_is_explained_and_changes_no_file(run, command, status, messag
     assert files() == before
 
 
+def test_file_names_that_look_like_options(run):
+    write("-f", GERMAN[:1])
+    for command in ("classify --format jsonl -- classifier -f -", "classify classifier --format jsonl -- -f -"):
+        assert [row["label"] for row in records(run(command, stdin=b"the cat"))] == ["de", "en"]
+
+
 def test_help_and_version(run):
     assert re.findall(r"^    (\w+) ", run(""), re.MULTILINE) == ["train", "score", "classify", "explain", "link"]
     assert run("--version") == f"lexattr {lexattr.__version__}\n"

@@ -60,8 +60,19 @@ def _parse(argv: list[str]) -> argparse.Namespace:
         subparser.set_defaults(run=module.run)
         if [name] == argv[:1]:
             # Unlike `parse_args`, this lets options stand between file names.
-            return subparser.parse_intermixed_args(argv[1:])
+            return subparser.parse_intermixed_args(_without_double_dash(argv[1:]))
     return parser.parse_args(argv or ["--help"])
+
+
+def _without_double_dash(argv: list[str]) -> list[str]:
+    """`parse_intermixed_args` can lose a "--". Only paths follow one, so spell them in a way that needs none."""
+    if "--" not in argv:
+        return argv
+    start = argv.index("--")
+    paths = argv[start + 1 :]
+    return argv[:start] + [
+        os.path.join(os.curdir, path) if path.startswith("-") and path[1:] else path for path in paths
+    ]
 
 
 def _prepare_output() -> None:
