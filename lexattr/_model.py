@@ -26,7 +26,7 @@ _ALWAYS_ALLOWED = 1 << 16
 _MOST_EXPANSION = 1 << 10
 
 # Bytes of tables for a byte of saved state, for a method that gives no figure of its own.
-_USUAL_GROWTH = 16
+_USUAL_GROWTH = 32
 
 
 class Model(Saved):
