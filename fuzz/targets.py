@@ -26,8 +26,11 @@ MEMLIMIT = 1 << 29
 _VARIANTS = {
     "ppm": [{"order": 0}, {"order": 16, "escape": "C", "unit": "char"}],
     "grammar": [{"n": 3, "passes": 3, "rules": 5, "unit": "char"}],
-    "extension": [{"max_order": 3, "min_count": 1, "cost": 1}],
-    "attraction": [{"linker": "greedy", "max_links": 2}, {"penalty": 3.0}],
+    "extension": [
+        {"max_order": 3, "min_count": 1, "cost": 1, "estimator": "mixture"},
+        {"min_count": 1, "symbols": "all"},
+    ],
+    "attraction": [{"linker": "greedy", "max_links": 2}, {"penalty": 3.0, "unigrams": "adaptive", "counting": "all"}],
 }
 
 
