@@ -12,11 +12,6 @@ from array import array
 BYTE_ALPHABET = 0x100
 CHARACTER_ALPHABET = 0x110000
 
-cdef enum:
-    LAST_CHARACTER = 0x10FFFF
-    LONGEST_CHARACTER = 4
-    STRAY_BYTES = 0xDC00
-
 
 @cython.final
 cdef class SymbolView:
@@ -81,41 +76,3 @@ def to_bytes(symbols, bint utf8):
             else:
                 fail("a symbol stands for no text")
     return (<char*>text)[:size]
-
-
-cdef inline bint is_character(uint32_t symbol) noexcept nogil:
-    return symbol <= LAST_CHARACTER and not 0xD800 <= symbol <= 0xDFFF
-
-
-cdef inline size_t encoded_length(uint32_t character) noexcept nogil:
-    return 1 + (character >= 0x80) + (character >= 0x800) + (character >= 0x10000)
-
-
-cdef inline size_t read_character(const uint8_t* text, size_t available, uint32_t* symbol) noexcept nogil:
-    cdef uint32_t lead = text[0]
-    if lead < 0x80:
-        symbol[0] = lead
-        return 1
-    symbol[0] = STRAY_BYTES + lead
-    cdef size_t length = 2 + (lead >= 0xE0) + (lead >= 0xF0), index
-    if not 0xC0 <= lead < 0xF8 or length > available:
-        return 1
-    cdef uint32_t character = lead & (0x7F >> length)
-    for index in range(1, length):
-        if text[index] & 0xC0 != 0x80:
-            return 1
-        character = character << 6 | (text[index] & 0x3F)
-    if not is_character(character) or encoded_length(character) != length:
-        return 1
-    symbol[0] = character
-    return length
-
-
-cdef inline size_t write_character(uint32_t character, uint8_t* text) noexcept nogil:
-    """Write a character of two bytes or more."""
-    cdef size_t length = encoded_length(character), index
-    for index in range(length - 1, 0, -1):
-        text[index] = 0x80 | (character & 0x3F)
-        character >>= 6
-    text[0] = <uint8_t>(0xFF00 >> length | character)
-    return length
