@@ -9,7 +9,7 @@ symbols are distinct, each has a place in the suffix, and only contexts below th
 """
 
 cimport cython
-from libc.stdint cimport uint8_t, uint32_t, uint64_t
+from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
 from lexattr._core.characters cimport SymbolView, copy_symbols, new_symbols
@@ -249,7 +249,8 @@ cdef int run(ContextModel model, Coder* coder, SymbolView view) except -1:
     cdef bint decoding = coder != NULL and coder.decoding
     cdef Arena arena = Arena()
     cdef Scout* scout = NULL
-    if not decoding and model.order > 2 and view.count >= SCOUTED_LENGTH:
+    # Short contexts stay in the cache, and long ones seldom recur.
+    if not decoding and 3 <= model.order <= 8 and view.count >= SCOUTED_LENGTH:
         scout = <Scout*>arena.allocate(1, sizeof(Scout))
     with nogil:
         for index in range(view.count):
@@ -703,25 +704,28 @@ cdef uint32_t descend(
 ) noexcept nogil:
     """Return the place whose interval holds the goal, and set that interval's start. Excluded places have none."""
     cdef const uint32_t* sums = sums_of(table, capacity)
-    # The excluded places in the range being halved.
-    cdef uint32_t[EXCLUDED_LIMIT] within
-    cdef uint32_t count = excluded.count, place = 0, half = capacity // 2, passed = 0, left, kept, index, other
-    cdef bint right
+    # The exclusions not yet passed, side by side so that the compiler can vectorise their sum.
+    cdef int32_t[EXCLUDED_LIMIT] places
+    cdef uint32_t[EXCLUDED_LIMIT] weights
+    cdef uint32_t place = 0, half = capacity // 2, passed = 0, left
+    cdef size_t count = excluded.count, kept, index
+    cdef int32_t middle
     for index in range(count):
-        within[index] = excluded.entries[index].place
+        places[index] = excluded.entries[index].place
+        weights[index] = table[places[index]].weight
     while half:
-        left = sums[place + half]
+        middle = place + half
+        left = sums[middle]
         for index in range(count):
-            left -= table[within[index]].weight & -<uint32_t>(within[index] < place + half)
-        right = passed + left <= goal
-        kept = 0
-        for index in range(count):
-            other = within[index]
-            within[kept] = other
-            kept += (other >= place + half) == right
-        count = kept
-        passed += left & -<uint32_t>right
-        place += half & -<uint32_t>right
+            left -= weights[index] & -<uint32_t>(places[index] < middle)
+        if passed + left <= goal:
+            passed += left
+            place = middle
+            kept = 0
+            for index in range(count):
+                places[kept], weights[kept] = places[index], weights[index]
+                kept += places[index] >= middle
+            count = kept
         half //= 2
     start[0] = passed
     return place
