@@ -57,6 +57,7 @@ def test_back_ends_train_and_use_the_same_models(method, samples, message):
         assert unpack(restored, packed, len(message)) == message
         assert restored.decode(payload, len(message) + 1) == message + b"."
         assert trained.dump() == restored.dump() == state
+        assert restored._model.memory_used < codec.restore_memory(state) < 1_000_000 + 400 * len(state)
         ends, costs = zip(*restored.message_costs(message), strict=True)
         assert ends[-1] == len(message)
         assert list(ends[:-1]) == sorted(set(ends) - {0})

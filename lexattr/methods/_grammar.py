@@ -1,16 +1,21 @@
 """The `grammar` method of Teahan and Aljehane: frequent n-graphs become non-terminals, and PPMD codes the result."""
 
+from __future__ import annotations
+
 from array import array
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import chain
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from lexattr import _backend
 from lexattr._errors import LexattrError, check_choice, check_integer
 from lexattr.methods._codec import BLOCK_SIZE, BlockReport, Codec, Method, Predictor
-from lexattr.methods._grammar_rules import MAX_PASSES, MAX_RULES, RULE_MEMORY, Rules
+from lexattr.methods._grammar_rules import MAX_PASSES, MAX_RULES, RULE_MEMORY, Rules, read_rule_counts
 from lexattr.methods._ppm_text import MAX_ORDER, Spelling, TextCoder, TextPredictor
+
+if TYPE_CHECKING:
+    from lexattr._core.rangecoder import RangeCoder
 
 _ORDER_MASK = 0x1F
 _TRIGRAPHS = 0x20
@@ -18,6 +23,8 @@ _CHARACTERS = 0x40
 
 _ESCAPE = "D"
 _LENGTH_BYTES = 4
+# A rule's body, its entries in the model that decodes it, and its share of a substitution's sparse table.
+_MOST_BYTES_A_RULE = 1024
 
 
 @dataclass(frozen=True)
@@ -66,7 +73,7 @@ class GrammarCodec(Codec[Grammar]):
         return options.order | _TRIGRAPHS * (options.n == 3) | _CHARACTERS * (options.unit == "char")
 
     @classmethod
-    def from_setting(cls, setting: int) -> "GrammarCodec":
+    def from_setting(cls, setting: int) -> GrammarCodec:
         order = setting & _ORDER_MASK
         if order > MAX_ORDER or setting & ~(_ORDER_MASK | _TRIGRAPHS | _CHARACTERS):
             raise LexattrError(f"unknown grammar setting {setting}: the data is damaged, or needs a newer lexattr")
@@ -106,19 +113,28 @@ class GrammarCodec(Codec[Grammar]):
         return GrammarPredictor(rules, self.options.order, chain(head, samples))
 
     def restore(self, state: bytes) -> Predictor:
-        end = _LENGTH_BYTES + int.from_bytes(state[:_LENGTH_BYTES], "little")
-        if end > len(state):
-            raise LexattrError("the grammar is cut short")
-        decoder = _backend.rangecoder.RangeCoder(state[_LENGTH_BYTES:end])
-        return GrammarPredictor(Rules.read(decoder, self.options.unit, self.options.n), self.options.order, state[end:])
+        decoder, tables = _split_state(state)
+        return GrammarPredictor(Rules.read(decoder, self.options.unit, self.options.n), self.options.order, tables)
 
-    def _learn(self, text: bytes) -> "tuple[Rules, array[int]]":
+    def restore_memory(self, state: bytes) -> int:
+        decoder, tables = _split_state(state)
+        return _MOST_BYTES_A_RULE * sum(read_rule_counts(decoder)) + TextPredictor.restore_memory(tables) + len(tables)
+
+    def _learn(self, text: bytes) -> tuple[Rules, array[int]]:
         options = self.options
         terminals = Spelling(options.unit).to_symbols(text)
         return Rules.learn(terminals, options.unit, options.n, options.rules, options.passes)
 
     def _text_coder(self, spelling: Spelling) -> TextCoder:
         return TextCoder(spelling, self.options.order, _ESCAPE)
+
+
+def _split_state(state: bytes) -> tuple[RangeCoder, bytes]:
+    """Return a decoder of the rules, and the PPM tables."""
+    end = _LENGTH_BYTES + int.from_bytes(state[:_LENGTH_BYTES], "little")
+    if end > len(state):
+        raise LexattrError("the grammar is cut short")
+    return _backend.rangecoder.RangeCoder(state[_LENGTH_BYTES:end]), state[end:]
 
 
 CODEC = GrammarCodec

@@ -79,11 +79,7 @@ class Rules(Spelling):
 
     @classmethod
     def read(cls, decoder: RangeCoder, unit: str, n: int) -> Rules:
-        counts: list[int] = []
-        while count := decoder.code_number(0):
-            counts.append(count)
-            if len(counts) > MAX_PASSES or sum(counts) > MAX_RULES:
-                raise LexattrError("the grammar has too many rules")
+        counts = read_rule_counts(decoder)
         bodies = iter(_body_model(Spelling(unit).alphabet + sum(counts)).decode(decoder, n * sum(counts)))
         return cls(unit, n, [array("I", islice(bodies, n * count)) for count in counts])
 
@@ -94,6 +90,16 @@ class Rules(Spelling):
             substitutions.append(_backend.grammar.Substitution(bodies, self.n, first))
             first += len(bodies) // self.n
         return substitutions
+
+
+def read_rule_counts(decoder: RangeCoder) -> list[int]:
+    """Return the number of rules in each pass, which is the first thing that `Rules.write` codes."""
+    counts: list[int] = []
+    while count := decoder.code_number(0):
+        counts.append(count)
+        if len(counts) > MAX_PASSES or sum(counts) > MAX_RULES:
+            raise LexattrError("the grammar has too many rules")
+    return counts
 
 
 def _keep_useful(bodies: array[int], n: int, first: int, symbols: array[int]) -> tuple[array[int], array[int]]:

@@ -62,6 +62,9 @@ class PPMCodec(Codec[PPM]):
     def restore(self, state: bytes) -> Predictor:
         return TextPredictor(Spelling(self.options.unit), self.options.order, self.options.escape, state)
 
+    def restore_memory(self, state: bytes) -> int:
+        return TextPredictor.restore_memory(state)
+
     def _text_coder(self) -> TextCoder:
         return TextCoder(Spelling(self.options.unit), self.options.order, self.options.escape)
 

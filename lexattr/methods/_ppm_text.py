@@ -23,8 +23,10 @@ TRAINING_MEMORY = BLOCK_MEMORY // 2
 
 # An entry takes two cells for the context that it starts, and under seven of tables, outgrown ones included.
 _MOST_BYTES_AN_ENTRY = 16 * (2 + 7)
-# The kernel's first pool, its record of the symbols seen, and padding.
-_FIXED_MEMORY = 5 << 20
+# The kernel's first pool, and the padding of its second.
+_FIXED_MEMORY = 4 << 20
+# Its record of which characters it has seen.
+_ALPHABET_MEMORY = 1 << 18
 # A decoded symbol, its expansion, and two copies of up to four bytes of text.
 _BYTES_A_SYMBOL = 16
 
@@ -74,7 +76,7 @@ class TextCoder:
         return self._spelling.to_bytes(self._model(size).decode(decoder, count), size)
 
     def memory(self, size: int) -> int:
-        return self._table_memory(size) + _BYTES_A_SYMBOL * size + _FIXED_MEMORY
+        return self._table_memory(size) + _BYTES_A_SYMBOL * size + _FIXED_MEMORY + _ALPHABET_MEMORY
 
     def _table_memory(self, size: int) -> int:
         """Return BLOCK_MEMORY, or less if the block cannot fill it."""
@@ -99,18 +101,29 @@ class TextPredictor(Predictor):
         """The source is the samples to learn, or the `dump` of tables that learned them."""
         self._spelling = spelling
         self._end: int = spelling.alphabet
-        self._model: ContextModel = _backend.ppm.ContextModel(
-            self._end + 1, order, escape, memory=TRAINING_MEMORY, restart=False
-        )
-        self._blocks = TextCoder(spelling, order, escape, self._model)
+        memory = _dump_table_memory(source) if isinstance(source, bytes) else TRAINING_MEMORY
+        self._model: ContextModel = _backend.ppm.ContextModel(self._end + 1, order, escape, memory=memory, restart=False)
         if isinstance(source, bytes):
             self._model.load(source)
-            return
-        for sample in source:
-            symbols = spelling.to_symbols(sample)
+        else:
+            self._learn(source)
+        self._blocks = TextCoder(spelling, order, escape, self._model)
+
+    @staticmethod
+    def restore_memory(state: bytes) -> int:
+        """Return the most bytes that loading a `dump` allocates."""
+        tables = _dump_table_memory(state)
+        # Beside the tables: the pool that they outgrew, with padding, and the queue of contexts still to read.
+        return tables + min(3 * tables, _FIXED_MEMORY) + tables // 2 + _ALPHABET_MEMORY
+
+    def _learn(self, samples: Iterable[bytes]) -> None:
+        for sample in samples:
+            symbols = self._spelling.to_symbols(sample)
             symbols.append(self._end)
             self._model.begin_after(self._end)
             self._model.learn(symbols)
+        # Give back the unused budget, which some systems count against a process.
+        self._model = self._model.copy(self._model.memory_used)
 
     def dump(self) -> bytes:
         return self._model.dump()
@@ -141,3 +154,8 @@ class TextPredictor(Predictor):
         widths = {symbol: len(self._spelling.to_bytes(array("I", [symbol]), len(message))) for symbol in set(symbols)}
         ends = [*accumulate(map(widths.__getitem__, symbols)), len(message)]
         return list(zip(ends, self._model.score_frozen(symbols, self._end), strict=True))
+
+
+def _dump_table_memory(state: bytes) -> int:
+    # An entry is two numbers, of a byte or more each.
+    return min(TRAINING_MEMORY, (len(state) // 2 + 1) * _MOST_BYTES_AN_ENTRY)
