@@ -1,0 +1,122 @@
+"""The speed and memory of `ppm` and `grammar` beside pyppmd, and of their kernels beside the reference."""
+
+import random
+from array import array
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+
+from common import corpus, in_fresh_process, ppmd_compress, ppmd_decompress, print_table, timed
+
+import lexattr
+from lexattr import _backend
+from lexattr.methods import PPM, Grammar
+
+BOOK, LONG_BOOK, CHINESE = "calgary/book1", "english/gibbon.txt", "languages/chinese.txt"
+# Each row is a file, a method, its label, and the order of pyppmd beside it.
+ROWS = [
+    *((BOOK, PPM(order), f"ppm, order {order}", order) for order in (2, 4, 6, 16)),
+    *((LONG_BOOK, PPM(order), f"ppm, order {order}", order) for order in (4, 6)),
+    (CHINESE, PPM(4, unit="char"), "ppm, order 4, characters", 4),
+    (BOOK, Grammar(), "grammar", 6),
+    (LONG_BOOK, Grammar(), "grammar", 6),
+    (BOOK, Grammar(n=3, passes=2), "grammar, trigraphs twice", 6),
+]
+
+
+def best_times(*functions: Callable[[], object], rounds: int = 3) -> list[float]:
+    """Time the functions in turn, so that a busy moment falls on all of them."""
+    times = [[timed(function)[1] for function in functions] for _ in range(rounds)]
+    return [min(column) for column in zip(*times, strict=True)]
+
+
+def compare(name: str, method: PPM | Grammar, label: str, order: int) -> list[object]:
+    data = corpus(name).read_bytes()
+    ours, theirs = lexattr.compress(data, method=method), ppmd_compress(data, order)
+    assert lexattr.decompress(ours) == data == ppmd_decompress(theirs, order)
+    pack, peer_pack, unpack, peer_unpack = best_times(
+        lambda: lexattr.compress(data, method=method),
+        lambda: ppmd_compress(data, order),
+        lambda: lexattr.decompress(ours),
+        lambda: ppmd_decompress(theirs, order),
+        rounds=2 if name == LONG_BOOK else 4,
+    )
+    return [
+        f"{corpus(name).stem}: {label}",
+        order,
+        *(f"{8 * len(packed) / len(data):.3f}" for packed in (ours, theirs)),
+        *(f"{len(data) / seconds / 1e6:.1f}" for seconds in (pack, unpack)),
+        f"{peer_pack / pack:.2f}",
+        f"{peer_unpack / unpack:.2f}",
+    ]
+
+
+def compress_long_book(method: str) -> None:
+    data = corpus(LONG_BOOK).read_bytes()
+    if method == "pyppmd":
+        ppmd_compress(data, 5)
+    else:
+        lexattr.compress(data, method=method)
+
+
+def method_costs(method: str, peer_memory: float) -> list[object]:
+    book = corpus(BOOK).read_bytes()
+    _, memory = in_fresh_process(compress_long_book, method)
+
+    def compress(data: bytes) -> bytes:
+        return lexattr.compress(data, method=method)
+
+    def round_trip() -> None:
+        assert lexattr.decompress(compress(book[:30_000])) == book[:30_000]
+
+    _, kilobyte = timed(lambda: compress(book[:1000]), 50)
+    with ThreadPoolExecutor(2) as pool:
+        alone, together = best_times(lambda: compress(book), lambda: list(pool.map(compress, [book, book])))
+    _, compiled = timed(round_trip, 5)
+    _backend.switch("reference")
+    _, reference = timed(round_trip)
+    _backend.switch("compiled")
+    return [
+        method,
+        f"{memory:.0f}",
+        f"{memory / peer_memory:.1f}",
+        f"{1000 * kilobyte:.2f}",
+        f"{2 * alone / together:.1f}",
+        f"{reference / compiled:.0f}",
+    ]
+
+
+def vocabulary_cost(vocabulary: int, order: int, count: int = 300_000) -> str:
+    """Return the nanoseconds to encode and to decode a symbol of a Zipf-like sequence."""
+    rng = random.Random(0)
+    symbols = array("I", (int(vocabulary ** rng.random()) for _ in range(count)))
+
+    def encode() -> bytes:
+        encoder = _backend.rangecoder.RangeCoder()
+        _backend.ppm.ContextModel(vocabulary, order).encode(encoder, symbols)
+        return encoder.finish()
+
+    payload, encoding = timed(encode)
+    decoder = _backend.rangecoder.RangeCoder(payload)
+    decoded, decoding = timed(lambda: _backend.ppm.ContextModel(vocabulary, order).decode(decoder, count))
+    assert decoded == symbols
+    return f"{1e9 * encoding / count:.0f}, {1e9 * decoding / count:.0f}"
+
+
+def main() -> None:
+    print("PPM and grammar beside pyppmd. The last two columns are our speed over its speed.\n")
+    header = ["Work", "pyppmd order", "Bits a byte", "pyppmd's", "MB/s in", "MB/s out", "Compress", "Decompress"]
+    print_table(header, [compare(*row) for row in ROWS])
+
+    print("Default options. Memory is the whole process compressing gibbon, and pyppmd's is at order 5.\n")
+    _, peer_memory = in_fresh_process(compress_long_book, "pyppmd")
+    header = ["Method", "Peak MB", "Over pyppmd's", "ms for 1 KB", "Gain from 2 threads", "Gain over the reference"]
+    print_table(header, [method_costs(method, peer_memory) for method in ("ppm", "grammar")])
+
+    print("Nanoseconds for the PPM kernel to encode, and to decode, one of 300,000 words drawn by Zipf's law.\n")
+    sizes = (1000, 10_000, 100_000, 1_000_000)
+    rows = [[f"Order {order}", *(vocabulary_cost(size, order) for size in sizes)] for order in (0, 1)]
+    print_table(["Vocabulary", *(f"{size:,}" for size in sizes)], rows)
+
+
+if __name__ == "__main__":
+    main()
