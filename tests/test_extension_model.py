@@ -248,12 +248,12 @@ def test_brown_matches_an_independent_implementation(brown, options, parameters,
 
 
 def test_the_establish_anecdote(brown):
-    model = lexattr.train(brown[0], method=Extension(11))
+    model = lexattr.train([b"".join(brown[0])], method=Extension(11))
     for context, positive, negative in [
-        ("blish", b"eim", b""),
+        ("blish", b"e,i,m", b""),
         ("o establish", b" ", b""),
         ("e establish", b"m", b"e"),
     ]:
         found = model.extensions(context)
         assert found.context == context.encode()
-        assert (b"".join(sorted(found.positive)), b"".join(found.negative)) == (positive, negative)
+        assert (b",".join(sorted(found.positive)), b",".join(found.negative)) == (positive, negative)
