@@ -8,7 +8,7 @@ from lexattr import _backend
 from lexattr._errors import LexattrError, check_choice, check_integer
 from lexattr.methods._attraction_links import MAX_PAIRS, MAX_PASSES, Linking
 from lexattr.methods._attraction_model import AttractionPredictor
-from lexattr.methods._attraction_text import TextModel, decoding_memory
+from lexattr.methods._attraction_text import TextModel, decoding_memory, restoring_memory
 from lexattr.methods._codec import BlockReport, Codec, Method, Predictor
 
 _UNIGRAMS = ("static", "adaptive")
@@ -80,6 +80,9 @@ class AttractionCodec(Codec[Attraction]):
 
     def restore(self, state: bytes) -> Predictor:
         return AttractionPredictor.restore(state)
+
+    def restore_memory(self, state: bytes) -> int:
+        return restoring_memory(len(state))
 
     def _new_model(self) -> TextModel:
         return TextModel(static=self.options.unigrams == "static")

@@ -26,6 +26,8 @@ Use = Literal["block", "message", "sample"]
 _TERM_COUNTS = 1 << 23
 _GAP_COUNTS = 1 << 18
 _PPM_MEMORY = 1 << 25
+# The most that a count can take, with its index, while tables are moved to larger ones.
+_COUNT_BYTES = 160
 _LINK_ORDER = 3
 _SPELLING_ORDER = 4
 # No term has this many forward links.
@@ -97,7 +99,12 @@ def decoding_memory(size: int, trained: TextModel | None = None) -> int:
     known = len(trained.term_counts) + len(trained.gap_counts) if trained else 0
     counts = min(6 * size + known, _TERM_COUNTS + _GAP_COUNTS)
     ppm = 4 * (_PPM_MEMORY if trained else min(2000 * size, _PPM_MEMORY)) + (8 << 20)
-    return 160 * counts + 200 * size + ppm
+    return _COUNT_BYTES * counts + 200 * size + ppm
+
+
+def restoring_memory(size: int) -> int:
+    """In a state of this size a count takes 12 bytes, a string 5, and an entry of a PPM table 2."""
+    return _COUNT_BYTES * size // 12 + 4 * size + 3 * min(100 * size, _PPM_MEMORY) + (1 << 20)
 
 
 class _Walk:
