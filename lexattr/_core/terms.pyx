@@ -66,7 +66,7 @@ cdef uint32_t* items_of(array numbers, uint64_t bound) except? NULL:
 
 
 cdef array new_array(size_t size):
-    return clone(NO_NUMBERS, size, True)
+    return clone(NO_NUMBERS, size, size > 0)
 
 
 cdef inline uint32_t hash_of(Span spelling) noexcept nogil:
