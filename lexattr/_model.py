@@ -9,7 +9,7 @@ from lexattr import _backend, _modelfile
 from lexattr._errors import BytesLike, LexattrError, as_bytes, check_integer
 from lexattr._frame import MODEL_ID_SIZE, FrameHeader
 from lexattr._saved import Saved
-from lexattr.methods._codec import Method, Predictor
+from lexattr.methods._codec import Codec, Method, Predictor
 from lexattr.methods._registry import NUMBERS, choose_codec, stored_codec
 
 if TYPE_CHECKING:
@@ -142,8 +142,10 @@ class Model(Saved):
     def _memory(cls, body: bytes) -> int:
         """Return how much `_from_body` allocates."""
         method, setting, state = _parse(body)
-        restore_memory = getattr(stored_codec(method, setting), "restore_memory", None)
-        return len(state) + (restore_memory(state) if restore_memory else _USUAL_GROWTH * len(state))
+        codec = stored_codec(method, setting)
+        if type(codec).restore_memory is Codec.restore_memory:
+            return len(state) + _USUAL_GROWTH * len(state)
+        return len(state) + codec.restore_memory(state)
 
     @classmethod
     def _from_body(cls, body: bytes) -> "Model":

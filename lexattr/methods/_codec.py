@@ -105,3 +105,7 @@ class Codec(BlockCoder, Generic[Options]):
     def restore(self, state: bytes) -> Predictor:
         """Undo `Predictor.dump`, on the codec made from the trainer's setting. Raise LexattrError for bad state."""
         raise ValueError(f"the {self.name} method cannot be trained")
+
+    def restore_memory(self, state: bytes) -> int:
+        """Return the most bytes that `restore` allocates for this state, without allocating them."""
+        raise ValueError(f"the {self.name} method cannot be trained")
