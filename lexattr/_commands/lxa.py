@@ -6,7 +6,7 @@ import sys
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import BinaryIO
+from typing import TYPE_CHECKING, BinaryIO
 
 import lexattr
 from lexattr._binary import write_all
@@ -16,6 +16,9 @@ from lexattr._commands.lxa_console import ERROR, Console, Refused, Skipped, blam
 from lexattr._commands.lxa_listing import Listing
 from lexattr._commands.lxa_options import HELP, STANDARD_STREAM, Options, UsageError, parse
 from lexattr._errors import LexattrError
+
+if TYPE_CHECKING:
+    from lexattr._model import Model
 
 _STOP_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
 
@@ -48,15 +51,8 @@ def _run(options: Options, console: Console) -> None:
         return
     model = None
     if options.model:
-        from lexattr._load import load
-        from lexattr._model import Model
-
         with _reported(console, options.model):
-            model = load(options.model)
-            if not isinstance(model, Model):
-                raise Refused(f"holds a {type(model).__name__}, but -D needs a Model")
-            if options.action == "compress" and options.method not in (None, model.method):
-                raise Refused(f"is a model for {model.method}, so it cannot be used with --method {options.method}")
+            model = _load_model(options.model, options)
         if console.status:
             return
     coding, listing = Coding(options, model, console), Listing(options.verbosity)
@@ -70,6 +66,18 @@ def _run(options: Options, console: Console) -> None:
             else:
                 _convert(name, source, coding)
     listing.finish()
+
+
+def _load_model(name: str, options: Options) -> "Model":
+    from lexattr._load import load
+    from lexattr._model import Model
+
+    model = load(name)
+    if not isinstance(model, Model):
+        raise Refused(f"holds a {type(model).__name__}, but -D needs a Model")
+    if options.action == "compress" and options.method not in (None, model.method):
+        raise Refused(f"is a model for {model.method}, so it cannot be used with --method {options.method}")
+    return model
 
 
 def _convert(name: str, file: BinaryIO, coding: Coding) -> None:
