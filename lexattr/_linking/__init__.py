@@ -1,0 +1,1 @@
+"""Finding structure in raw text: the linker, its linkages, and how they are drawn and scored."""

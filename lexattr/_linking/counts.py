@@ -1,0 +1,105 @@
+"""All that a linker learns from text: its words, and counts of their pairs."""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lexattr import _backend
+from lexattr._linking.habits import BOUNDARY
+from lexattr._linking.sentences import Indices, find_sentences, in_batches
+from lexattr._linking.words import is_punctuation, normal_form
+
+if TYPE_CHECKING:
+    from lexattr._core.pairs import PairCounts
+
+PRESETS = ("syntax", "paper")
+# One less than a power of two, at which a table would double.
+DEFAULT_MAX_PAIRS = (1 << 24) - 1
+FEWEST_PAIRS, MOST_PAIRS = 16, 1 << 30
+
+# Later or longer words are not learned, so that the vocabulary's memory is bounded too.
+MAX_WORDS = 1 << 21
+LONGEST_WORD = 64
+_REACH = 4
+
+
+class Counts:
+    """The "syntax" preset counts words up to four apart, without case or punctuation, and also counts neighbours.
+
+    The "paper" preset keeps case and punctuation, and counts the pairs that its own links suggest.
+    """
+
+    def __init__(self, preset: str, max_pairs: int) -> None:
+        self.preset, self.max_pairs = preset, max_pairs
+        self.numbers = {"": BOUNDARY}
+        self.pairs: PairCounts = _backend.pairs.PairCounts(max_pairs)
+        self.neighbours: PairCounts = _backend.pairs.PairCounts(max_pairs // 2)
+
+    def look_up(self, word: str) -> int:
+        """An unknown word gets a number that has no counts."""
+        return self.numbers.get(normal_form(word, self.preset == "syntax")) or len(self.numbers)
+
+    def read(self, pieces: Iterable[str]) -> None:
+        """Learn from one text, given in pieces that may be cut anywhere."""
+        for batch in in_batches(pieces):
+            forms, words, _, ends = find_sentences(batch)
+            terms = np.fromiter(map(self._number_of_form, forms), np.uint32, len(forms))[words]
+            if self.preset == "paper":
+                _backend.planar.Resolver(exact=False).acquire(self.pairs, self.pairs, as_array(terms), _pieces(ends))
+            elif len(terms):
+                self._count_for_syntax(terms, ends)
+
+    def _count_for_syntax(self, terms: NDArray[np.uint32], ends: Indices) -> None:
+        is_word = terms != BOUNDARY
+        self.pairs.add_within(as_array(terms[is_word]), _pieces(np.cumsum(is_word)[ends - 1]), _REACH)
+        bounded = np.insert(terms, np.append(ends, 0), BOUNDARY)
+        pairs = np.column_stack([bounded[:-1], bounded[1:]])[(bounded[:-1] | bounded[1:]) != BOUNDARY]
+        self.neighbours.add_within(as_array(pairs), as_array(np.arange(2, pairs.size + 1, 2)), 1)
+
+    def _number_of_form(self, form: str) -> int:
+        if self.preset == "syntax" and is_punctuation(form):
+            return BOUNDARY
+        return self._number(normal_form(form, self.preset == "syntax"))
+
+    def _number(self, word: str) -> int:
+        if len(self.numbers) < MAX_WORDS and len(word) <= LONGEST_WORD:
+            return self.numbers.setdefault(word, len(self.numbers))
+        return self.numbers.get(word, BOUNDARY)
+
+    def add(self, other: Counts) -> None:
+        numbers = np.fromiter(map(self._number, other.numbers), np.uint32, len(other.numbers))
+        for mine, theirs in (self.pairs, other.pairs), (self.neighbours, other.neighbours):
+            entries, totals = tables(theirs)
+            entries[:, :2] = numbers[entries[:, :2]]
+            renumbered = np.zeros((numbers[: len(totals)].max() + 1 if len(totals) else 0, 2), np.uint64)
+            np.add.at(renumbered, numbers[: len(totals)], totals)
+            mine.absorb(as_array(entries), array("Q", renumbered.tobytes()))
+
+
+def one_bit() -> int:
+    """Return a bit in the kernels' units."""
+    return 1 << int(_backend.pairs.SCORE_BITS)
+
+
+def tables(counts: PairCounts) -> tuple[NDArray[np.uint32], NDArray[np.uint64]]:
+    """Return a row of left, right and count for each pair, and a row of the two totals for each term."""
+    entries, totals = counts.tables()
+    return np.asarray(entries, np.uint32).reshape(-1, 3), np.asarray(totals, np.uint64).reshape(-1, 2)
+
+
+def as_array(values: NDArray[np.integer]) -> array[int]:
+    return array("I", values.astype(np.uint32, copy=False).tobytes())
+
+
+def _pieces(ends: Indices) -> array[int]:
+    """Return sentence ends with none empty, and none too long for the kernels."""
+    longest = int(_backend.terms.LONGEST_SENTENCE)
+    starts = np.append(0, ends)[:-1]
+    too_long = ends - starts > longest
+    cuts = [np.arange(start, end, longest) for start, end in zip(starts[too_long], ends[too_long], strict=True)]
+    return as_array(np.unique(np.concatenate([[0], ends, *cuts]))[1:])

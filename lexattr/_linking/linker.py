@@ -1,0 +1,205 @@
+"""Learns from raw text which words attract which, and links sentences by it."""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from lexattr import _backend, _modelfile
+from lexattr._errors import check_choice, check_integer
+from lexattr._linking import storage, syntax
+from lexattr._linking.counts import DEFAULT_MAX_PAIRS, FEWEST_PAIRS, MOST_PAIRS, PRESETS, Counts, one_bit, tables
+from lexattr._linking.habits import Habits, find_habits
+from lexattr._linking.linkage import Link, Linkage
+from lexattr._linking.sentences import find_sentences, in_batches
+from lexattr._linking.words import is_punctuation
+from lexattr._saved import Saved
+
+
+class Collocation(NamedTuple):
+    """An ordered pair of words, how often it was counted, and its attraction."""
+
+    left: str
+    right: str
+    count: int  # type: ignore[assignment]
+    bits: float
+
+
+class Linker(Saved):
+    """Made by `Linker.train` or `lexattr.load`. It never changes, so threads may share it."""
+
+    __slots__ = ("_counts", "_habits")
+    _kind = _modelfile.Kind.LINKER
+    _counts: Counts
+    _habits: Habits
+
+    def __init__(self, counts: Counts) -> None:
+        if not isinstance(counts, Counts):
+            raise TypeError("a Linker is made by Linker.train or lexattr.load")
+        object.__setattr__(self, "_counts", counts)
+        object.__setattr__(self, "_habits", find_habits(tables(counts.neighbours)[0], len(counts.numbers)))
+
+    @classmethod
+    def train(
+        cls, texts: Iterable[str], *, preset: Literal["syntax", "paper"] = "syntax", max_pairs: int = DEFAULT_MAX_PAIRS
+    ) -> Linker:
+        """Learn from raw texts, which are read once, in order. No sentence runs from one text into the next.
+
+        preset: "syntax" aims at the trees that linguists draw; "paper" is Bach and Witten's, on attraction alone.
+        max_pairs: past this many distinct pairs, the rarest are forgotten. The default keeps memory near 1.5 GB.
+        """
+        check_choice("preset", preset, PRESETS)
+        check_integer("max_pairs", max_pairs, FEWEST_PAIRS, MOST_PAIRS)
+        counts = Counts(preset, max_pairs)
+        counts.read(_separated(texts))
+        return cls(counts)
+
+    def learn(self, texts: Iterable[str]) -> Linker:
+        """Return a new linker, which has read these texts too."""
+        return self._learn_stream(_separated(texts))
+
+    def _learn_stream(self, pieces: Iterable[str]) -> Linker:
+        counts = self._sum([])
+        counts.read(pieces)
+        return Linker(counts)
+
+    def merge(self, *others: Linker) -> Linker:
+        """Return a new linker, which has the counts of this one and of the others. All must be of one preset."""
+        for other in others:
+            if not isinstance(other, Linker):
+                raise TypeError(f"a Linker merges only with another, not with {type(other).__name__}")
+            if other.preset != self.preset:
+                raise ValueError(f"a {self.preset!r} linker cannot merge with a {other.preset!r} linker")
+        return Linker(self._sum(others))
+
+    def _sum(self, others: Sequence[Linker]) -> Counts:
+        counts = Counts(self.preset, max(linker._counts.max_pairs for linker in (self, *others)))
+        for linker in self, *others:
+            counts.add(linker._counts)
+        return counts
+
+    @property
+    def preset(self) -> str:
+        return self._counts.preset
+
+    def attraction(self, left: str, right: str) -> float:
+        """Return the mutual information, in bits, of `left` coming before `right`: 0 if counted twice or less."""
+        _check_text("left", left)
+        _check_text("right", right)
+        return self._bits(self._counts.look_up(left), self._counts.look_up(right))
+
+    def _bits(self, left: int, right: int) -> float:
+        return self._counts.pairs.attraction(left, right) / one_bit()
+
+    def collocations(self, n: int = 20) -> list[Collocation]:
+        """Return the `n` strongest pairs of words, adjacent or not.
+
+        They are ranked by count / (count expected by chance + 1), so a pair must be frequent as well as exclusive.
+        """
+        check_integer("n", n, 0)
+        words = list(self._counts.numbers)
+        entries, totals = tables(self._counts.pairs)
+        entries = entries[entries[:, 2] >= int(_backend.pairs.SIGNIFICANT_COUNT)]
+        is_word = np.array([not is_punctuation(word) for word in words])
+        left, right, count = entries.T
+        expected = totals[left, 0].astype(float) * totals[right, 1] / max(self._counts.pairs.total, 1)
+        wanted = np.flatnonzero(is_word[left] & is_word[right] & (count > expected))
+        best = entries[wanted[np.argsort(((expected + 1) / count)[wanted], kind="stable")[:n]]]
+        return [Collocation(words[i], words[j], times, self._bits(i, j)) for i, j, times in best.tolist()]
+
+    def link(self, text: str) -> list[Linkage]:
+        """Find the text's sentences and words, and link each sentence."""
+        _check_text("text", text)
+        return list(self._link_stream([text]))
+
+    def _link_stream(self, pieces: Iterable[str]) -> Iterator[Linkage]:
+        for batch in in_batches(pieces):
+            forms, words, spaced, ends = find_sentences(batch)
+            for start, end in pairwise([0, *ends.tolist()]):
+                yield self._linkage([forms[word] for word in words[start:end].tolist()], spaced[start:end].tolist())
+
+    def link_words(self, words: Iterable[str]) -> Linkage:
+        """Link one sentence that is already split into words and punctuation."""
+        if isinstance(words, str | bytes) or not isinstance(words, Iterable):
+            raise TypeError(f"words must be a list of str, not {type(words).__name__}; `link` takes a whole text")
+        words = list(words)
+        for word in words:
+            _check_text("each word", word)
+        return self._linkage(words, [True] * len(words))
+
+    def _linkage(self, words: list[str], spaced: list[bool]) -> Linkage:
+        terms = [self._counts.look_up(word) for word in words]
+        heads = self._heads(words)
+        pairs = sorted((min(word, head), max(word, head)) for word, head in enumerate(heads) if head >= 0)
+        return Linkage(words, [Link(i, j, self._bits(terms[i], terms[j])) for i, j in pairs], heads, spaced)
+
+    def _heads(self, words: Sequence[str], attraction: bool = True) -> list[int]:
+        """A long sentence is linked in pieces, each of which hangs from the last word of the piece before."""
+        places = [place for place, word in enumerate(words) if self.preset == "paper" or not is_punctuation(word)]
+        longest = int(_backend.terms.LONGEST_SENTENCE)
+        heads: dict[int, int] = {}
+        for start in range(0, len(places), longest):
+            piece, above = places[start : start + longest], places[start - 1] if start else -1
+            for place, head in zip(piece, self._link_piece(words, piece, attraction), strict=True):
+                heads[place] = piece[head] if head >= 0 else above
+        return _with_punctuation(heads, len(words))
+
+    def _link_piece(self, words: Sequence[str], places: list[int], attraction: bool) -> list[int]:
+        if self.preset == "syntax":
+            sentence = syntax.describe(self._counts, words, places)
+            return syntax.find_heads(self._habits, sentence if attraction else sentence.without_attraction())
+        scores = self._counts.pairs.attractions(array("I", [self._counts.look_up(words[place]) for place in places]))
+        resolver = _backend.planar.Resolver(exact=False)
+        parents: list[int] = resolver.resolve(scores if attraction else array("i", [0]) * len(scores))
+        return parents
+
+    def __repr__(self) -> str:
+        words, pairs = len(self._counts.numbers) - 1, len(self._counts.pairs)
+        return f"<lexattr.Linker, preset {self.preset}, {words:,} words, {pairs:,} pairs>"
+
+    def _body(self) -> bytes:
+        return storage.to_bytes(self._counts)
+
+    @classmethod
+    def _from_body(cls, body: bytes) -> Linker:
+        return cls(storage.from_bytes(body))
+
+    @staticmethod
+    def _memory(body: bytes) -> int:
+        return storage.loading_memory(body)
+
+
+def _with_punctuation(heads: dict[int, int], size: int) -> list[int]:
+    """Hang each mark from the dependent of the innermost link over it, or else from the root. No link is crossed."""
+    root = next((word for word, head in heads.items() if head < 0), 0)
+    # Links that are yet to open, with the next on top; and those that are open, innermost on top.
+    waiting = sorted(((min(link), -max(link), link[0]) for link in heads.items() if link[1] >= 0), reverse=True)
+    over = [(size, root)]
+    result = []
+    for place in range(size):
+        while over[-1][0] == place:
+            over.pop()
+        while waiting and waiting[-1][0] == place:
+            _, negated_end, dependent = waiting.pop()
+            over.append((-negated_end, dependent))
+        result.append(-1 if place == root else heads.get(place, over[-1][1]))
+    return result
+
+
+def _separated(texts: Iterable[str]) -> Iterator[str]:
+    if isinstance(texts, str | bytes) or not isinstance(texts, Iterable):
+        raise TypeError(f"texts must be an iterable of str, such as a list, not {type(texts).__name__}")
+    for text in texts:
+        _check_text("each text", text)
+        yield text
+        yield "\n\n"
+
+
+def _check_text(name: str, value: object) -> None:
+    if not isinstance(value, str):
+        hint = "; decode it first" if isinstance(value, bytes | bytearray) else ""
+        raise TypeError(f"{name} must be a str, not {type(value).__name__}{hint}")
