@@ -26,9 +26,37 @@ _LAZY = {
     "Linkage": "_linking.linkage",
 }
 
-__all__ = ["Analysis", "LexattrError", "analyze", "backend", "compress", "decompress", "methods"]
+__all__ = [
+    "Analysis",
+    "Classifier",
+    "Compressor",
+    "Decompressor",
+    "LexattrError",
+    "LexattrFile",
+    "Linkage",
+    "Linker",
+    "Model",
+    "analyze",
+    "backend",
+    "compress",
+    "decompress",
+    "load",
+    "methods",
+    "open",
+    "recover",
+    "train",
+]
 
-if not _typing.TYPE_CHECKING:
+if _typing.TYPE_CHECKING:
+    from lexattr._classifier import Classifier
+    from lexattr._file import LexattrFile, open
+    from lexattr._linking.linkage import Linkage
+    from lexattr._linking.linker import Linker
+    from lexattr._load import load
+    from lexattr._model import Model, train
+    from lexattr._recovery import recover
+    from lexattr._streams import Compressor, Decompressor
+else:
 
     def __getattr__(name: str) -> object:
         if name not in _LAZY:

@@ -9,8 +9,30 @@ import warnings
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from lexattr._core import characters as characters
+    from lexattr._core import extension_description as extension_description
+    from lexattr._core import extension_select as extension_select
+    from lexattr._core import extension_text as extension_text
+    from lexattr._core import extension_tree as extension_tree
     from lexattr._core import fixedpoint as fixedpoint
+    from lexattr._core import grammar as grammar
+    from lexattr._core import mix_characters as mix_characters
+    from lexattr._core import mix_classes as mix_classes
+    from lexattr._core import mix_features as mix_features
+    from lexattr._core import mix_numbers as mix_numbers
+    from lexattr._core import mix_snapshot as mix_snapshot
+    from lexattr._core import mix_symbols as mix_symbols
+    from lexattr._core import mix_tokens as mix_tokens
+    from lexattr._core import mix_tree as mix_tree
+    from lexattr._core import mix_words as mix_words
+    from lexattr._core import pairs as pairs
+    from lexattr._core import planar as planar
+    from lexattr._core import ppm as ppm
+    from lexattr._core import projective as projective
     from lexattr._core import rangecoder as rangecoder
+    from lexattr._core import successors as successors
+    from lexattr._core import terms as terms
+    from lexattr._core import wordtree as wordtree
 
 _PACKAGES = {"compiled": "lexattr._core", "reference": "lexattr._reference"}
 _imported: set[str] = set()

@@ -38,6 +38,20 @@ LX_INLINE void lx_prefetch(const void *address) {
 #endif
 }
 
+/* Whether both the processor and the operating system support AVX2. */
+static inline int lx_has_avx2(void) {
+#if defined(_MSC_VER) && defined(_M_X64)
+    int features[4], extended[4];
+    __cpuid(features, 1);
+    __cpuidex(extended, 7, 0);
+    return (features[2] >> 27 & 3) == 3 && (_xgetbv(0) & 6) == 6 && (extended[1] >> 5 & 1);
+#elif defined(__x86_64__)
+    return __builtin_cpu_supports("avx2") != 0;
+#else
+    return 0;
+#endif
+}
+
 #define LX_HUGE_PAGE ((size_t)2 << 20)
 
 /* Tables that are read at random spend much of their time on address translation otherwise. */

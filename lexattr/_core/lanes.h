@@ -1,0 +1,32 @@
+/* Eight 32-bit integers at a time, in AVX2, SSE2, NEON or plain C. Every form gives the same results.
+ *
+ * The form follows the compiler's target; LX_PORTABLE forces plain C. Sums wrap. The operations with preconditions:
+ *   product(a, b)        the low halves multiplied as signed numbers; b's high half is zero
+ *   square(a)            a * a >> 16; a is from 0 to 65535
+ *   quotient(a, b)       a / b, rounded down; 0 <= a < 2**24 and 0 < b < 2**24. A float holds both exactly, and
+ *                        its rounding error is then too small to reach the next integer
+ *   weigh(pairs, split, low, high)   low if the low half is at least split, plus high if the high half is
+ *   load_rows(rows, pairs)           lane j of pairs[k] gets rows[j][2k] as its low half and rows[j][2k + 1] as its high
+ */
+#ifndef LEXATTR_LANES_H
+#define LEXATTR_LANES_H
+
+#include "platform.h"
+
+#if !defined(LX_PORTABLE) && defined(__AVX2__)
+#include "lanes_avx2.h"
+#elif !defined(LX_PORTABLE) && (defined(__SSE2__) || defined(_M_X64))
+#include "lanes_sse2.h"
+#elif !defined(LX_PORTABLE) && ((defined(__aarch64__) && !defined(__AARCH64EB__)) || defined(_M_ARM64))
+#include "lanes_neon.h"
+#else
+#include "lanes_portable.h"
+#endif
+
+LX_INLINE void lx_scatter(int32_t *table, const int32_t *offsets, lx_lanes values) {
+    int32_t stored[8];
+    lx_store(stored, values);
+    for (int lane = 0; lane < 8; lane++) table[(uint32_t)offsets[lane]] = stored[lane];
+}
+
+#endif

@@ -1,0 +1,1 @@
+from lexattr._reference.mix_features import FEATURES as FEATURES

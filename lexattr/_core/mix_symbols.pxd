@@ -1,0 +1,76 @@
+cimport cython
+from libc.stdint cimport uint16_t, uint32_t, uint64_t
+from libc.string cimport memcpy, memset
+
+from lexattr._core.mix_math cimport context_hash
+from lexattr._core.mix_tables cimport HISTORY_SETS, ROW_SIZE, SETS, Context, Tables, Visit, Walk
+from lexattr._core.mix_tree cimport Tree
+from lexattr._core.runtime cimport Arena, prefetch
+
+
+cdef enum:
+    CACHE_LINE = 16
+
+
+@cython.final
+cdef class SymbolModel:
+    cdef readonly Tree tree
+    cdef Arena arena
+    cdef Tables* tables
+    cdef Walk code
+    cdef size_t entry_count
+    cdef size_t row_items
+    cdef size_t weight_count
+    cdef size_t vector_count
+    cdef size_t lane_count
+
+    cdef int allocate(self) except -1
+    cpdef SymbolModel copy(self)
+    cdef int lay_out_entries(self, plan) except -1
+
+
+cdef inline uint64_t hashed(const Context* context, const uint32_t* features) noexcept nogil:
+    return context_hash(
+        context.salt, features[context.features[0]], features[context.features[1]], features[context.features[2]]
+    )
+
+
+cdef inline void prepare(const Tables* model, const uint32_t* features, Visit* visit) noexcept nogil:
+    """Hash the contexts, and start fetching what they name."""
+    cdef uint64_t value
+    cdef int index, line
+    for index in range(model.histories):
+        value = hashed(&model.contexts[index], features)
+        visit.rows[index] = (value >> model.row_shift) * ROW_SIZE
+        visit.checks[index] = <uint16_t>(value >> 24)
+        prefetch(model.rows + visit.rows[index])
+    memset(visit.keys, 0, sizeof(visit.keys))
+    for index in range(model.histories, model.histories + model.hashed):
+        value = hashed(&model.contexts[index], features) >> 32
+        visit.keys[model.contexts[index].salt] = <uint32_t>value
+        prefetch(model.entries + CACHE_LINE + (value & model.logit_mask))
+    for index in range(model.selectors):
+        value = hashed(&model.selector_contexts[index], features)
+        visit.sets[index] = HISTORY_SETS + SETS * (1 + index) + (value >> 56)
+    for index in range(model.attractors):
+        value = visit.vectors[index] = hashed(&model.attractor_contexts[index], features) >> model.vector_shift
+        prefetch(model.energies + value)
+        for line in range(0, model.dimensions, 16):
+            prefetch(model.vectors + value * model.dimensions + line)
+
+
+cdef inline void remember(Tables* model, const Visit* visit, uint32_t rank) noexcept nogil:
+    cdef uint16_t* row
+    cdef uint32_t[3] kept
+    cdef uint32_t found
+    cdef int lane, pair
+    for lane in range(model.histories):
+        row = model.rows + visit.rows[lane]
+        found = -<uint32_t>(row[ROW_SIZE - 1] == visit.checks[lane])
+        for pair in range(3):
+            memcpy(&kept[pair], row + 2 * pair, 4)
+            kept[pair] &= found
+        for pair in range(3):
+            memcpy(row + 1 + 2 * pair, &kept[pair], 4)
+        row[0] = rank
+        row[ROW_SIZE - 1] = visit.checks[lane]

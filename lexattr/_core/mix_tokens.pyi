@@ -1,0 +1,1 @@
+from lexattr._reference.mix_tokens import Text as Text

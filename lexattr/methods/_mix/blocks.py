@@ -1,0 +1,109 @@
+"""A block's payload: how its text was saved, which layout suits it, then the text in that layout."""
+
+from typing import TYPE_CHECKING
+
+from lexattr import _backend
+from lexattr._errors import LexattrError
+from lexattr.methods._codec import BlockReport
+from lexattr.methods._mix import character_layout, encodings, survey, word_layout
+from lexattr.methods._mix.design import Recipe
+from lexattr.methods._mix.encodings import Saving
+
+if TYPE_CHECKING:
+    from lexattr._core.mix_words import WordModel
+    from lexattr._core.rangecoder import RangeCoder
+
+CHARACTERS, WORDS, PRIMED = range(3)
+
+# Below this, words do not repeat enough to pay for their header.
+SHORTEST_FOR_WORDS = 1 << 13
+
+
+def encode(block: bytes, recipe: Recipe, metered: bool = False) -> BlockReport:
+    if survey.is_random(block):
+        return BlockReport(b"", 0, {})
+    text, saving, binary = prepare(block)
+    layouts = [CHARACTERS] if binary else _layouts(text, recipe)
+    reports = (_encode(text, saving, layout, recipe, metered, utf8=not binary) for layout in layouts)
+    return min(reports, key=lambda report: len(report.payload))
+
+
+def encode_primed(block: bytes, model: "WordModel", separators: list[bytes]) -> bytes:
+    text, saving, _ = prepare(block)
+    coder = _start(saving, PRIMED)
+    model.copy().encode(coder, _backend.mix_tokens.Text([text], separators), None, True)
+    return coder.finish()
+
+
+def decode(payload: bytes, size: int, recipe: Recipe, model: "WordModel | None" = None) -> bytes:
+    coder = _backend.rangecoder.RangeCoder(payload)
+    saving = _code_saving(coder, Saving())
+    layout = coder.code_uniform(0, 3)
+    limit = size if saving.encoding == encodings.UTF8 else encodings.longest_text(size)
+    if layout == CHARACTERS:
+        text = character_layout.decode(coder, limit, recipe)
+    elif layout == WORDS:
+        text = word_layout.decode(coder, limit, recipe)
+    elif model is not None:
+        text = model.copy().decode(coder, limit, True)
+    else:
+        raise LexattrError("it starts from a model that its frame does not name")
+    return encodings.restore(text, saving)
+
+
+def memory(size: int, recipe: Recipe) -> int:
+    limit = encodings.longest_text(size)
+    # Restoring line ends can double a text, and a string takes up to four bytes a character.
+    return max(character_layout.memory(limit, recipe), word_layout.memory(limit, recipe), 16 * limit)
+
+
+def prepare(block: bytes) -> tuple[bytes, Saving, bool]:
+    """Return the plain text, how it was saved, and whether it is no text at all."""
+    text, saving = encodings.normalize(block, code_pages=not survey.is_binary(survey.sample_of(block)))
+    return (block, Saving(), True) if survey.is_binary(survey.sample_of(text)) else (text, saving, False)
+
+
+def _layouts(text: bytes, recipe: Recipe) -> list[int]:
+    """Return the layouts that are worth trying on the whole text."""
+    if len(text) < SHORTEST_FOR_WORDS:
+        return [CHARACTERS]
+    if len(text) <= recipe.trial_size:
+        return [WORDS, CHARACTERS]
+    if survey.is_prose(survey.sample_of(text)):
+        return [WORDS]
+    start = (len(text) - recipe.trial_size) // 2
+    trial = text[start : start + recipe.trial_size]
+    words, characters = (len(_encode(trial, Saving(), layout, recipe).payload) for layout in (WORDS, CHARACTERS))
+    # Words are faster, and gain more than characters do from a longer text.
+    return [WORDS if 100 * words <= recipe.word_allowance * characters else CHARACTERS]
+
+
+def _encode(
+    text: bytes, saving: Saving, layout: int, recipe: Recipe, metered: bool = False, utf8: bool = True
+) -> BlockReport:
+    coder = _start(saving, layout)
+    bits: dict[str, float] = {}
+    if layout == CHARACTERS:
+        terms = character_layout.encode(coder, text, utf8, recipe, bits)
+    elif (tokens := word_layout.encode(coder, text, recipe, bits, metered)) is not None:
+        terms = tokens
+    else:
+        return _encode(text, saving, CHARACTERS, recipe)
+    bits["header"] = coder.tell() - sum(bits.values())
+    return BlockReport(coder.finish(), terms, bits)
+
+
+def _start(saving: Saving, layout: int) -> "RangeCoder":
+    coder = _backend.rangecoder.RangeCoder()
+    _code_saving(coder, saving)
+    coder.code_uniform(layout, 3)
+    return coder
+
+
+def _code_saving(coder: "RangeCoder", saving: Saving) -> Saving:
+    if coder.code_uniform(saving == Saving(), 2):
+        return Saving()
+    encoding = coder.code_uniform(saving.encoding, 5)
+    mark, crlf, odd = (bool(coder.code_uniform(bool(flag), 2)) for flag in saving[1:])
+    odd_byte = bytes([coder.code_uniform(sum(saving.odd_byte), 256)]) if odd else b""
+    return Saving(encoding, mark, crlf, odd_byte)

@@ -1,0 +1,146 @@
+"""A text coded word by word, after a header that says how many there are of each kind of symbol."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+from lexattr import _backend
+from lexattr._errors import LexattrError
+from lexattr.methods._mix import parts, survey
+from lexattr.methods._mix.design import Recipe
+
+if TYPE_CHECKING:
+    from lexattr._core.mix_symbols import SymbolModel
+    from lexattr._core.mix_words import WordModel
+    from lexattr._core.rangecoder import RangeCoder
+
+BUCKETS = 32
+MOST_CLASSES = 256
+
+# A word of fewer than three occurrences has no class.
+LEAST_BUCKET = 2
+_CLUSTER_SCALE = 36
+_SINGLE_SCALE = 14
+
+
+class Census(NamedTuple):
+    """What a block's header says. A decoder starts from the defaults."""
+
+    tokens: int = 0
+    spelled: int = 0
+    clusters: int = 0
+    group_sizes: Sequence[int] = ()
+    letters: Mapping[int, int] = {}
+    separators: Sequence[bytes] = ()
+    separator_counts: Sequence[int] = ()
+    case_counts: Sequence[int] = ()
+
+
+def encode(coder: "RangeCoder", data: bytes, recipe: Recipe, bits: dict[str, float], metered: bool) -> int | None:
+    """Return the number of tokens, or None if the text has too many different characters."""
+    separators = survey.choose_separators(survey.sample_of(data))
+    text = _backend.mix_tokens.Text([data], separators)
+    clusters, singles = class_counts(text.token_count, recipe)
+    groups, sizes = _backend.mix_classes.group_words(
+        text, 2, parts.MAX_LEAVES - 1, LEAST_BUCKET, clusters, singles, recipe.rounds
+    )
+    spelled, letters = text.count_letters(groups)
+    if len(letters) > parts.MAX_LEAVES - 2:
+        return None
+    census = Census(
+        text.token_count, spelled, clusters, sizes, letters, separators, text.separator_counts, text.case_counts
+    )
+    meter = _backend.mix_words.Meter() if metered else None
+    _build(code_census(coder, census, len(data)), len(data), recipe).encode(coder, text, groups, True, meter)
+    if meter:
+        bits.update(zip(_backend.mix_words.PARTS, meter.parts, strict=True))
+    return text.token_count
+
+
+def decode(coder: "RangeCoder", limit: int, recipe: Recipe) -> bytes:
+    return _build(code_census(coder, Census(), limit), limit, recipe).decode(coder, limit, True)
+
+
+def memory(limit: int, recipe: Recipe) -> int:
+    leaves = min(limit + 2, parts.MAX_LEAVES)
+    large = parts.table_bytes(recipe.words, limit + 1, leaves) + parts.table_bytes(recipe.spelling, 2 * limit, leaves)
+    small = (recipe.separators, recipe.case, recipe.counts, recipe.classes)
+    return large + sum(parts.table_bytes(part, limit + 1, MOST_CLASSES) for part in small) + 8 * limit
+
+
+def class_counts(tokens: int, recipe: Recipe) -> tuple[int, int]:
+    """Return how many classes to find, and how many words get one each. A short text cannot pay for many."""
+    size = max(tokens.bit_length() - 11, 1)
+    return min(size * size * _CLUSTER_SCALE // 64 + 1, recipe.most_clusters), min(_SINGLE_SCALE * size // 4, 100)
+
+
+def word_groups(sizes: Sequence[int], spelled: int) -> list[tuple[int, int, int]]:
+    """Weigh each group's leaves by how often they will be coded, in quarters. A new word has a class to itself."""
+    groups = [(group // BUCKETS, (3 << group % BUCKETS) - 2, size) for group, size in enumerate(sizes)]
+    groups[0] = (-1, 4 * spelled, 1)
+    return groups
+
+
+def code_census(coder: "RangeCoder", census: Census, limit: int) -> Census:
+    """Code the header of a text of at most `limit` bytes. Return it as a decoder sees it, with counts rounded up."""
+    tokens = parts.code_bounded(coder, census.tokens, limit + 1)
+    spelled = parts.code_bounded(coder, census.spelled, tokens)
+    clusters, sizes = _code_group_sizes(coder, census)
+    if sum(sizes) > spelled:
+        raise LexattrError("the counts in its header disagree")
+    letters = dict(zip(*parts.code_alphabet(coder, census.letters, limit), strict=True))
+    separators = parts.code_separators(coder, census.separators)
+    separator_counts = parts.code_counts(coder, census.separator_counts, len(separators))
+    case_counts = parts.code_counts(coder, census.case_counts, 3)
+    return Census(tokens, spelled, clusters, sizes, letters, separators, separator_counts, case_counts)
+
+
+def word_model(models: Sequence["SymbolModel"], census: Census) -> "WordModel":
+    known_bits = min(census.spelled.bit_length() + 5, 24)
+    return _backend.mix_words.WordModel(
+        models, list(census.letters), census.separators, census.clusters, LEAST_BUCKET, known_bits
+    )
+
+
+def _build(census: Census, limit: int, recipe: Recipe) -> "WordModel":
+    tokens, spelled, sizes = census.tokens, census.spelled, census.group_sizes
+    features = _backend.mix_features.FEATURES
+    words = parts.symbol_model(recipe.words, features, word_groups(sizes, spelled), tokens, -1)
+    words.tree.fill([spelled])
+    bucket_counts = [spelled - sum(sizes)] + [sum(sizes[bucket::BUCKETS]) for bucket in range(1, BUCKETS)]
+    class_sizes = [sum(sizes[start + LEAST_BUCKET : start + BUCKETS]) for start in range(0, len(sizes), BUCKETS)]
+    models = [
+        words,
+        parts.alphabet_model(recipe.spelling, features, [spelled, *census.letters.values(), 0], 2 * limit),
+        parts.alphabet_model(recipe.separators, features, census.separator_counts, tokens),
+        parts.alphabet_model(recipe.case, features, census.case_counts, tokens),
+        parts.alphabet_model(recipe.counts, features, bucket_counts, tokens),
+        parts.alphabet_model(recipe.classes, features, class_sizes, tokens),
+    ]
+    return word_model(models, census)
+
+
+def _code_group_sizes(coder: "RangeCoder", census: Census) -> tuple[int, list[int]]:
+    """Return the number of clusters, and each group's size. A word that has a class to itself needs only its bucket."""
+    given = census.group_sizes
+    clusters = parts.code_bounded(coder, census.clusters, MOST_CLASSES - 1)
+    first_single = (1 + clusters) * BUCKETS
+    single_buckets = [group % BUCKETS for group in range(first_single, len(given)) if given[group]]
+    singles = parts.code_bounded(coder, len(single_buckets), MOST_CLASSES - 1 - clusters)
+    sizes = [0] * (first_single + singles * BUCKETS)
+
+    # The singles come in order of frequency, and no clustered word is more frequent than the last.
+    bucket = parts.LONGEST_BUCKET
+    drops = [before - after for before, after in zip([bucket, *single_buckets], single_buckets, strict=False)]
+    for single, drop in enumerate(parts.code_list(coder, drops, singles, bucket)):
+        bucket -= drop
+        if bucket < LEAST_BUCKET:
+            raise LexattrError("the counts in its header disagree")
+        sizes[first_single + single * BUCKETS + bucket] = 1
+    clustered = [
+        group for low in range(LEAST_BUCKET, bucket + 1) for group in range(BUCKETS + low, first_single, BUCKETS)
+    ]
+    listed = [*range(1, LEAST_BUCKET), *clustered]
+    coded = parts.code_list(coder, [given[group] for group in listed if given], len(listed), parts.MAX_LEAVES)
+    for group, size in zip(listed, coded, strict=True):
+        sizes[group] = size
+    return clusters, sizes
