@@ -8,6 +8,7 @@ import hashlib
 import os
 import subprocess
 import sys
+import sysconfig
 import tempfile
 from pathlib import Path
 
@@ -15,11 +16,15 @@ from scratch_build import ROOT
 
 SOURCES = ("sdist", "wheel", "git")
 PROBE = """
-import importlib.metadata, pathlib, sys, lexattr
+import importlib.metadata, importlib.util, pathlib, sys, lexattr
 package = pathlib.Path(lexattr.__file__).parent
 assert package.is_relative_to(sys.prefix), package
 assert lexattr.backend == "compiled"
-assert (package / "py.typed").exists()
+checkout = pathlib.Path("../checkout/lexattr")
+wanted = [path.relative_to(checkout) for pattern in ("*.py", "*.pyi", "py.typed") for path in checkout.rglob(pattern)]
+assert pathlib.Path("py.typed") in wanted and all((package / path).exists() for path in wanted)
+for kernel in checkout.glob("_core/*.pyx"):
+    assert importlib.util.find_spec(f"lexattr._core.{kernel.stem}"), kernel
 assert importlib.metadata.entry_points(group="numcodecs.codecs", name="lexattr")
 text = pathlib.Path("original").read_bytes()
 assert lexattr.compress(text, method=sys.argv[1]) == pathlib.Path("text.lxa").read_bytes()
@@ -67,13 +72,16 @@ def run_main_job(folder: Path, text: bytes, method: str) -> bytes:
     run(folder, "venv/bin/lxa", "--method", method, "--rm", "text")
     run(folder, "venv/bin/lxa", "-d", "text.lxa")
     run(folder, "cmp", "original", "text")
-    run(folder, "venv/bin/lexattr", "--version")
+    run(folder, "venv/bin/lexattr", "train", "--method", method, "text", "-o", "model")
+    run(folder, "venv/bin/lexattr", "score", "model", "text")
     run(folder, "venv/bin/python", "-c", PROBE, method)
     return (folder / "text.lxa").read_bytes()
 
 
 def run(folder: Path, *command: str | Path) -> str:
     environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    # auditwheel looks for patchelf on the path, and this environment need not be activated.
+    environment["PATH"] = os.pathsep.join([*os.get_exec_path(), sysconfig.get_path("scripts")])
     result = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
     if result.returncode:
         sys.exit(f"{result.stdout}{result.stderr}Failed: {' '.join(map(str, command))}")
