@@ -2,7 +2,7 @@
 
 import io
 import os
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from lexattr import _modelfile
 from lexattr._binary import FileName, Readable, open_binary
@@ -17,7 +17,8 @@ if TYPE_CHECKING:
 Loaded: TypeAlias = "Model | Classifier | Linker"
 
 
-def load(path: FileName | Readable, *, memlimit: int | None = None) -> Loaded:
+# Any, as for pickle.load: the caller knows what was saved, and a union would fail every use of the result.
+def load(path: FileName | Readable, *, memlimit: int | None = None) -> Any:
     """Read a Model, Classifier or Linker from a path or an open binary file. No code in the file is ever run.
 
     Raise LexattrError if the file is damaged, is no model, or needs more than `memlimit` bytes (default 4 GiB).
@@ -46,7 +47,8 @@ def _read(file: Readable, memlimit: int | None) -> Loaded:
     if kind is _modelfile.Kind.LINKER:
         from lexattr._linking.linker import Linker
 
-        return Linker._from_body(body)
-    maker = Model if kind is _modelfile.Kind.MODEL else Classifier
+        maker: type[Model | Classifier | Linker] = Linker
+    else:
+        maker = Model if kind is _modelfile.Kind.MODEL else Classifier
     _modelfile.check_memory(len(body) + maker._memory(body), memlimit)
     return maker._from_body(body)

@@ -17,7 +17,7 @@ class Saved(ABC):
 
     @abstractmethod
     def _body(self) -> bytes:
-        """Return what the classmethod `_from_body` makes an equal object from."""
+        """Return what the classmethod `_from_body` makes an equal object from, in `_memory` bytes at most."""
 
     def save(self, path: FileName | Writable) -> None:
         """Write a file for `lexattr.load`. A path is replaced atomically; an open binary file is written to."""

@@ -142,6 +142,14 @@ def test_memlimit_counts_the_tables_of_every_label(model):
         load(saved(lexattr.Classifier(dict.fromkeys("abc", model))), memlimit=enough_for_one)
 
 
+def test_memlimit_counts_a_linker_s_tables():
+    linker = lexattr.Linker.train([prose(2000).decode()])
+    needed = len(linker._body()) + lexattr.Linker._memory(linker._body())
+    assert load(saved(linker), memlimit=needed).collocations() == linker.collocations()
+    with pytest.raises(LexattrError, match=f"may take {needed} bytes"):
+        load(saved(linker), memlimit=needed - 1)
+
+
 def test_a_failed_save_leaves_the_old_file(model, tmp_path, monkeypatch):
     def full_disk(descriptor):
         raise OSError("no space left")
