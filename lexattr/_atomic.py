@@ -29,6 +29,9 @@ def atomic_write(
         with open(path, "wb") as device:
             yield device
         return
+    if os.path.basename(path) in ("", os.curdir, os.pardir):
+        # A folder that is missing. Resolving its name would make it a file's.
+        raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), path)
     if not overwrite and os.path.lexists(path):
         raise _exists(path)
 

@@ -30,7 +30,7 @@ _WIDTH_MASK = 0x03
 _CRC5_POLYNOMIAL = 0x14
 
 WRONG_MAGIC = "this is not lexattr data (the magic number is wrong)"
-OTHER_FORMATS = {
+_OTHER_FORMATS = {
     b"\x1f\x8b": "a gzip",
     b"\xfd7zXZ\0": "an xz",
     b"\x28\xb5\x2f\xfd": "a zstd",
@@ -80,14 +80,18 @@ class BlockHeader(NamedTuple):
         return start + bytes([_crc5(start + bytes([flags]) + sizes) << _CHECK_SHIFT | flags]) + sizes
 
 
+def other_format(data: bytes) -> str | None:
+    """Return the name, with its article, of the format that the first MIN_HEADER_SIZE bytes announce."""
+    return next((name for magic, name in _OTHER_FORMATS.items() if data.startswith(magic)), None)
+
+
 def header_size(data: bytes) -> int:
     """Return the size of the header that `data` starts with, or, if that is more than it has, a lower bound."""
     if not any(magic.startswith(data[: len(magic)]) for magic in (MAGIC, CONTINUATION)):
-        for magic, name in OTHER_FORMATS.items():
-            if data.startswith(magic):
-                raise LexattrError(f"this is {name} file, not data that lexattr compressed")
-            if magic.startswith(data):
-                return MIN_HEADER_SIZE
+        if name := other_format(data):
+            raise LexattrError(f"this is {name} file, not data that lexattr compressed")
+        if any(magic.startswith(data) for magic in _OTHER_FORMATS):
+            return MIN_HEADER_SIZE
         raise LexattrError(WRONG_MAGIC)
     if len(data) <= _DESCRIPTOR:
         return MIN_HEADER_SIZE

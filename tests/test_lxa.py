@@ -82,6 +82,7 @@ def test_input_is_kept_unless_rm_is_the_last_word(lxa, packed):
         ("--recover -d", {"action": "recover"}),
         ("x --decomp -- -12 -f", {"action": "decompress", "files": ["x", "-12", "-f"], "force": False}),
         ("-M 500MiB", {"memlimit": 500 << 20}),
+        ("--ultra -22 --no-progress --memory=1G", {"level": 9, "progress": False, "memlimit": 1 << 30}),
     ],
 )
 def test_options(arguments, expected):
@@ -101,6 +102,8 @@ def test_options(arguments, expected):
         ("--output= a", 1, "needs the name of a file"),
         ("missing", 1, "missing: No such file"),
         ("-o missing/out a", 1, "missing/out: No such file"),
+        ("-o missing/ a", 1, "missing/: No such file"),
+        ("-o missing/. a", 1, "missing/.: No such file"),
         ("-f -o a a", 1, "the output is the input itself"),
         ("-D missing a", 1, "missing: "),
         ("-D a a", 1, "lxa: a: not a lexattr model"),
@@ -158,6 +161,36 @@ def test_testing_and_listing(lxa, packed):
     assert lxa(PPM, "-vo", "b", "a")[2] == f"a: 5000 -> {len(packed)} bytes, {ratio} saved, in b\n"
     assert lxa("--version") == (0, f"lxa {lexattr.__version__}\n".encode(), "")
     assert lxa("-h")[1].startswith(b"Usage: lxa")
+
+
+def test_another_format_is_named_whatever_its_suffix(lxa):
+    for name, status in [("b.gz", 2), ("b.lxa", 1)]:
+        Path(name).write_bytes(gzip.compress(TEXT))
+        actual, _, message = lxa("-d", name)
+        assert (actual, "is a gzip file" in message) == (status, True)
+
+
+def test_a_file_named_like_standard_output_is_a_file(lxa, packed):
+    Path("-.lxa").write_bytes(packed)
+    assert lxa("-d", "--", "-.lxa") == (0, b"", "")
+    assert Path("-").read_bytes() == TEXT
+
+
+@posix
+def test_a_listed_name_stays_text(lxa, packed):
+    Path("two\nlines\x1b[2J.lxa").write_bytes(packed)
+    assert lxa("-lqr", ".")[1].split()[3:] == [rb"./two\nlines\x1b[2J"]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full")
+@pytest.mark.parametrize("option", ["-dc", "-l"])
+def test_a_full_or_closed_standard_output_is_named(packed, option):
+    Path("a.lxa").write_bytes(packed)
+    with open("/dev/full", "wb") as device:
+        full = run([*LXA, option, "a.lxa"], stdout=device)
+    closed = run([*LXA, option, "a.lxa"], preexec_fn=lambda: os.close(1))
+    assert (full.returncode, full.stderr.decode()) == (1, f"lxa: standard output: {os.strerror(errno.ENOSPC)}\n")
+    assert (closed.returncode, closed.stderr) == (1, b"lxa: standard output: it is closed\n")
 
 
 def test_recursion(lxa):

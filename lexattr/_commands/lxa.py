@@ -33,6 +33,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         with _signals_as_exceptions():
             options = parse(sys.argv[1:] if arguments is None else arguments)
             console.verbosity = options.verbosity
+            console.wants_progress = options.progress
             with _reported(console, "standard output"):
                 _run(options, console)
     except UsageError as error:
@@ -86,7 +87,8 @@ def _convert(name: str, file: BinaryIO, coding: Coding) -> None:
     if compressing and files.has_suffix(name) and options.output is None and not options.force:
         console.note(f"{name}: already ends in {files.SUFFIX}; skipped")
         return
-    target, source, before = files.output_name(name, options), Source(file, _shown(name)), os.fstat(file.fileno())
+    target, source = files.output_name(name, file, options), Source(file, _shown(name))
+    before = os.fstat(file.fileno())
     convert = {"compress": coding.compress, "decompress": coding.decompress, "recover": coding.recover}[options.action]
     # As with gzip and zstd, -dcf is a cat that also decompresses.
     lenient = options.action == "decompress" and options.force and target == STANDARD_STREAM

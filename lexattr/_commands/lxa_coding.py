@@ -10,7 +10,7 @@ from lexattr._coders import Decoding, choose_encoding
 from lexattr._commands.lxa_console import Console, blaming
 from lexattr._commands.lxa_options import Options
 from lexattr._errors import LexattrError
-from lexattr._frame import MAGIC, MIN_HEADER_SIZE, OTHER_FORMATS
+from lexattr._frame import MAGIC, MIN_HEADER_SIZE, other_format
 from lexattr._reader import Reader
 from lexattr._recovery import recover
 from lexattr._writer import Writer
@@ -81,7 +81,7 @@ class Source:
         """Whether it is neither compressed nor close enough to a frame to be a damaged one."""
         self._start = self._read(MIN_HEADER_SIZE)
         matches = sum(ours == theirs for ours, theirs in zip(MAGIC, self._start, strict=False))
-        return matches < len(MAGIC) - 1 and self._start != MAGIC[:1] and not self._start.startswith((*OTHER_FORMATS,))
+        return matches < len(MAGIC) - 1 and self._start != MAGIC[:1] and not other_format(self._start)
 
     def read(self, size: int) -> bytes:
         chunk, self._start = self._start[:size] or self._read(size), self._start[size:]

@@ -24,9 +24,10 @@ class Refused(Exception):
 
 
 class Console:
-    def __init__(self, verbosity: int = 0) -> None:
+    def __init__(self) -> None:
         self.status = SUCCESS
-        self.verbosity = verbosity
+        self.verbosity = 0
+        self.wants_progress = True
 
     def error(self, message: str) -> None:
         self.status = ERROR
@@ -47,7 +48,7 @@ class Console:
     @contextmanager
     def progress(self, name: str, total: int | None, done: Callable[[], int]) -> Iterator[None]:
         """Show a bar on a terminal while the body runs, if that takes long."""
-        if self.verbosity < 0 or sys.stderr is None or not sys.stderr.isatty():
+        if self.verbosity < 0 or not self.wants_progress or sys.stderr is None or not sys.stderr.isatty():
             yield
             return
         over = threading.Event()

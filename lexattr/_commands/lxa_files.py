@@ -1,7 +1,9 @@
 """Which files `lxa` reads, writes and removes, and which it refuses."""
 
+import errno
 import os
 import stat
+import sys
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, suppress
 from typing import BinaryIO
@@ -9,6 +11,7 @@ from typing import BinaryIO
 from lexattr._atomic import atomic_write
 from lexattr._commands.lxa_console import Console, Refused, Skipped
 from lexattr._commands.lxa_options import STANDARD_STREAM, Options
+from lexattr._frame import MIN_HEADER_SIZE, other_format
 
 SUFFIX = ".lxa"
 
@@ -60,17 +63,23 @@ def open_input(name: str, options: Options) -> BinaryIO:
     return open(name, "rb")
 
 
-def output_name(name: str, options: Options) -> str:
+def output_name(name: str, source: BinaryIO, options: Options) -> str:
     if options.output is not None or name == STANDARD_STREAM:
         return options.output or STANDARD_STREAM
     if options.action == "compress":
         return name + SUFFIX
     if not has_suffix(name):
+        if other := other_format(source.read(MIN_HEADER_SIZE)):
+            raise Skipped(f"is {other} file, not data that lexattr compressed; skipped")
         raise Skipped(f"does not end in {SUFFIX}; skipped (-c or -o decompresses it)")
-    return name[: -len(SUFFIX)]
+    stem = name[: -len(SUFFIX)]
+    return os.path.join(os.curdir, stem) if stem == STANDARD_STREAM else stem
 
 
 def open_standard_output() -> BinaryIO:
+    if sys.__stdout__ is None:
+        # Its descriptor may by now belong to some other file.
+        raise OSError(errno.EBADF, "it is closed", "standard output")
     # Unbuffered, so that a failed write is not tried again, with a traceback, at exit.
     return open(_STDOUT, "wb", buffering=0, closefd=False)
 
@@ -78,10 +87,11 @@ def open_standard_output() -> BinaryIO:
 def open_output(name: str, source: BinaryIO, options: Options) -> AbstractContextManager[BinaryIO]:
     status = os.fstat(source.fileno())
     regular = stat.S_ISREG(status.st_mode)
-    if regular and _is_file(_STDOUT if name == STANDARD_STREAM else name, status):
+    stream = open_standard_output() if name == STANDARD_STREAM else None
+    if regular and _is_file(stream.fileno() if stream else name, status):
         raise Refused("the output is the input itself")
-    if name == STANDARD_STREAM:
-        return open_standard_output()
+    if stream:
+        return stream
     if options.model and _is_file(name, os.stat(options.model)):
         raise Refused(f"the output, {name}, is the model itself")
     # A link that the user names is followed. One that only happens to have the output's name is replaced.

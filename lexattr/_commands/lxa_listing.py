@@ -4,8 +4,9 @@ import os
 from typing import BinaryIO
 
 from lexattr._binary import write_all
-from lexattr._commands.lxa_console import saving
+from lexattr._commands.lxa_console import blaming, saving
 from lexattr._commands.lxa_files import SUFFIX, has_suffix, open_standard_output
+from lexattr._commands.text_output import visible
 from lexattr._scanner import Scanner
 from lexattr.methods._registry import NUMBERS
 
@@ -31,7 +32,7 @@ class Listing:
         row = (frames, scanner.place.number - 1, scanner.place.position, scanner.place.content)
         self._rows.append(row)
         name = name[: -len(SUFFIX)] if has_suffix(name) else name
-        self._print(",".join(sorted(methods)), ",".join(sorted(models)), *row, saving(*row[2:]), name)
+        self._print(",".join(sorted(methods)), ",".join(sorted(models)), *row, saving(*row[2:]), visible(name))
 
     def finish(self) -> None:
         if len(self._rows) > 1 and self._verbosity >= 0:
@@ -42,5 +43,5 @@ class Listing:
         line = "{:>14} {:>14} {:>7} {}\n".format(*cells[4:])
         if self._verbosity > 0:
             line = "{:<10} {:<16} {:>6} {:>6} ".format(*cells[:4]) + line
-        with open_standard_output() as output:
+        with blaming("standard output"), open_standard_output() as output:
             write_all(output, os.fsencode(line))

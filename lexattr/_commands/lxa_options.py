@@ -31,6 +31,7 @@ standard input and write standard output.
   -M, --memlimit SIZE  the most memory for decompressing, such as 500M; the default is 4G
 
   -q, --quiet          no warnings and no progress bar
+      --no-progress    no progress bar
   -v, --verbose        report each file
   -h, --help           show this help
   -V, --version        show the version
@@ -50,9 +51,11 @@ _LONG = {
     "keep": "-k",
     "list": "-l",
     "memlimit=": "-M",
+    "memory=": "-M",
     "method=": "--method",
     "model=": "-D",
     "no-name": "-n",
+    "no-progress": "--no-progress",
     "output=": "-o",
     "quiet": "-q",
     "recover": "--recover",
@@ -62,6 +65,7 @@ _LONG = {
     "test": "-t",
     "threads=": "-T",
     "to-stdout": "-c",
+    "ultra": "--ultra",
     "uncompress": "-d",
     "verbose": "-v",
     "version": "-V",
@@ -98,6 +102,7 @@ class Options:
     threads: int = 1
     memlimit: int | None = None
     verbosity: int = 0
+    progress: bool = True
 
 
 def parse(arguments: Sequence[str]) -> Options:
@@ -160,8 +165,10 @@ def _apply(options: Options, name: str, value: str) -> None:
             options.threads = int(value)
         case "-M":
             options.memlimit = _size(value)
-        case "-n":
-            # gzip's request to leave out the name and time, which a frame never holds.
+        case "--no-progress":
+            options.progress = False
+        case "-n" | "--ultra":
+            # A frame never holds gzip's name and time, and no level needs zstd's unlocking.
             pass
         case _:
             options.level = int(name[1])
