@@ -28,6 +28,10 @@ def choose_encoding(method: str | Method, level: int, model: "Model | None") -> 
     if model is None:
         codec = choose_codec(method, level)
         return Encoding(FrameHeader(NUMBERS[codec.name], codec.setting()), codec.block_size, codec.encode)
+    check_integer("level", level, 1, 9)
+    # The default cannot be told from a choice.
+    if method != "mix" and (name := choose_codec(method).name) != model.method:
+        raise ValueError(f"method is {name}, but the model was trained for {model.method}; leave method out")
     return Encoding(model._header, model._predictor.block_size, model._predictor.encode)
 
 

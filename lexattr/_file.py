@@ -179,9 +179,10 @@ class _TextBuffer(UnflushedFile):
 
     ignore_flush = False
     appended_at = 0
+    opening = True
 
     def seekable(self) -> bool:
-        return self.writable() or super().seekable()
+        return (self.opening and self.writable()) or super().seekable()
 
     def tell(self) -> int:
         return self.appended_at + super().tell()
@@ -269,4 +270,6 @@ def open(
     buffer = _TextBuffer(file, mode[0], memlimit=memlimit, **options)
     if mode == "at" and is_seekable(buffer._file):
         buffer.appended_at = buffer._file.tell()
-    return _TextFile(buffer, encoding, errors, newline)
+    text = _TextFile(buffer, encoding, errors, newline)
+    buffer.opening = False
+    return text

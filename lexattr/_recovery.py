@@ -4,7 +4,8 @@ import io
 import os
 from collections.abc import Iterator
 from contextlib import ExitStack
-from typing import TYPE_CHECKING, NamedTuple
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from lexattr._binary import CHUNK_SIZE, Readable, open_binary, read_some
 from lexattr._coders import Decoding
@@ -16,7 +17,8 @@ if TYPE_CHECKING:
     from lexattr._model import Model
 
 
-class Piece(NamedTuple):
+@dataclass(frozen=True)
+class Piece:
     """Bytes `start` to `end` of a compressed stream: one block that was saved, or a loss.
 
     A saved block has `data`, which belongs at `offset` in the content of its frame, and `error` is None.

@@ -3,7 +3,7 @@
 import io
 import operator
 from collections import deque
-from typing import TYPE_CHECKING, Final
+from typing import TYPE_CHECKING, Final, NoReturn
 
 from lexattr._coders import Decoding, choose_encoding
 from lexattr._errors import BytesLike, LexattrError, as_bytes, check_choice
@@ -19,7 +19,13 @@ if TYPE_CHECKING:
 _INTERRUPTED = "an earlier call was interrupted, so this object cannot continue"
 
 
-class Compressor:
+class _Stream:
+    def __reduce__(self) -> NoReturn:
+        # A shallow copy would share its buffers with the original, and each would spoil the other's data.
+        raise TypeError(f"a {type(self).__name__} cannot be copied or pickled")
+
+
+class Compressor(_Stream):
     """Writes frames from data that comes in pieces. The arguments are those of `compress`, and so is the result."""
 
     __module__ = "lexattr"
@@ -72,7 +78,7 @@ class Compressor:
         return output
 
 
-class Decompressor:
+class Decompressor(_Stream):
     """Reads one frame that comes in pieces. Bytes are returned only after their block's checksum has matched."""
 
     __module__ = "lexattr"

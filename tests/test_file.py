@@ -278,3 +278,11 @@ file.write({text})
 """
     assert run([sys.executable, "-c", script, path]).returncode == 0
     assert lexattr.decompress(path.read_bytes()) == b"la " * 9000
+
+
+def test_a_text_file_can_seek_only_when_it_is_read():
+    target = io.BytesIO()
+    with lexattr.open(target, "wt", method="ppm", encoding="utf-16") as file:
+        assert (file.write("one\n"), file.seekable()) == (4, False)
+    with lexattr.open(io.BytesIO(target.getvalue()), "rt", encoding="utf-16") as file:
+        assert (file.seekable(), file.read(), file.seek(0), file.read()) == (True, "one\n", 0, "one\n")

@@ -1,3 +1,4 @@
+import copy
 import io
 import random
 import zlib
@@ -26,6 +27,10 @@ def crc5_usb(data):
 def stored_block(start, flags, sizes, content):
     header = start + bytes([crc5_usb(start + bytes([flags]) + sizes) << 3 | flags]) + sizes
     return header + content + zlib.crc32(header + content).to_bytes(4, "little")
+
+
+def ppm_model():
+    return lexattr.train([b"la"], method="ppm")
 
 
 def test_the_bytes_are_those_of_the_specification():
@@ -94,10 +99,14 @@ def test_a_frame_names_its_model(read):
         (lambda: lexattr.compress(b"", method="zip"), ValueError, "method must be one of"),
         (lambda: lexattr.compress(b"", method="ppm", threads=-1), ValueError, "threads must be 0 or more"),
         (lambda: lexattr.compress(b"", model="news.lxm"), TypeError, "lexattr.load, not str"),
+        (lambda: lexattr.compress(b"", 0, model=ppm_model()), ValueError, "level must be from 1 to 9"),
+        (lambda: lexattr.compress(b"", method="grammar", model=ppm_model()), ValueError, "trained for ppm"),
         (lambda: lexattr.decompress(b"", max_output=-1), ValueError, "max_output must be 0 or more"),
         (lambda: lexattr.decompress(b"", memlimit=1e9), TypeError, "memlimit must be an integer"),
         (lambda: lexattr.Compressor(method="ppm").flush(0), ValueError, "mode must be one of 1, 2"),
         (lambda: lexattr.Decompressor().decompress(chant(5), 1.5), TypeError, "integer"),
+        (lambda: copy.copy(lexattr.Compressor(method="ppm")), TypeError, "cannot be copied"),
+        (lambda: copy.copy(lexattr.Decompressor()), TypeError, "cannot be copied"),
         (lambda: lexattr.open(3), TypeError, "file must be a path"),
         (lambda: lexattr.open(io.StringIO()), TypeError, "binary mode"),
         (lambda: lexattr.recover(3), TypeError, "source must be"),
