@@ -9,6 +9,7 @@ from itertools import chain, islice
 from typing import TYPE_CHECKING
 
 from lexattr import _backend, _unicode
+from lexattr._cancel import checkpoint
 from lexattr._errors import LexattrError
 from lexattr.methods._ppm_text import Spelling
 
@@ -62,6 +63,7 @@ class Rules(Spelling):
 
     def rewrite(self, symbols: array[int]) -> array[int]:
         for substitution in self._substitutions:
+            checkpoint()
             symbols = substitution.apply(symbols)
         return symbols
 
@@ -108,6 +110,7 @@ def _keep_useful(bodies: array[int], n: int, first: int, symbols: array[int]) ->
     A frequent n-graph can lose its occurrences to rules that overlap it, and dropping one rule changes what others get.
     """
     while True:
+        checkpoint()
         substitution = _backend.grammar.Substitution(bodies, n, first)
         rewritten = substitution.apply(symbols)
         uses = substitution.uses(rewritten)
