@@ -1,6 +1,6 @@
 """A trained extension model, which can also show what it learned."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from lexattr import _backend
 from lexattr._extension_lengths import Node, description_length
@@ -8,7 +8,8 @@ from lexattr._model import Model, Text, text_bytes
 from lexattr.methods._extension import ExtensionPredictor
 
 
-class Extensions(NamedTuple):
+@dataclass(frozen=True)
+class Extensions:
     """A context, and the probabilities of its extensions, likeliest first.
 
     `positive` holds those that the context makes more likely than the next shorter context does, and `negative` the

@@ -1,3 +1,4 @@
+import hashlib
 import math
 import pickle
 import random
@@ -58,6 +59,15 @@ def test_full_tables_and_restarts_are_the_same_on_both_back_ends(data, chosen):
 def test_odd_texts_round_trip(data):
     for unigrams in "static", "adaptive":
         round_trip(AttractionCodec(Attraction(unigrams=unigrams)), data)
+
+
+@pytest.mark.parametrize(
+    ("unigrams", "expected"),
+    [("static", "995121fe7816a172"), ("adaptive", "d2c29e921a8940ae")],
+)
+def test_the_format_does_not_change(backend, unigrams, expected):
+    payload = AttractionCodec(Attraction(unigrams=unigrams)).encode(prose(3000))
+    assert hashlib.sha256(payload).hexdigest()[:16] == expected
 
 
 def test_the_parts_add_up_to_the_real_size():
@@ -216,6 +226,13 @@ def test_a_damaged_state_is_refused_or_safe():
     for size in range(0, len(state), 37):
         with pytest.raises(LexattrError):
             codec.restore(state[:size])
+
+
+@pytest.mark.parametrize("table", ["_TERM_COUNTS", "_GAP_COUNTS"])
+def test_training_that_fills_a_table_is_refused(monkeypatch, table):
+    monkeypatch.setattr(_attraction_text, table, 25)
+    with pytest.raises(ValueError, match="too varied"):
+        lexattr.train([*SAMPLES, "a\tnovelty", "a\tnovelty"], method="attraction")
 
 
 def test_training_past_its_budget_is_refused(monkeypatch):

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from support import on_both_backends, prose, texts
 
 import lexattr
-from lexattr import LexattrError, _backend
+from lexattr import LexattrError
 from lexattr.methods import Extension
 from lexattr.methods._extension import CODEC
 
@@ -85,16 +85,9 @@ def test_back_ends_agree_on_damaged_payloads(setting, where, damage):
 
 
 @pytest.mark.parametrize("filler", [b"\0", b"\x55", b"\xff"])
-def test_a_state_of_filler_is_refused_or_small(backend, filler):
-    result = outcome(lambda: CODEC(Extension()).restore(filler * 4000))
-    assert isinstance(result, str) or len(result.tree) < 1000
-
-
-def test_a_decoder_refuses_a_model_over_its_limit(backend):
-    state = CODEC(Extension()).train([prose(2000)]).dump()
-    description = _backend.extension_description.TreeCoder(_backend.rangecoder.RangeCoder(state))
-    with pytest.raises(LexattrError, match="too large"):
-        description.code(None, False, 100)
+def test_a_state_of_filler_is_refused(backend, filler):
+    with pytest.raises(LexattrError):
+        CODEC(Extension()).restore((1 << 23).to_bytes(4, "little") + filler * 4000)
 
 
 def test_an_unknown_setting_is_refused():

@@ -38,6 +38,10 @@ cdef class Tree:
     def __len__(self):
         return self.node_count
 
+    @property
+    def size(self):
+        return self.node_count + self.extension_count
+
     cdef uint32_t estimate(self, uint64_t count, uint64_t total, uint64_t distinct, uint64_t shorter) noexcept nogil:
         cdef uint64_t weight, unseen
         if total == 0:

@@ -62,6 +62,10 @@ class Tree:
     def __len__(self) -> int:
         return len(self.nodes)
 
+    @property
+    def size(self) -> int:
+        return len(self.nodes) + self.extension_count
+
     def estimate(self, count: int, total: int, distinct: int, shorter: int) -> int:
         """Return the probability of a symbol that made `count` of a context's `total` successors."""
         if total == 0:
@@ -76,7 +80,7 @@ class Tree:
 
     def add(self, depth: int, label: int, total: int, distinct: int, counts: dict[int, int]) -> int:
         """Add a child to the newest node of the depth above, with these extensions, and return its index."""
-        if len(self.nodes) + 1 + self.extension_count + len(counts) > self.limit:
+        if self.size + 1 + len(counts) > self.limit:
             raise LexattrError("the extension model is too large")
         parent = self.path[depth - 1] if depth else 0
         node = Node(parent, label, self.context_at(parent) if depth else 0, total, distinct=distinct)

@@ -1,14 +1,14 @@
 """The `attraction` method: Bach and Witten's lexical attraction, made lossless."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
 from lexattr import _backend
 from lexattr._errors import LexattrError, check_choice, check_integer
 from lexattr.methods._attraction_links import MAX_PAIRS, MAX_PASSES, Linking
 from lexattr.methods._attraction_model import AttractionPredictor
-from lexattr.methods._attraction_text import TextModel, decoding_memory, restoring_memory
+from lexattr.methods._attraction_text import TextModel, decoding_memory
 from lexattr.methods._codec import BlockReport, Codec, Method, Predictor
 
 _UNIGRAMS = ("static", "adaptive")
@@ -23,12 +23,16 @@ class Attraction(Method):
     max_links: the most links that a term may have, from 2.
     counting: "adaptive" counts the pairs that the links so far suggest; "all" counts every pair in a sentence.
     passes: how often the pairs are counted, each time from the links that the last counts give.
-    unigrams: "static" sends the terms' frequencies ahead, as the paper assumes; "adaptive" learns them.
+    unigrams: "static" sends the terms' frequencies ahead, as the paper assumes; "adaptive" learns them, as a
+        trained model always does.
     """
+
+    __module__ = "lexattr.methods"
 
     linker: Literal["exact", "greedy"] = "exact"
     penalty: float = 0.0
     max_links: int | None = None
+    _: KW_ONLY
     counting: Literal["adaptive", "all"] = "adaptive"
     passes: int = 1
     unigrams: Literal["static", "adaptive"] = "static"
@@ -82,7 +86,7 @@ class AttractionCodec(Codec[Attraction]):
         return AttractionPredictor.restore(state)
 
     def restore_memory(self, state: bytes) -> int:
-        return restoring_memory(len(state))
+        return AttractionPredictor.restore_memory(state)
 
     def _new_model(self) -> TextModel:
         return TextModel(static=self.options.unigrams == "static")

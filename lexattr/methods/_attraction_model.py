@@ -12,7 +12,7 @@ from lexattr import _backend
 from lexattr._errors import LexattrError
 from lexattr._sections import join_sections, pack_numbers, split_sections, unpack_numbers
 from lexattr.methods._attraction_links import MAX_PAIRS, MAX_PASSES, Linking
-from lexattr.methods._attraction_text import Text, TextModel, decoding_memory
+from lexattr.methods._attraction_text import Text, TextModel, decoding_memory, restoring_memory
 from lexattr.methods._codec import Predictor
 from lexattr.methods._terms import roles
 
@@ -47,6 +47,9 @@ class AttractionPredictor(Predictor):
         for sample in held:
             text = model.split(sample)
             model.write(_backend.rangecoder.RangeCoder(), text, linking.link(counts, text), "sample")
+            # A known string is not spelled again, so one that found no room for its count could never be coded.
+            if model.is_full():
+                raise ValueError("the samples are too varied for the attraction method's tables: train on fewer")
             for known, extended in (model.words, text.words), (model.spaces, text.spaces):
                 for number in range(len(known), len(extended)):
                     known.number(extended.spelling(number))
@@ -80,10 +83,18 @@ class AttractionPredictor(Predictor):
             _restore_counts(model.term_counts, next(sections), model.words)
             _restore_counts(model.gap_counts, next(sections), model.spaces)
         except (ValueError, struct.error) as error:
-            raise LexattrError(f"the attraction tables are not valid: {error}") from None
+            raise _invalid(error) from None
         for ppm in model.links, model.word_spelling, model.space_spelling:
             ppm.load(next(sections))
         return cls(linking, counts, model)
+
+    @staticmethod
+    def restore_memory(state: bytes) -> int:
+        try:
+            sizes = [len(section) for section in split_sections(state, _SECTIONS)]
+        except ValueError as error:
+            raise _invalid(error) from None
+        return restoring_memory(len(state), sizes[-3:])
 
     @property
     def parameters(self) -> int:
@@ -121,6 +132,10 @@ class AttractionPredictor(Predictor):
         pieces = zip(map(text.spaces.spelling, text.gaps), map(text.words.spelling, text.terms), strict=False)
         ends = [*accumulate(len(gap) + len(term) for gap, term in pieces), len(message), len(message)]
         return list(zip(ends, costs, strict=True))
+
+
+def _invalid(error: Exception) -> LexattrError:
+    return LexattrError(f"the attraction tables are not valid: {error}")
 
 
 def _within_budget(samples: Iterable[bytes]) -> Iterator[bytes]:

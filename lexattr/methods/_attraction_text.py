@@ -12,6 +12,7 @@ from lexattr import _backend
 from lexattr._errors import LexattrError
 from lexattr.methods import _attraction_lexicon as lexicon
 from lexattr.methods._codec import BlockReport
+from lexattr.methods._ppm_text import pool_memory
 from lexattr.methods._terms import roles
 
 if TYPE_CHECKING:
@@ -68,6 +69,9 @@ class TextModel:
         twin.space_spelling = self.space_spelling.copy(_PPM_MEMORY)
         return twin
 
+    def is_full(self) -> bool:
+        return len(self.term_counts) == _TERM_COUNTS or len(self.gap_counts) == _GAP_COUNTS
+
     def split(self, data: bytes) -> Text:
         words, spaces = _backend.terms.Vocabulary(self.words), _backend.terms.Vocabulary(self.spaces)
         return Text(words, spaces, *_backend.terms.split(data, roles(), words, spaces))
@@ -102,9 +106,11 @@ def decoding_memory(size: int, trained: TextModel | None = None) -> int:
     return _COUNT_BYTES * counts + 200 * size + ppm
 
 
-def restoring_memory(size: int) -> int:
-    """In a state of this size a count takes 12 bytes, a string 5, and an entry of a PPM table 2."""
-    return _COUNT_BYTES * size // 12 + 4 * size + 3 * min(100 * size, _PPM_MEMORY) + (1 << 20)
+def restoring_memory(size: int, ppm_sizes: Iterable[int]) -> int:
+    """In a state of this size a count takes 12 bytes, and a string 5. Its PPM tables have dumps of these sizes."""
+    counts = (_COUNT_BYTES // 12 + 1) * size
+    # Large tables are padded, and each section is copied on its way in.
+    return counts + min(counts, 12 << 20) + 4 * size + sum(pool_memory(dump, _PPM_MEMORY) for dump in ppm_sizes)
 
 
 class _Walk:

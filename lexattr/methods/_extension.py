@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING, Literal
 
 from lexattr import _backend
@@ -22,6 +22,11 @@ _MAX_COST = 10_000
 # What a node can take, with spare room and its slots in the table of edges, and what a decoder needs besides.
 _BYTES_PER_ENTRY = 112
 _FIXED_MEMORY = 1 << 22
+# The tables of the coder that reads a tree.
+_DESCRIPTION_MEMORY = 1 << 19
+
+# A few bytes can describe a vast tree, so a model's state starts with the tree's size.
+_SIZE_BYTES = 4
 
 
 @dataclass(frozen=True)
@@ -43,6 +48,7 @@ class Extension(Method):
     max_order: int = 10
     min_count: int = 8
     cost: Literal["mdl"] | float = "mdl"
+    _: KW_ONLY
     estimator: Literal["C", "mixture"] = "C"
     symbols: Literal["any", "seen", "all"] = "any"
 
@@ -81,8 +87,8 @@ class ExtensionPredictor(Predictor):
 
     def dump(self) -> bytes:
         encoder: RangeCoder = _backend.rangecoder.RangeCoder()
-        _backend.extension_description.TreeCoder(encoder).code(self.tree, self.tree.mixture, self.tree.limit)
-        return encoder.finish()
+        _backend.extension_description.TreeCoder(encoder).code(self.tree, self.tree.mixture, self.tree.size)
+        return self.tree.size.to_bytes(_SIZE_BYTES, "little") + encoder.finish()
 
     def write_message(self, encoder: "RangeCoder", message: bytes) -> None:
         self._text.write(encoder, message, True)
@@ -151,8 +157,16 @@ class ExtensionCodec(Codec[Extension]):
             ) from None
 
     def restore(self, state: bytes) -> ExtensionPredictor:
-        description = _backend.extension_description.TreeCoder(_backend.rangecoder.RangeCoder(state))
-        return ExtensionPredictor(description.code(None, self._mixture, _backend.extension_tree.MAX_SIZE))
+        size, decoder = _stated_size(state), _backend.rangecoder.RangeCoder(state[_SIZE_BYTES:])
+        tree = _backend.extension_description.TreeCoder(decoder).code(None, self._mixture, size)
+        if tree.size != size:
+            raise LexattrError("the extension model is smaller than it claims")
+        return ExtensionPredictor(tree)
+
+    def restore_memory(self, state: bytes) -> int:
+        tree = _BYTES_PER_ENTRY * _stated_size(state)
+        # A large table of edges is padded, and the state is copied twice on its way into the decoder.
+        return tree + min(tree, _FIXED_MEMORY) + _DESCRIPTION_MEMORY + 2 * len(state)
 
     @property
     def _mixture(self) -> bool:
@@ -169,6 +183,13 @@ class ExtensionCodec(Codec[Extension]):
                 most = _backend.extension_tree.MAX_COUNT >> 20
                 raise ValueError(f"an extension model trains in memory, on less than {most} MiB of text")
         return selector
+
+
+def _stated_size(state: bytes) -> int:
+    size = int.from_bytes(state[:_SIZE_BYTES], "little")
+    if len(state) < _SIZE_BYTES or size > _backend.extension_tree.MAX_SIZE:
+        raise LexattrError("the size of the extension model is damaged")
+    return size
 
 
 def _size_limit(size: int) -> int:

@@ -1,7 +1,5 @@
 """The `grammar` method of Teahan and Aljehane: frequent n-graphs become non-terminals, and PPMD codes the result."""
 
-from __future__ import annotations
-
 from array import array
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -23,13 +21,16 @@ _CHARACTERS = 0x40
 
 _ESCAPE = "D"
 _LENGTH_BYTES = 4
-# A rule's body, its entries in the model that decodes it, and its share of a substitution's sparse table.
-_MOST_BYTES_A_RULE = 1024
+# A rule's body, its share of a substitution's sparse table, and the pool of the model that decodes it, which takes all
+# of RULE_MEMORY at about 5,500 rules.
+_MOST_BYTES_A_RULE = 2560
 
 
 @dataclass(frozen=True)
 class Grammar(Method):
     """In each of `passes`, replace the `rules` most frequent runs of `n` symbols. Then code with PPMD of `order`."""
+
+    __module__ = "lexattr.methods"
 
     n: int = 2
     rules: int = 100
@@ -73,7 +74,7 @@ class GrammarCodec(Codec[Grammar]):
         return options.order | _TRIGRAPHS * (options.n == 3) | _CHARACTERS * (options.unit == "char")
 
     @classmethod
-    def from_setting(cls, setting: int) -> GrammarCodec:
+    def from_setting(cls, setting: int) -> "GrammarCodec":
         order = setting & _ORDER_MASK
         if order > MAX_ORDER or setting & ~(_ORDER_MASK | _TRIGRAPHS | _CHARACTERS):
             raise LexattrError(f"unknown grammar setting {setting}: the data is damaged, or needs a newer lexattr")
@@ -118,9 +119,10 @@ class GrammarCodec(Codec[Grammar]):
 
     def restore_memory(self, state: bytes) -> int:
         decoder, tables = _split_state(state)
-        return _MOST_BYTES_A_RULE * sum(read_rule_counts(decoder)) + TextPredictor.restore_memory(tables) + len(tables)
+        rules = min(_MOST_BYTES_A_RULE * sum(read_rule_counts(decoder)), 4 * RULE_MEMORY)
+        return rules + TextPredictor.restore_memory(tables) + 2 * len(state)
 
-    def _learn(self, text: bytes) -> tuple[Rules, array[int]]:
+    def _learn(self, text: bytes) -> tuple[Rules, "array[int]"]:
         options = self.options
         terminals = Spelling(options.unit).to_symbols(text)
         return Rules.learn(terminals, options.unit, options.n, options.rules, options.passes)
@@ -129,7 +131,7 @@ class GrammarCodec(Codec[Grammar]):
         return TextCoder(spelling, self.options.order, _ESCAPE)
 
 
-def _split_state(state: bytes) -> tuple[RangeCoder, bytes]:
+def _split_state(state: bytes) -> tuple["RangeCoder", bytes]:
     """Return a decoder of the rules, and the PPM tables."""
     end = _LENGTH_BYTES + int.from_bytes(state[:_LENGTH_BYTES], "little")
     if end > len(state):

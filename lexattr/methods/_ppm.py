@@ -18,6 +18,8 @@ _CHARACTERS = 0x40
 class PPM(Method):
     """Predict each byte, or each UTF-8 character, from up to `order` before it, with escape method C or D."""
 
+    __module__ = "lexattr.methods"
+
     order: int = 5
     escape: Literal["C", "D"] = "D"
     unit: Literal["byte", "char"] = "byte"

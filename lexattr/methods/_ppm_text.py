@@ -23,12 +23,17 @@ TRAINING_MEMORY = BLOCK_MEMORY // 2
 
 # An entry takes two cells for the context that it starts, and under seven of tables, outgrown ones included.
 _MOST_BYTES_AN_ENTRY = 16 * (2 + 7)
-# The kernel's first pool, and the padding of its second.
+# Tables that outgrow the kernel's first pool move to one as large as their budget.
+_SMALL_POOL = 1 << 20
+# The first pool, and the padding of the second.
 _FIXED_MEMORY = 4 << 20
 # Its record of which characters it has seen.
 _ALPHABET_MEMORY = 1 << 18
 # A decoded symbol, its expansion, and two copies of up to four bytes of text.
 _BYTES_A_SYMBOL = 16
+# A model's state starts with the memory that its tables take, so that loading allocates no more.
+_SIZE_BYTES = 4
+_EMPTY_TABLES = 32
 
 
 class Spelling:
@@ -101,10 +106,14 @@ class TextPredictor(Predictor):
         """The source is the samples to learn, or the `dump` of tables that learned them."""
         self._spelling = spelling
         self._end: int = spelling.alphabet
-        memory = _dump_table_memory(source) if isinstance(source, bytes) else TRAINING_MEMORY
-        self._model: ContextModel = _backend.ppm.ContextModel(self._end + 1, order, escape, memory=memory, restart=False)
+        memory = _stated_memory(source) if isinstance(source, bytes) else TRAINING_MEMORY
+        self._model: ContextModel = _backend.ppm.ContextModel(
+            self._end + 1, order, escape, memory=memory, restart=False
+        )
         if isinstance(source, bytes):
-            self._model.load(source)
+            self._model.load(source[_SIZE_BYTES:])
+            if self._model.memory_used != memory:
+                raise LexattrError("the PPM tables are smaller than they claim")
         else:
             self._learn(source)
         self._blocks = TextCoder(spelling, order, escape, self._model)
@@ -112,9 +121,7 @@ class TextPredictor(Predictor):
     @staticmethod
     def restore_memory(state: bytes) -> int:
         """Return the most bytes that loading a `dump` allocates."""
-        tables = _dump_table_memory(state)
-        # Beside the tables: the pool that they outgrew, with padding, and the queue of contexts still to read.
-        return tables + min(3 * tables, _FIXED_MEMORY) + tables // 2 + _ALPHABET_MEMORY
+        return _loading_memory(_stated_memory(state)) + len(state)
 
     def _learn(self, samples: Iterable[bytes]) -> None:
         for sample in samples:
@@ -126,7 +133,7 @@ class TextPredictor(Predictor):
         self._model = self._model.copy(self._model.memory_used)
 
     def dump(self) -> bytes:
-        return self._model.dump()
+        return self._model.memory_used.to_bytes(_SIZE_BYTES, "little") + self._model.dump()
 
     @property
     def parameters(self) -> int:
@@ -156,6 +163,24 @@ class TextPredictor(Predictor):
         return list(zip(ends, self._model.score_frozen(symbols, self._end), strict=True))
 
 
-def _dump_table_memory(state: bytes) -> int:
+def pool_memory(dump_size: int, budget: int) -> int:
+    """Return the most bytes that a kernel with this budget allocates to load a dump of this size."""
+    tables = _most_table_memory(dump_size)
+    return _loading_memory(tables if tables <= _SMALL_POOL else budget)
+
+
+def _most_table_memory(dump_size: int) -> int:
     # An entry is two numbers, of a byte or more each.
-    return min(TRAINING_MEMORY, (len(state) // 2 + 1) * _MOST_BYTES_AN_ENTRY)
+    return (dump_size // 2 + 1) * _MOST_BYTES_AN_ENTRY
+
+
+def _loading_memory(tables: int) -> int:
+    """Add the pool that the tables outgrew, padding, and the queue of contexts still to read."""
+    return tables + min(3 * tables, _FIXED_MEMORY) + tables // 2 + _ALPHABET_MEMORY
+
+
+def _stated_memory(state: bytes) -> int:
+    memory = int.from_bytes(state[:_SIZE_BYTES], "little")
+    if not _EMPTY_TABLES <= memory <= min(TRAINING_MEMORY, _most_table_memory(len(state))):
+        raise LexattrError("the size of the PPM tables is damaged")
+    return memory
