@@ -8,10 +8,12 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache, partial
 from typing import NamedTuple
+from unittest import mock
 
 import lexattr
 from lexattr import LexattrError, _modelfile
-from lexattr.methods._codec import Codec, Method
+from lexattr.methods._codec import BlockCoder, Codec, Method
+from lexattr.methods._mix import blocks as mix_blocks
 from lexattr.methods._registry import NUMBERS, choose_codec, stored_codec
 
 TEXTS = [
@@ -20,6 +22,9 @@ TEXTS = [
     "Ёж и кот. 猫が戸口に座った。 Zoë wrote 1984 letters; 1985 came back? ".encode() * 3 + b"\0\xff\xc3",
     "The cat sat by the door.\r\n".encode("utf-16") * 4,
     "Кот сидел у двери, а мельник сидел у кота. ".encode("cp1251") * 4,
+    # Enough words, of enough frequencies, to be put in classes; and more than one kind of blank between them.
+    b"".join(b"W%s%s" % (b"aeiou"[n % 5 :][: n % 3] + b"rst"[n % 7 :], b" \t  \n"[n % 4 :][:2]) for n in range(150)),
+    bytes(range(40)) * 3,
 ]
 MEMLIMIT = 1 << 29
 
@@ -53,8 +58,21 @@ def models(method: str) -> list["lexattr.Model"]:
     return [lexattr.train(TEXTS[:3], method=options, level=level) for options, level in variants(method)]
 
 
-def can_train(method: str) -> bool:
-    return type(choose_codec(method)).train is not Codec.train
+def layouts(method: str) -> list[int | None]:
+    return [mix_blocks.CHARACTERS, mix_blocks.WORDS] if method == "mix" else [None]
+
+
+def encode_as(layout: int | None, codec: BlockCoder, text: bytes) -> bytes:
+    """Left to itself, mix codes by words only texts that are too long to fuzz quickly."""
+    if layout is None:
+        return codec.encode(text)
+    with mock.patch.object(mix_blocks, "_layouts", lambda *_: [layout]):
+        return codec.encode(text)
+
+
+@cache
+def encoders(method: str) -> list[tuple[int | None, Codec]]:
+    return [(layout, choose_codec(*variant)) for variant in variants(method) for layout in layouts(method)]
 
 
 def split(data: bytes) -> tuple[int, int, bytes]:
@@ -72,21 +90,35 @@ def decode_block(method: str, data: bytes) -> None:
 
 
 def block_seeds(method: str) -> list[bytes]:
-    codecs = [choose_codec(options, level) for options, level in variants(method)]
-    return [join(codec.setting(), len(text), codec.encode(text)) for codec in codecs for text in TEXTS]
+    return [
+        join(codec.setting(), len(text), encode_as(layout, codec, text))
+        for layout, codec in encoders(method)
+        for text in TEXTS
+    ]
 
 
 def round_trip(method: str, data: bytes) -> None:
     choice, _, text = split(data)
-    codec = choose_codec(*variants(method)[choice % len(variants(method))])
+    layout, codec = encoders(method)[choice % len(encoders(method))]
     with nothing_refused():
         # A frame would store a block that grows, and hide a fault in coding it.
-        if text and (payload := codec.encode(text)):
+        if text and (payload := encode_as(layout, codec, text)):
             assert stored_codec(NUMBERS[method], codec.setting()).decode(payload, len(text)) == text
 
 
 def round_trip_seeds(method: str) -> list[bytes]:
-    return [join(choice, 1, text) for choice in range(len(variants(method))) for text in TEXTS]
+    return [join(choice, 1, text) for choice in range(len(encoders(method))) for text in TEXTS]
+
+
+def train_then_pack(method: str, data: bytes) -> None:
+    """The model learns from the first half of the text, so the second brings it what it has never seen."""
+    choice, _, text = split(data)
+    options, level = variants(method)[choice % len(variants(method))]
+    with nothing_refused():
+        model = lexattr.train(text[: len(text) // 2].split(b"\n"), method=options, level=level)
+        assert model.unpack(model.pack(text)) == text
+        if text and (payload := model._predictor.encode(text)):
+            assert model._predictor.decode(payload, len(text)) == text
 
 
 def decode_with_model(method: str, data: bytes) -> None:
@@ -168,14 +200,13 @@ def nothing_refused() -> Iterator[None]:
 
 
 def method_targets(method: str) -> dict[str, Target]:
-    targets = {
+    return {
         "decode": Target(partial(decode_block, method), partial(block_seeds, method)),
         "round-trip": Target(partial(round_trip, method), partial(round_trip_seeds, method)),
+        "train": Target(partial(train_then_pack, method), partial(round_trip_seeds, method)),
+        "unpack": Target(partial(decode_with_model, method), partial(message_seeds, method)),
+        "load": Target(partial(load_model, method), lambda: [model._body()[1:] for model in models(method)]),
     }
-    if can_train(method):
-        targets["unpack"] = Target(partial(decode_with_model, method), partial(message_seeds, method))
-        targets["load"] = Target(partial(load_model, method), lambda: [model._body()[1:] for model in models(method)])
-    return targets
 
 
 def targets_of(group: str) -> dict[str, Target]:

@@ -3,11 +3,14 @@
 import random
 import runpy
 from contextlib import suppress
+from unittest import mock
 
 import pytest
 from stream_support import ROOT, THOROUGH
 
 from lexattr import LexattrError
+from lexattr.methods._mix import character_layout, word_layout
+from lexattr.methods._mix.recipes import RECIPES
 
 TARGETS = runpy.run_path(str(ROOT / "fuzz" / "targets.py"))
 
@@ -32,3 +35,16 @@ def test_mutated_seeds_are_handled_or_refused(group):
         for _ in range(5000 if THOROUGH else 100):
             with suppress(LexattrError):
                 target.run(mutate(generator.choice(seeds), generator))
+
+
+def test_the_seeds_reach_every_recipe_and_layout_of_mix():
+    reached = set()
+    for name in ("decode", "round-trip"):
+        target = TARGETS["targets_of"]("mix")[name]
+        for layout in (character_layout, word_layout):
+            with mock.patch.object(layout, "decode", wraps=layout.decode) as decode:
+                for seed in target.seeds():
+                    target.run(seed)
+            reached |= {(name, layout, id(call.args[-1])) for call in decode.call_args_list}
+    assert len(reached) == 2 * 2 * len(RECIPES)
+    assert {model._header.setting for model in TARGETS["models"]("mix")} == set(RECIPES)
