@@ -1,7 +1,12 @@
-"""Shows that gcc and clang, at -O0 and -O3, write the same bitstreams, and that each build decodes them."""
+"""Shows that every compiler, optimisation level and vector path writes the same bitstreams, and decodes them.
+
+The ARM build runs NEON under emulation. It needs Debian, with gcc-aarch64-linux-gnu, libc6-dev-arm64-cross and
+qemu-user.
+"""
 
 import argparse
 import hashlib
+import json
 import os
 import random
 import subprocess
@@ -9,69 +14,59 @@ import sys
 import tempfile
 from pathlib import Path
 
-from scratch_build import ROOT, build_copy
+import emulated_arm
+from scratch_build import ROOT, build, copy_sources, remove_extensions
 
-BUILDS = ("gcc -O0", "gcc -O3", "clang -O0", "clang -O3")
+BUILDS = ("gcc -O0", "gcc -O3", "clang -O0", "clang -O3", f"{emulated_arm.COMPILER} -O3")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("files", nargs="*", type=Path, help="texts to code, besides the project's docs and code")
     parser.add_argument("--build", action="append", help=f"a compiler and its flags (default: {', '.join(BUILDS)})")
-    parser.add_argument("--digests", action="store_true", help="only print the digests of the lexattr on the path")
     arguments = parser.parse_args()
-    if arguments.digests:
-        print_digests(arguments.files)
-        return
-    expected = None
-    for build in arguments.build or BUILDS:
-        compiler, _, flags = build.partition(" ")
-        with tempfile.TemporaryDirectory() as folder:
-            build_copy(Path(folder), compiler, f"{flags} -g0")
-            # A missing extension must not pass by falling back to the reference.
-            command = [sys.executable, "-W", "error::RuntimeWarning", __file__, "--digests", *arguments.files]
-            environment = {**os.environ, "PYTHONPATH": folder, "LEXATTR_PURE_PYTHON": "0"}
-            digests = subprocess.check_output(command, env=environment, text=True).splitlines()
-        expected = expected or digests
-        print(f"{build}: {len(digests)} bitstreams, together {digest(''.join(digests).encode())}", flush=True)
-        if digests != expected:
-            sys.exit("These differ from the first build's:\n" + "\n".join(sorted({*digests} - {*expected})))
-    print("All builds agree.")
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        copy_sources(folder)
+        files = [*write_samples(folder), *(str(path.resolve(strict=True)) for path in arguments.files)]
+        expected = None
+        for name in arguments.build or BUILDS:
+            for path, digests in run_build(folder, name, files).items():
+                together = hashlib.sha256("".join(digests.values()).encode()).hexdigest()[:16]
+                print(f"{name}, {path}: {len(digests)} bitstreams, together {together}", flush=True)
+                expected = expected or digests
+                if different := [label for label in expected if digests[label] != expected[label]]:
+                    sys.exit("\n".join(["These differ from the first build's:", *different]))
+    print("All agree.")
 
 
-def print_digests(files: list[Path]) -> None:
-    import lexattr
-    from lexattr.methods._registry import NUMBERS
-
-    sys.path.append(str(ROOT / "fuzz"))
-    from targets import variants
-
-    docs = b"".join(path.read_bytes() for path in [ROOT / "LICENSE", *sorted(ROOT.glob("docs/*.md"))])
+def write_samples(folder: Path) -> list[str]:
+    docs = b"".join(path.read_bytes() for path in sorted(ROOT.glob("docs/*.md")))
     code = b"".join(path.read_bytes() for path in sorted(ROOT.glob("lexattr/_reference/*.py")))
-    texts = {
-        "docs": docs,
-        "code": code,
-        "utf-16": docs[:20_000].decode(errors="ignore").encode("utf-16-le"),
-        "noise": bytes(random.Random(0).choices(range(100, 228), k=20_000)),
-        **{str(path): path.read_bytes() for path in files},
+    scripts = "".join(random.Random(0).choices(["Ёж ", "кот, ", "猫", "戸口に", "قط ", "Zoë. ", "\r\n"], k=2000))
+    samples = {
+        "docs.txt": docs[:40_000],
+        "code.txt": code[:20_000],
+        "utf-16.txt": scripts.encode("utf-16-le"),
+        "noise.bin": bytes(random.Random(0).choices(range(128), k=5000)),
     }
-    for method in NUMBERS:
-        for options, level in variants(method):
-            for name, text in texts.items():
-                packed = lexattr.compress(text, level, method=options)
-                if lexattr.decompress(packed) != text:
-                    sys.exit(f"{options} at level {level} does not restore {name}")
-                print(options, level, name, digest(packed))
-            try:
-                model = lexattr.train(docs.splitlines(), method=options, level=level)
-            except ValueError:
-                continue
-            messages = b"".join(model.pack(line) for line in code.splitlines()[:200])
-            print(options, level, "model", model.id, digest(messages + lexattr.compress(code[:20_000], model=model)))
+    for name, content in samples.items():
+        (folder / name).write_bytes(content)
+    return list(samples)
 
 
-def digest(data: bytes) -> str:
-    return hashlib.sha256(data).hexdigest()[:16]
+def run_build(folder: Path, name: str, files: list[str]) -> dict[str, dict[str, str]]:
+    """Return the digests of each vector path."""
+    compiler, _, flags = f"{name} -g0".partition(" ")
+    remove_extensions(folder)
+    if compiler == emulated_arm.COMPILER:
+        python = emulated_arm.build_for_arm(folder, flags)
+    else:
+        build(folder, compiler, flags)
+        python = [sys.executable]
+    environment = {**os.environ, "PYTHONPATH": f"{folder}{os.pathsep}{folder / 'fuzz'}", "LEXATTR_PURE_PYTHON": "0"}
+    command = [*python, ROOT / "tools" / "print_digests.py", *files]
+    return json.loads(subprocess.check_output(command, cwd=folder, env=environment))
 
 
 if __name__ == "__main__":

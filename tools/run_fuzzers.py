@@ -8,7 +8,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from scratch_build import ROOT, build_copy
+from scratch_build import ROOT, build, copy_sources
 
 WORK = ROOT / "build" / "fuzz"
 # Tracing comparisons is slow, and tells the fuzzer nothing about range-coded input.
@@ -30,7 +30,8 @@ def main() -> None:
     parser.add_argument("--seconds", type=int, default=30, help="for each target (default: 30)")
     parser.add_argument("--replay", type=Path, help="run one input that an earlier run saved, and show the report")
     arguments = parser.parse_args()
-    build_copy(WORK, "clang", FLAGS)
+    copy_sources(WORK)
+    build(WORK, "clang", FLAGS)
     if arguments.replay:
         group, name = arguments.replay.name.split(".")[:2]
         sys.exit(run_sanitized(["libfuzzer.py", group, name, str(arguments.replay.resolve()), *LIMITS]).returncode)
@@ -75,7 +76,7 @@ def run_sanitized(arguments: list[str], **options: object) -> subprocess.Complet
         "ASAN_OPTIONS": "detect_leaks=0:allocator_may_return_null=1:quarantine_size_mb=64",
         "UBSAN_OPTIONS": "print_stacktrace=1",
     }
-    return subprocess.run([sys.executable, *arguments], cwd=ROOT / "fuzz", env=environment, **options)
+    return subprocess.run([sys.executable, *arguments], cwd=WORK / "fuzz", env=environment, **options)
 
 
 if __name__ == "__main__":

@@ -9,14 +9,24 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 
 
-def build_copy(folder: Path, compiler: str, flags: str) -> None:
-    """Leave an importable lexattr in the folder. Only what changed since an earlier build there is compiled."""
+def copy_sources(folder: Path) -> None:
     leave_out = shutil.ignore_patterns("*.so", "*.pyd", "__pycache__")
-    shutil.copytree(ROOT / "lexattr", folder / "lexattr", ignore=leave_out, dirs_exist_ok=True)
+    for name in ("lexattr", "fuzz"):
+        shutil.copytree(ROOT / name, folder / name, ignore=leave_out, dirs_exist_ok=True)
     for name in ("setup.py", "pyproject.toml", "README.md", "LICENSE"):
         shutil.copy2(ROOT / name, folder)
-    environment = {**os.environ, "CC": compiler, "LDSHARED": f"{compiler} -shared", "CFLAGS": flags}
+
+
+def build(folder: Path, compiler: str, flags: str, **variables: str) -> None:
+    """Leave an importable lexattr in the folder. Only what changed since an earlier build there is compiled."""
+    environment = {**os.environ, "CC": compiler, "LDSHARED": f"{compiler} -shared", "CFLAGS": flags, **variables}
     command = [sys.executable, "setup.py", "-q", "build_ext", "--inplace"]
     result = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
     if result.returncode:
         sys.exit(f"{result.stdout}{result.stderr}The build with {compiler} {flags} failed.")
+
+
+def remove_extensions(folder: Path) -> None:
+    """Keep the generated C, which is the same for every compiler."""
+    for extension in list(folder.rglob("*.so")):
+        extension.unlink()

@@ -1,0 +1,55 @@
+"""Prints, as JSON, the digest of what each method writes for each file: print_digests.py TRAINING_TEXT FILE...
+
+tools/compare_compilers.py runs it on each build. Every bitstream is also decoded, and mix runs on each vector path.
+"""
+
+import hashlib
+import json
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+from targets import encode_as, encoders, variants
+
+import lexattr
+from lexattr._core import mix_symbols
+from lexattr.methods._codec import BLOCK_SIZE
+from lexattr.methods._registry import NUMBERS
+
+
+def bitstreams(method: str, texts: dict[str, bytes]) -> Iterator[tuple[str, bytes]]:
+    for layout, codec in encoders(method):
+        for name, text in texts.items():
+            label = f"{codec.options}, setting {codec.setting()}, layout {layout}: {name}"
+            payload = encode_as(layout, codec, text)
+            assert not payload or codec.decode(payload, len(text)) == text, label
+            yield label, payload
+    training, test = list(texts.values())[:2]
+    for options, level in variants(method):
+        label = f"{options}, level {level}"
+        model = lexattr.train(training.splitlines(), method=options, level=level)
+        messages = test.splitlines()[:100]
+        packed, frame = [model.pack(message) for message in messages], lexattr.compress(test[:1000], model=model)
+        assert [model.unpack(message) for message in packed] == messages, label
+        assert lexattr.decompress(frame, model=model) == test[:1000], label
+        yield from {f"{label}: model": model._body(), f"{label}: messages": b"".join(packed)}.items()
+        yield f"{label}: primed frame", frame
+
+
+def digests(method: str, texts: dict[str, bytes]) -> dict[str, str]:
+    return {label: hashlib.sha256(data).hexdigest() for label, data in bitstreams(method, texts)}
+
+
+def main() -> None:
+    assert lexattr.backend == "compiled"
+    texts = {name: Path(name).read_bytes()[:BLOCK_SIZE] for name in sys.argv[1:]}
+    others = {label: value for method in NUMBERS if method != "mix" for label, value in digests(method, texts).items()}
+    by_instruction_set = {}
+    for path in mix_symbols.VECTOR_PATHS:
+        instruction_set = mix_symbols.use_vector_path(path)
+        by_instruction_set[instruction_set] = others | digests("mix", texts)
+    print(json.dumps(by_instruction_set))
+
+
+if __name__ == "__main__":
+    main()
