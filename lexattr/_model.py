@@ -9,7 +9,7 @@ from lexattr import _backend, _modelfile
 from lexattr._errors import BytesLike, LexattrError, as_bytes, check_integer
 from lexattr._frame import MODEL_ID_SIZE, FrameHeader
 from lexattr._saved import Saved
-from lexattr.methods._codec import Codec, Method, Predictor
+from lexattr.methods._codec import Method, Predictor
 from lexattr.methods._registry import NUMBERS, choose_codec, stored_codec
 
 if TYPE_CHECKING:
@@ -24,9 +24,6 @@ _STORED_MARK = bytes([_STORED])
 # Part of the format: n packed bytes hold a message of at most max(_ALWAYS_ALLOWED, _MOST_EXPANSION * n) bytes.
 _ALWAYS_ALLOWED = 1 << 16
 _MOST_EXPANSION = 1 << 10
-
-# Bytes of tables for a byte of saved state, for a method that gives no figure of its own.
-_USUAL_GROWTH = 32
 
 
 class Model(Saved):
@@ -143,9 +140,10 @@ class Model(Saved):
         """Return how much `_from_body` allocates."""
         method, setting, state = _parse(body)
         codec = stored_codec(method, setting)
-        if type(codec).restore_memory is Codec.restore_memory:
-            return len(state) + _USUAL_GROWTH * len(state)
-        return len(state) + codec.restore_memory(state)
+        try:
+            return len(state) + codec.restore_memory(state)
+        except LexattrError as error:
+            raise _modelfile.damaged(str(error)) from None
 
     @classmethod
     def _from_body(cls, body: bytes) -> "Model":

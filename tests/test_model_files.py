@@ -99,7 +99,7 @@ def test_a_wrong_body_with_good_checksums_is_refused_or_is_another_sound_model(m
         (handmade(deflate(b""), 0, version=2), "version 2.*newer lexattr"),
         (handmade(deflate(b""), 0, kind=9), "kind of model 9.*newer lexattr"),
         (handmade(deflate(b"\x02"), 1), "damaged: it names no method"),
-        (handmade(deflate(b"\x02\x05"), 2), "damaged"),
+        *((handmade(deflate(start), 2), "damaged") for start in (b"\1\2", b"\2\5")),
         (handmade(deflate(b"\x0e\0"), 2), "unknown method number 14"),
         (handmade(deflate(b"abc"), 3) + b"\n", "other data follows"),
         (handmade(deflate(b"abc"), 2), "not of the size"),
