@@ -1,9 +1,11 @@
 """The container that models, classifiers and linkers are saved in: a checked header, and a deflated body."""
 
 import enum
+import io
 import os
 import struct
 import zlib
+from collections.abc import Iterator
 
 from lexattr._atomic import atomic_write
 from lexattr._binary import FileName, Readable, Writable, open_binary, read_some, write_all
@@ -19,7 +21,7 @@ _CRC_SIZE = 4
 HEADER_SIZE = _FIELDS.size + _CRC_SIZE
 
 _RAW_DEFLATE = -15
-_READ_SIZE = 1 << 20
+_PIECE_SIZE = 1 << 18
 
 
 class Kind(enum.IntEnum):
@@ -31,7 +33,7 @@ class Kind(enum.IntEnum):
 def wrap(kind: Kind, body: bytes, level: int = 6) -> bytes:
     """Return a whole file. Builds of zlib may deflate differently, so identify a model by its body alone."""
     deflater = zlib.compressobj(level, wbits=_RAW_DEFLATE)
-    deflated = deflater.compress(body) + deflater.flush()
+    deflated = b"".join([*map(deflater.compress, _in_pieces(body)), deflater.flush()])
     fields = _FIELDS.pack(MAGIC, VERSION, kind, len(body), len(deflated), zlib.crc32(deflated))
     return fields + _crc(fields) + deflated
 
@@ -73,10 +75,16 @@ def _crc(data: bytes) -> bytes:
     return zlib.crc32(data).to_bytes(_CRC_SIZE, "little")
 
 
+def _in_pieces(data: bytes) -> Iterator[memoryview]:
+    """zlib does not answer Ctrl-C within a call."""
+    for start in range(0, len(data), _PIECE_SIZE):
+        yield memoryview(data)[start : start + _PIECE_SIZE]
+
+
 def _read_up_to(file: Readable, size: int) -> bytes:
     # In pieces, because `read` allocates all that it is asked for.
     pieces = []
-    while size and (piece := read_some(file, min(size, _READ_SIZE))):
+    while size and (piece := read_some(file, min(size, _PIECE_SIZE))):
         pieces.append(piece)
         size -= len(piece)
     return b"".join(pieces)
@@ -104,10 +112,14 @@ def _parse_header(header: bytes) -> tuple[Kind, int, int, int]:
 
 def _inflate(deflated: bytes, size: int) -> bytes:
     inflater = zlib.decompressobj(_RAW_DEFLATE)
+    body = io.BytesIO()
     try:
-        body = inflater.decompress(deflated, size + 1)
+        for piece in _in_pieces(deflated):
+            body.write(inflater.decompress(piece, size + 1 - body.tell()))
+            if body.tell() > size or inflater.unused_data:
+                break
     except zlib.error:
         raise damaged("its body does not inflate") from None
-    if len(body) != size or not inflater.eof or inflater.unused_data:
+    if body.tell() != size or not inflater.eof or inflater.unused_data:
         raise damaged("its body is not of the size that its header gives")
-    return body
+    return body.getvalue()

@@ -63,6 +63,17 @@ def test_the_id_does_not_depend_on_how_the_body_was_deflated(model):
     assert {load(_modelfile.wrap(Kind.MODEL, model._body(), level)).id for level in (0, 1, 9)} == {model.id}
 
 
+@pytest.mark.parametrize("piece_size", [1, 2, 7, 100])
+def test_a_body_is_deflated_and_inflated_in_pieces(model, piece_size, monkeypatch):
+    monkeypatch.setattr(_modelfile, "_PIECE_SIZE", piece_size)
+    content, size = saved(model), len(model._body())
+    assert zlib.decompress(content[30:], -15) == model._body()
+    assert load(content) == model
+    for wrong in (handmade(content[30:] + b"x", size), *(handmade(content[30:], size + error) for error in (-1, 1))):
+        with pytest.raises(LexattrError, match="not of the size"):
+            load(wrong)
+
+
 @pytest.mark.parametrize("method", METHODS)
 def test_every_truncation_and_flipped_bit_is_refused(method):
     content = saved(lexattr.train([b"la la", b"la"], method=method))
