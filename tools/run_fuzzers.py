@@ -67,7 +67,7 @@ def run_sanitized(arguments: list[str], **options: object) -> subprocess.Complet
 
     environment = {
         **os.environ,
-        "PYTHONPATH": str(WORK),
+        "PYTHONPATH": os.pathsep.join(filter(None, [str(WORK), os.environ.get("PYTHONPATH")])),
         "LEXATTR_PURE_PYTHON": "0",
         # Python's own allocator would hide a read past the end of a short payload.
         "PYTHONMALLOC": "malloc",
