@@ -66,7 +66,7 @@ def encode_as(layout: int | None, codec: BlockCoder, text: bytes) -> bytes:
     """Left to itself, mix codes by words only texts that are too long to fuzz quickly."""
     if layout is None:
         return codec.encode(text)
-    with mock.patch.object(mix_blocks, "_layouts", lambda *_: [layout]):
+    with mock.patch.object(mix_blocks, "_layouts", return_value=[layout]):
         return codec.encode(text)
 
 
