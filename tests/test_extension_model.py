@@ -7,6 +7,7 @@ from collections import Counter, defaultdict
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from stream_support import THOROUGH
 from support import on_both_backends, prose, texts
 from test_extension import options
 
@@ -16,6 +17,7 @@ from lexattr._extension_lengths import description_length
 from lexattr.methods import Extension
 
 samples = st.lists(texts.map(lambda text: text[:200]), min_size=1, max_size=3)
+slow = pytest.mark.skipif(not THOROUGH, reason="needs HYPOTHESIS_PROFILE=thorough")
 histories = texts.map(lambda text: text[:60])
 
 
@@ -226,11 +228,11 @@ def test_brown_through_the_public_interface(brown, options, most_parameters, mos
 @pytest.mark.parametrize(
     ("options", "parameters", "bits"),
     [
-        (Extension(7), 86_338, 1.949),
+        pytest.param(Extension(7), 86_338, 1.949, marks=slow),
         (Extension(10), 91_835, 1.938),
-        (Extension(cost=2), 384_683, 1.923),
+        pytest.param(Extension(cost=2), 384_683, 1.923, marks=slow),
         (Extension(cost=2, symbols="seen"), 345_782, 1.898),
-        (Extension(cost=2, estimator="mixture"), None, 1.880),
+        pytest.param(Extension(cost=2, estimator="mixture"), None, 1.880, marks=slow),
         (Extension(7, symbols="all"), 473_484, 2.173),
     ],
     ids=["order 7", "order 10", "constant", "seen", "mixture", "context model"],

@@ -6,6 +6,7 @@ from collections import Counter
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from stream_support import THOROUGH
 from support import on_both_backends, prose, texts
 
 import lexattr
@@ -185,7 +186,9 @@ def variants(unit):
 )
 def test_sizes_are_within_one_percent_of_an_independent_implementation(corpora, name, unit, expected):
     data = (corpora / name).read_bytes()
-    for method, rate in zip(variants(unit), expected, strict=True):
+    cases = list(zip(variants(unit), expected, strict=True))
+    # A long file takes seconds a variant, so a quick run gives it PPMD and GRBB alone.
+    for method, rate in cases if THOROUGH or len(data) < 1 << 20 else cases[1::3]:
         analysis = lexattr.analyze(data, method)
         bits = 8 * analysis.bytes
         assert bits / len(data) < 1.01 * rate

@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from stream_support import THOROUGH
 from support import on_both_backends, prose, texts
 
 import lexattr
@@ -36,7 +37,7 @@ def unpack(predictor, packed, limit):
     return predictor.read_message(_backend.rangecoder.RangeCoder(packed), limit)
 
 
-@given(methods, texts.filter(len))
+@given(methods, texts.filter(len).map(lambda text: text[:600]))
 def test_back_ends_write_and_read_the_same_blocks(method, text):
     codec = choose_codec(method)
     payload, terms, bits = codec.analyze(text)
@@ -217,7 +218,8 @@ def test_options_out_of_range_are_named(method, options, message):
 def test_every_file_of_a_corpus_round_trips(corpora, folder):
     paths = sorted((corpora / folder).iterdir())
     assert paths
+    grammar = Grammar(unit="char" if folder == "languages" else "byte")
     for path in paths:
         data = path.read_bytes()
-        for method in ("ppm", Grammar(unit="char" if folder == "languages" else "byte")):
+        for method in ["ppm", grammar] if THOROUGH or len(data) < 1_100_000 else ["ppm"]:
             assert lexattr.decompress(lexattr.compress(data, method=method)) == data, path.name

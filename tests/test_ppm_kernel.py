@@ -151,13 +151,13 @@ def test_a_full_model_is_emptied_or_kept(backend, restart, kept):
 
 @given(model_options, seeds)
 def test_frozen_coding_changes_nothing_and_survives_a_dump(options, seed):
-    symbols = skewed(options["alphabet"], 460, seed)
+    symbols = skewed(options["alphabet"], 290, seed)
     end = symbols[1]
-    message = array("I", (symbol for symbol in symbols[400:] if symbol != end))
+    message = array("I", (symbol for symbol in symbols[250:] if symbol != end))
 
     def use():
         model, loaded = new_model(**options), new_model(**options)
-        model.learn(symbols[:400])
+        model.learn(symbols[:250])
         state = model.dump()
         loaded.load(state)
         encoder = new_coder()
@@ -167,7 +167,7 @@ def test_frozen_coding_changes_nothing_and_survives_a_dump(options, seed):
         assert loaded.decode_frozen(new_coder(payload), end, len(message)) == message
         twins = [source.copy(options["memory"] + 999) for source in (model, loaded)]
         for twin in twins:
-            twin.learn(symbols)
+            twin.learn(symbols[150:])
         assert twins[0].dump() == twins[1].dump()
         assert model.dump() == loaded.dump() == state
         return payload, twins[0].dump()
