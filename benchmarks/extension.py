@@ -1,12 +1,11 @@
-"""The time and memory of extension models, beside pyppmd and beside the pure Python reference."""
+"""The time and memory of extension models, beside pyppmd."""
 
 import sys
 
 import brown
-from common import corpus, in_fresh_process, ppmd_compress, print_table, timed
+from common import in_fresh_process, ppmd_compress, print_table, timed
 
 import lexattr
-from lexattr import _backend
 from lexattr.methods import Extension
 
 REPEATS = 2
@@ -16,7 +15,6 @@ TRAINING = {
     "Train, order 10": Extension(),
     "Train, order 10, mixture at 2 bits": Extension(cost=2, estimator="mixture"),
 }
-REFERENCE_BYTES = 50_000
 
 
 def measure(work: str, data: bytes) -> float:
@@ -29,7 +27,7 @@ def measure(work: str, data: bytes) -> float:
     return timed(lambda: ppmd_compress(data, 6), REPEATS)[1]
 
 
-def beside_pyppmd() -> None:
+def main() -> None:
     text = b"".join(brown.split()[0])
     packed = lexattr.compress(text, method="extension")
     if lexattr.decompress(packed) != text:
@@ -45,19 +43,5 @@ def beside_pyppmd() -> None:
     )
 
 
-def beside_the_reference() -> None:
-    text = corpus("calgary/book1").read_bytes()[:REFERENCE_BYTES]
-    packed = lexattr.compress(text, method="extension")
-    rows = []
-    for work, data in {"Train, order 10": text, "Compress": text, "Decompress": packed}.items():
-        compiled = measure(work, data)
-        _backend.switch("reference")
-        reference = measure(work, data)
-        _backend.switch("compiled")
-        rows.append((work, f"{1000 * compiled:.1f}", f"{1000 * reference:.0f}", f"{reference / compiled:.0f}"))
-    print_table((f"{REFERENCE_BYTES // 1000} KB of book1", "Compiled, ms", "Reference, ms", "Ratio"), rows)
-
-
 if __name__ == "__main__":
-    beside_pyppmd()
-    beside_the_reference()
+    main()

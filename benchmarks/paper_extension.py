@@ -31,6 +31,7 @@ MODELS = {
     "Context model, order 7, 15 bits a context": (Extension(7, cost=15, symbols="all"), "4 times as many", "1.99"),
 }
 NGRAMS = {3: ("250 times as many", "2.47"), 4: ("", "2.38"), 7: ("506,352,021,176,052", "3.74")}
+NOT_BUILT = {"Rissanen's 1983 model": ("88,945,904", "2.43"), "Rissanen's 1986 model": ("88,945,904", "3.12")}
 ANECDOTES = {"blish": ("e i m", ""), "o establish": ("␣", ""), "e establish": ("m", "e")}
 TWO_PART_FILES = ("canterbury/alice29.txt", "calgary/book1", "languages/russian.txt", "brown.txt")
 
@@ -63,9 +64,10 @@ def cells(result: Score) -> tuple[str, str]:
 
 
 def print_entropies(ngrams: list[Score]) -> None:
-    print("Table 1: parameters, and bits a character of the test text.\n")
+    print("Table 1: parameters, and bits a character of the test text. Plain has only Brown's own symbols.\n")
     rows = [(name, *paper, *cells(score(options)), *plain_score(options)) for name, (options, *paper) in MODELS.items()]
     rows += [(f"n-gram, order {order}", *paper, *cells(ngrams[order]), "", "") for order, paper in NGRAMS.items()]
+    rows += [(name, *paper, "", "", "", "") for name, paper in NOT_BUILT.items()]
     print_table(("Model", "Paper: parameters", "bits", "Ours: parameters", "bits", "Plain: parameters", "bits"), rows)
 
 

@@ -2,7 +2,6 @@
 
 import bz2
 import gzip
-import sys
 from array import array
 from collections.abc import Sequence
 from functools import cache
@@ -55,6 +54,10 @@ CALGARY = {
     "calgary/trans": (1.62, 1.75, None, None, 1.48, 1.45),
 }
 CALGARY_MEAN = (2.29, 2.14, None, None, 1.91, 1.88)
+# What the paper gives for programs that we do not run, row by row.
+LANGUAGE_QUOTES = {"BS-PPM": (2.11, 2.49, 1.32, 1.25, 2.20), "Sequitur": (2.55, 1.45, 1.47, 1.42, 2.04)}
+CALGARY_QUOTES = {"Sequitur": (2.48, 2.82, 2.46, 2.85, 2.89, 2.87, 0.90, 2.83, 1.95, 1.87, 1.69, 2.32)}
+WORKED_EXAMPLE = {"d": "", "c": "1/2", "a": "1/40", "n": "1/2560"}
 
 
 @cache
@@ -78,6 +81,13 @@ def rate_rows(table: dict[str, tuple[float | None, ...]], columns: Sequence[str]
     return [[Path(name).stem, *beside([rate(name, column) for column in columns], table[name])] for name in table]
 
 
+def print_with_quotes(header: list[str], rows: list[list[str]], quotes: dict[str, tuple[float, ...]]) -> None:
+    quoted = [
+        [*row, *(f"({figure:.2f})" for figure in rest)] for row, *rest in zip(rows, *quotes.values(), strict=True)
+    ]
+    print_table([*header, *quotes], quoted)
+
+
 def probability(symbol: str, exclusions: bool) -> str:
     options = {} if exclusions else {"max_excluded": 0, "update_exclusion": False}
     model, encoder = _backend.ppm.ContextModel(256, 2, "C", **options), _backend.rangecoder.RangeCoder()
@@ -88,8 +98,11 @@ def probability(symbol: str, exclusions: bool) -> str:
 
 def print_examples() -> None:
     print("Table 1: the probability of the symbol after `abcdbc`, by PPMC of order 2.\n")
-    rows = [[symbol, probability(symbol, False), probability(symbol, True)] for symbol in "dcan"]
-    print_table(["Symbol", "No exclusions", "Both exclusions"], rows)
+    rows = [
+        [symbol, paper, probability(symbol, False), probability(symbol, True)]
+        for symbol, paper in WORKED_EXAMPLE.items()
+    ]
+    print_table(["Symbol", "Paper", "No exclusions", "Both exclusions"], rows)
 
     print("Table 2: its rules applied to its sentence.\n")
     first = [Rule(tuple(body)) for body in ("in", "do", "di", "dd")]
@@ -107,12 +120,21 @@ def print_examples() -> None:
 
 def print_sizes() -> None:
     print("Tables 3 and 4: bits a byte. Only Brown is the paper's corpus.\n")
-    print_table(["Text", *LANGUAGE_COLUMNS], rate_rows(LANGUAGES, LANGUAGE_COLUMNS))
+    print_with_quotes(["Text", *LANGUAGE_COLUMNS], rate_rows(LANGUAGES, LANGUAGE_COLUMNS), LANGUAGE_QUOTES)
 
     print("Table 5: bits a byte on the Calgary corpus.\n")
     means = [fmean(rate(name, column) for name in CALGARY) for column in CALGARY_COLUMNS]
     rows = [*rate_rows(CALGARY, CALGARY_COLUMNS), ["Mean", *beside(means, CALGARY_MEAN)]]
-    print_table(["File", *CALGARY_COLUMNS], rows)
+    print_with_quotes(["File", *CALGARY_COLUMNS], rows, CALGARY_QUOTES)
+
+
+def print_ppm_options() -> None:
+    print("PPM by itself, with escape D over bytes unless stated. Bits a byte.\n")
+    columns = {f"Order {order}": PPM(order) for order in (2, 3, 4, 5, 6, 8)}
+    columns |= {"4, escape C": PPM(4, "C"), "2, characters": PPM(2, unit="char"), "4, characters": PPM(4, unit="char")}
+    names = ("calgary/bib", "calgary/book1", "brown.txt", "languages/arabic.txt", "languages/chinese.txt")
+    rows = [[Path(name).stem, *(f"{rate(name, method):.3f}" for method in columns.values())] for name in names]
+    print_table(["Text", *columns], rows)
 
 
 def print_fair_comparisons() -> None:
@@ -157,7 +179,6 @@ def draw_rule_sweep(path: Path) -> None:
     axes.axhline(0, color="grey", linewidth=0.8)
     axes.set(xscale="log", xlabel="Bigraph rules", ylabel="Saving over PPMD of order 4 (%)")
     axes.legend(frameon=False)
-    path.parent.mkdir(parents=True, exist_ok=True)
     figure.savefig(path, dpi=110)
 
 
@@ -166,10 +187,7 @@ def report(figures: Path) -> None:
     print("## Teahan and Aljehane: grammar pre-processing\n\nThe paper's figures are in parentheses.\n")
     print_examples()
     print_sizes()
+    print_ppm_options()
     print_fair_comparisons()
     print_reference_grammar()
     draw_rule_sweep(figures / "grammar-rules.png")
-
-
-if __name__ == "__main__":
-    report(Path(sys.argv[1] if len(sys.argv) > 1 else "figures"))

@@ -1,9 +1,8 @@
-"""The speed and memory of `ppm` and `grammar` beside pyppmd, and of their kernels beside the reference."""
+"""The speed and memory of `ppm` and `grammar` beside pyppmd, and the cost of a large vocabulary."""
 
 import random
 from array import array
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 
 from common import corpus, in_fresh_process, ppmd_compress, ppmd_decompress, print_table, timed
 
@@ -59,30 +58,10 @@ def compress_long_book(method: str) -> None:
 
 
 def method_costs(method: str, peer_memory: float) -> list[object]:
-    book = corpus(BOOK).read_bytes()
+    start = corpus(BOOK).read_bytes()[:1000]
     _, memory = in_fresh_process(compress_long_book, method)
-
-    def compress(data: bytes) -> bytes:
-        return lexattr.compress(data, method=method)
-
-    def round_trip() -> None:
-        assert lexattr.decompress(compress(book[:30_000])) == book[:30_000]
-
-    _, kilobyte = timed(lambda: compress(book[:1000]), 50)
-    with ThreadPoolExecutor(2) as pool:
-        alone, together = best_times(lambda: compress(book), lambda: list(pool.map(compress, [book, book])))
-    _, compiled = timed(round_trip, 5)
-    _backend.switch("reference")
-    _, reference = timed(round_trip)
-    _backend.switch("compiled")
-    return [
-        method,
-        f"{memory:.0f}",
-        f"{memory / peer_memory:.1f}",
-        f"{1000 * kilobyte:.2f}",
-        f"{2 * alone / together:.1f}",
-        f"{reference / compiled:.0f}",
-    ]
+    _, kilobyte = timed(lambda: lexattr.compress(start, method=method), 50)
+    return [method, f"{memory:.0f}", f"{memory / peer_memory:.1f}", f"{1000 * kilobyte:.2f}"]
 
 
 def vocabulary_cost(vocabulary: int, order: int, count: int = 300_000) -> str:
@@ -109,7 +88,7 @@ def main() -> None:
 
     print("Default options. Memory is the whole process compressing gibbon, and pyppmd's is at order 5.\n")
     _, peer_memory = in_fresh_process(compress_long_book, "pyppmd")
-    header = ["Method", "Peak MB", "Over pyppmd's", "ms for 1 KB", "Gain from 2 threads", "Gain over the reference"]
+    header = ["Method", "Peak MB", "Over pyppmd's", "ms for 1 KB"]
     print_table(header, [method_costs(method, peer_memory) for method in ("ppm", "grammar")])
 
     print("Nanoseconds for the PPM kernel to encode, and to decode, one of 300,000 words drawn by Zipf's law.\n")
