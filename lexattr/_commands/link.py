@@ -33,6 +33,7 @@ if TYPE_CHECKING:
 HELP = "Learn from raw text which words attract which, and link each sentence into a tree."
 
 _READ_SIZE = 1 << 16
+_SCORE_ROW = "{:22}{:>12}{:>12}{:>12}{:>12}"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -58,6 +59,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--format", choices=("arcs", "svg", "conllu", "table", "jsonl"), help="default: arcs, or a table for a report"
     )
+    parser.add_argument("--max-pairs", type=int, metavar="N", help="forget the rarest pairs, to keep N at most")
     parser.add_argument("--lines", action="store_true", help="end a sentence at the end of every line")
     add_encoding_argument(parser)
     parser.add_argument("-f", "--force", action="store_true", help="let --save replace a file")
@@ -70,12 +72,7 @@ def run(arguments: argparse.Namespace) -> int:
     linking_files = not reporting and arguments.text is None and arguments.save is None
     paths = list_files(arguments.files) if arguments.files or linking_files or not arguments.model else []
     # Mistakes are found before the training, which may be long.
-    if arguments.collocations is not None and arguments.collocations < 0:
-        raise ValueError(f"--collocations must be 0 or more, not {arguments.collocations}")
-    if arguments.save is not None:
-        check_output(arguments.save, arguments.force, [*paths, arguments.score or ""])
-    if arguments.score == STANDARD_INPUT and STANDARD_INPUT in paths:
-        raise ValueError("standard input cannot be both the treebank and the text to learn from; name a FILE or use -m")
+    _check(arguments, paths)
     trees = _read_trees(arguments.score, arguments.encoding) if arguments.score is not None else []
 
     with ExitStack() as cleanup:
@@ -93,6 +90,19 @@ def run(arguments: argparse.Namespace) -> int:
         elif linking_files:
             _print_linkages(linker._link_stream(source.pieces()), form)
     return 0
+
+
+def _check(arguments: argparse.Namespace, paths: list[str]) -> None:
+    if arguments.collocations is not None and arguments.collocations < 0:
+        raise ValueError(f"--collocations must be 0 or more, not {arguments.collocations}")
+    if arguments.max_pairs is not None and arguments.model:
+        raise ValueError("--max-pairs is for a new linker; a saved one keeps its own")
+    if arguments.save is not None:
+        check_output(arguments.save, arguments.force, [*paths, arguments.score or ""])
+    if arguments.score == STANDARD_INPUT and STANDARD_INPUT in paths:
+        raise ValueError("standard input cannot be both the treebank and the text to learn from; name a FILE or use -m")
+    if not (arguments.files or arguments.model) and sys.stdin and sys.stdin.isatty():
+        raise ValueError("there is no text to learn from; name a FILE, or a saved linker with -m")
 
 
 class _Source:
@@ -114,12 +124,25 @@ class _Source:
             yield from iter(lambda: self._kept[index].read(_READ_SIZE), "")
             return
         path = self.paths[index]
+        if path.lower().endswith(".conllu"):
+            yield from _treebank_text(path, self._arguments.encoding, progress)
+            return
         if keep and (path == STANDARD_INPUT or not os.path.isfile(path)):
             self._kept[index] = self._cleanup.enter_context(tempfile.TemporaryFile("w+", encoding="utf-8"))  # noqa: SIM115
         for chunk in read_chunks(path, self._arguments.encoding, progress):
             if index in self._kept:
                 self._kept[index].write(chunk)
             yield chunk
+
+
+def _treebank_text(path: str, encoding: str | None, progress: Progress) -> Iterator[str]:
+    from lexattr._linking.treebank import read_sentences
+
+    sentence = None
+    for sentence in read_sentences(read_lines(path, encoding, progress)):
+        yield f"{sentence}\n\n"
+    if sentence is None:
+        raise ValueError(f"{path}: the treebank holds no sentences")
 
 
 def _choose_format(chosen: str | None, reporting: bool) -> str:
@@ -141,10 +164,12 @@ def _read_trees(path: str, encoding: str | None) -> list[Tree]:
 def _make_linker(arguments: argparse.Namespace, source: _Source, linking_files: bool) -> Linker:
     from lexattr._linking.linker import Linker
 
-    saved = [load_as(Linker, path) for path in arguments.model] or [
-        Linker.train([], preset=arguments.preset or "syntax")
-    ]
-    linker = saved[0].merge(*saved[1:]) if saved[1:] else saved[0]
+    if arguments.model:
+        first, *others = (load_as(Linker, path) for path in arguments.model)
+        linker = first.merge(*others) if others else first
+    else:
+        options = {"preset": arguments.preset, "max_pairs": arguments.max_pairs}
+        linker = Linker.train([], **{name: value for name, value in options.items() if value is not None})
     if arguments.preset not in (None, linker.preset):
         raise ValueError(f"{arguments.model[0]} was trained with --preset {linker.preset}, not {arguments.preset}")
     with reading_progress(source.paths, "training", arguments.quiet) as progress:
@@ -159,12 +184,14 @@ def _print_linkages(linkages: Iterable[Linkage], form: str) -> None:
     if form == "svg":
         sys.stdout.write(to_svg(linkages))
         return
-    for linkage in linkages:
+    for number, linkage in enumerate(linkages, 1):
         if form == "jsonl":
             links = [[left, right, round(bits, 3)] for left, right, bits in linkage.links]
             print(json_line({"text": linkage.text, "words": linkage.words, "heads": linkage.heads, "links": links}))
+        elif form == "conllu":
+            sys.stdout.write(f"# sent_id = {number}\n{linkage.to_conllu()}")
         else:
-            sys.stdout.write(linkage.to_conllu() if form == "conllu" else f"{linkage}\n\n")
+            sys.stdout.write(f"{linkage}\n\n")
 
 
 def _print_collocations(linker: Linker, n: int, form: str) -> None:
@@ -182,13 +209,10 @@ def _print_scores(linker: Linker, trees: list[Tree], form: str) -> None:
 
     scores = evaluate(linker, trees)
     if form == "table":
-        print(f"{'% of ' + format(scores['linker'].links, ',') + ' links':22}", end="")
-        print("".join(f"{measure:>12}" for measure in scores["linker"].percentages()))
+        print(_SCORE_ROW.format(f"% of {scores['linker'].links:,} links", *scores["linker"].percentages()))
     for name, score in scores.items():
         shares = {measure: None if share is None else round(share, 2) for measure, share in score.percentages().items()}
         if form == "table":
-            print(
-                f"{name:22}" + "".join(f"{'-':>12}" if share is None else f"{share:12.2f}" for share in shares.values())
-            )
+            print(_SCORE_ROW.format(name, *("-" if share is None else f"{share:.2f}" for share in shares.values())))
         else:
             print(json_line({"name": name, "links": score.links, **shares}))

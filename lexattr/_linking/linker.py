@@ -19,6 +19,8 @@ from lexattr._linking.sentences import find_sentences, in_batches
 from lexattr._linking.words import is_punctuation
 from lexattr._saved import Saved
 
+_MARKS_IN_A_ROW = 4
+
 
 class Collocation(NamedTuple):
     """An ordered pair of words, how often it was counted, and its attraction."""
@@ -174,19 +176,24 @@ class Linker(Saved):
 
 
 def _with_punctuation(heads: dict[int, int], size: int) -> list[int]:
-    """Hang each mark from the dependent of the innermost link over it, or else from the root. No link is crossed."""
+    """Hang each mark from the dependent of the innermost link over it, or else from the root. No link is crossed.
+
+    In a long row of marks the later ones form a chain, or their arcs would stand one above another without limit.
+    """
     root = next((word for word, head in heads.items() if head < 0), 0)
     # Links that are yet to open, with the next on top; and those that are open, innermost on top.
     waiting = sorted(((min(link), -max(link), link[0]) for link in heads.items() if link[1] >= 0), reverse=True)
     over = [(size, root)]
-    result = []
+    result, marks = [], 0
     for place in range(size):
+        marks = 0 if place in heads else marks + 1
         while over[-1][0] == place:
             over.pop()
         while waiting and waiting[-1][0] == place:
             _, negated_end, dependent = waiting.pop()
             over.append((-negated_end, dependent))
-        result.append(-1 if place == root else heads.get(place, over[-1][1]))
+        nearest = place - 1 if marks > _MARKS_IN_A_ROW else over[-1][1]
+        result.append(-1 if place == root else heads.get(place, nearest))
     return result
 
 

@@ -94,7 +94,8 @@ def _space_or_not() -> bytes:
     by_kind[_unicode.SPACE] = _backend.terms.SPACE
     roles = bytearray(_unicode.kinds().translate(by_kind))
     # Control characters, such as the Ctrl-Z that ends an old file, are no words.
-    roles[:0x20] = bytes([_backend.terms.SPACE]) * 0x20
+    for code in *range(0x20), *range(0x7F, 0xA0):
+        roles[code] = _backend.terms.SPACE
     return bytes(roles)
 
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from lexattr._linking.words import is_punctuation
 
 _COLUMNS = 10
+_TEXT = re.compile(r"#\s*text\s*=(.*)")
 # Multiword tokens and empty nodes take no part in the basic tree.
 _NOT_A_WORD = re.compile(r"[0-9]+[-.][0-9]+")
 
@@ -36,6 +37,20 @@ def read_treebank(lines: Iterable[str], name: str) -> Iterator[Tree]:
                 raise ValueError(f"{name}: line {number - 1}: the heads of the sentence that ends here form no tree")
             yield tree
             tree = Tree([], [], [])
+
+
+def read_sentences(lines: Iterable[str]) -> Iterator[str]:
+    """Yield the raw text of each sentence: its `# text`, or else its words. No label is read."""
+    text, words = "", []
+    for line in chain(lines, [""]):
+        number, _, rest = line.strip().partition("\t")
+        if comment := _TEXT.match(line):
+            text = comment[1].strip()
+        elif number.isdecimal():
+            words.append(rest.partition("\t")[0])
+        elif not number and words:
+            yield text or " ".join(words)
+            text, words = "", []
 
 
 def _problem(fields: list[str], word: int) -> str | None:

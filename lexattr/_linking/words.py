@@ -13,53 +13,68 @@ _ABBREVIATIONS = (
 )
 
 # The pattern reads a text's shape, in which each character outside ASCII has become one that acts like it.
-_MARK, _JOINER, _IDEOGRAPH, _OTHER = "\1", "\2", "\3", "\4"
-_PART = f"[A-Za-z0-9{_MARK}{_JOINER}]"
+_MARK, _JOINER, _LETTER, _CAPITAL, _HEBREW, _KATAKANA, _HALF_FLAG, _OTHER = map(chr, range(1, 9))
+_PART = f"[A-Za-z0-9{_MARK}{_JOINER}{_LETTER}{_CAPITAL}{_HEBREW}]"
 _CLITIC = f"'(?i:[a-z]|ll|re|ve)(?!{_PART})"
 _WORD = re.compile(
     rf"""
       (?:https?://|www\.) [!-~]* [\w/]
     | \w [\w.+-]{{0,63}} @ [\w-]{{1,63}} (?:\.[\w-]+)+
-    | (?:[A-Za-z]\.){{2,}} | (?:{_ABBREVIATIONS}|[A-HJ-Z]) \. (?!\.)
-    | [0-9]+ (?:[.,:][0-9]+)+ {_PART}*
-    | {_PART}+? (?=(?i:n't)(?!{_PART})) | (?i:n't)(?!{_PART}) | (?<={_PART}) {_CLITIC}
-    | (?i:[cdjlmnst]|qu)' (?={_PART}{{3}})
-    | {_PART}+ (?:(?!{_CLITIC}) '{_PART}+)*
+    | (?:[A-Za-z{_CAPITAL}]\.){{2,}}                                       # U.S.
+    | (?:{_ABBREVIATIONS}|[A-HJ-Z{_CAPITAL}b-df-hj-np-tvz]) \. (?!\.)      # Mr.  J.  p.
+    | [0-9]+ (?:[.,:][0-9]+)+ {_PART}*                                     # 3.50
+    | {_PART}+? (?=(?i:n't)(?!{_PART})) | (?i:n't)(?!{_PART})              # do|n't
+    | (?<={_PART}) {_CLITIC}                                               # it|'s
+    | (?i:[cdjlmnst]|qu)' (?=(?i:[aeiouyh{_LETTER}{_CAPITAL}]))            # l'|homme
+    | {_PART}+ (?: (?!{_CLITIC}) '{_PART}+ | (?<={_HEBREW}) "{_HEBREW}(?!{_PART}) )*
+    | {_KATAKANA} [{_KATAKANA}{_MARK}]* | {_HALF_FLAG}{{2}}
     | \.+ | -+ | [!?]+
     | . (?:{_JOINER}{_OTHER}|[{_MARK}{_JOINER}])*
     """,
     re.VERBOSE | re.DOTALL,
 )
-# Soft hyphens, zero-width spaces, marks of direction and byte-order marks are layout, and no part of a word.
-_INVISIBLE = re.compile("[\u00ad\u061c\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]")
-_SKIN_TONES = range(0x1F3FB, 0x1F400)
+_SPECIAL_SHAPES = (
+    (0x05D0, 0x05F4, _HEBREW),
+    (0x066B, 0x066C, ","),  # Arabic's decimal and thousands separators.
+    (0x200D, 0x200D, _JOINER),
+    (0x2019, 0x2019, "'"),
+    (0x30A1, 0x30FA, _KATAKANA),
+    (0x30FC, 0x30FE, _KATAKANA),
+    (0xFF66, 0xFF9F, _KATAKANA),
+    (0x1F1E6, 0x1F1FF, _HALF_FLAG),
+    (0x1F3FB, 0x1F3FF, _MARK),  # Skin tones.
+    (0xE0020, 0xE007F, _MARK),  # The tags that spell a region's flag.
+)
+# Soft hyphens, marks of direction and byte-order marks are layout, and no part of a word.
+_INVISIBLE = re.compile("[\u00ad\u061c\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]")
+# Parts the words of Thai and Khmer, where it is used at all.
+_ZERO_WIDTH_SPACE = "\u200b"
 _OVERRIDES_AND_NONCHARACTERS = "\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069\ufffe\uffff"
 
 
 @cache
 def _shapes() -> str:
     by_kind = bytearray(_OTHER.encode() * 256)
-    for kind, shape in (_unicode.LETTER, "z"), (_unicode.DIGIT, "0"), (_unicode.MARK, _MARK):
+    for kind, shape in (_unicode.LETTER, _LETTER), (_unicode.DIGIT, "0"), (_unicode.MARK, _MARK):
         by_kind[kind] = ord(shape)
-    by_kind[_unicode.IDEOGRAPH] = ord(_IDEOGRAPH)
     shapes = bytearray(_unicode.kinds().translate(by_kind))
     for capital in _unicode.small_letters():
-        shapes[capital] = ord("Z")
+        shapes[capital] = ord(_CAPITAL)
     shapes[0x20:0x7F] = range(0x20, 0x7F)
-    # The curly apostrophe, the zero-width joiner, and Arabic's decimal and thousands separators.
-    for code, shape in (0x2019, "'"), (0x200D, _JOINER), (0x066B, ","), (0x066C, ","):
-        shapes[code] = ord(shape)
-    for code in _SKIN_TONES:
-        shapes[code] = ord(_MARK)
+    for first, last, shape in _SPECIAL_SHAPES:
+        shapes[first : last + 1] = shape.encode() * (last + 1 - first)
     return shapes.decode()
 
 
 def find_words(chunk: str) -> list[str]:
-    """Return words and marks of punctuation. In Chinese and Japanese, each character counts as a word."""
+    """Return words and marks of punctuation. Each Chinese character, and each hiragana, counts as a word."""
     if chunk.isascii() and chunk.isalnum():
         return [chunk]
-    chunk = _INVISIBLE.sub("", chunk)
-    return [chunk[match.start() : match.end()] for match in _WORD.finditer(chunk.translate(_shapes()))]
+    return [
+        part[match.start() : match.end()]
+        for part in _INVISIBLE.sub("", chunk).split(_ZERO_WIDTH_SPACE)
+        for match in _WORD.finditer(part.translate(_shapes()))
+    ]
 
 
 def is_punctuation(word: str) -> bool:
