@@ -10,12 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lexattr import _backend
-from lexattr._linking.habits import BOUNDARY
 from lexattr._linking.sentences import Indices, find_sentences, in_batches
 from lexattr._linking.words import is_punctuation, normal_form
 
 if TYPE_CHECKING:
     from lexattr._core.pairs import PairCounts
+
+# Stands for punctuation and for both ends of a sentence.
+BOUNDARY = 0
 
 PRESETS = ("syntax", "paper")
 # One less than a power of two, at which a table would double.

@@ -11,11 +11,11 @@ import numpy as np
 
 from lexattr import _backend, _modelfile
 from lexattr._errors import check_choice, check_integer
-from lexattr._linking import storage, syntax
+from lexattr._linking import storage
 from lexattr._linking.counts import DEFAULT_MAX_PAIRS, FEWEST_PAIRS, MOST_PAIRS, PRESETS, Counts, one_bit, tables
-from lexattr._linking.habits import Habits, find_habits
 from lexattr._linking.linkage import Link, Linkage
 from lexattr._linking.sentences import find_sentences, in_batches
+from lexattr._linking.syntax import Syntax
 from lexattr._linking.words import is_punctuation
 from lexattr._saved import Saved
 
@@ -34,16 +34,22 @@ class Collocation(NamedTuple):
 class Linker(Saved):
     """Made by `Linker.train` or `lexattr.load`. It never changes, so threads may share it."""
 
-    __slots__ = ("_counts", "_habits")
+    __slots__ = ("_counts", "_derived")
     _kind = _modelfile.Kind.LINKER
     _counts: Counts
-    _habits: Habits
+    _derived: Syntax
 
     def __init__(self, counts: Counts) -> None:
         if not isinstance(counts, Counts):
             raise TypeError("a Linker is made by Linker.train or lexattr.load")
         object.__setattr__(self, "_counts", counts)
-        object.__setattr__(self, "_habits", find_habits(tables(counts.neighbours)[0], len(counts.numbers)))
+
+    @property
+    def _syntax(self) -> Syntax:
+        """Made on first use, which a shard on its way to a merge never sees. Threads that race make equal ones."""
+        if not hasattr(self, "_derived"):
+            object.__setattr__(self, "_derived", Syntax(self._counts))
+        return self._derived
 
     @classmethod
     def train(
@@ -110,7 +116,10 @@ class Linker(Saved):
         left, right, count = entries.T
         expected = totals[left, 0].astype(float) * totals[right, 1] / max(self._counts.pairs.total, 1)
         wanted = np.flatnonzero(is_word[left] & is_word[right] & (count > expected))
-        best = entries[wanted[np.argsort(((expected + 1) / count)[wanted], kind="stable")[:n]]]
+        # Ties go by spelling, so that the order in which shards were merged does not matter.
+        alphabetical = np.argsort(sorted(range(len(words)), key=words.__getitem__))
+        keys = alphabetical[right[wanted]], alphabetical[left[wanted]], ((expected + 1) / count)[wanted]
+        best = entries[wanted[np.lexsort(keys)[:n]]]
         return [Collocation(words[i], words[j], times, self._bits(i, j)) for i, j, times in best.tolist()]
 
     def link(self, text: str) -> list[Linkage]:
@@ -152,8 +161,8 @@ class Linker(Saved):
 
     def _link_piece(self, words: Sequence[str], places: list[int], attraction: bool) -> list[int]:
         if self.preset == "syntax":
-            sentence = syntax.describe(self._counts, words, places)
-            return syntax.find_heads(self._habits, sentence if attraction else sentence.without_attraction())
+            sentence = self._syntax.describe(words, places)
+            return self._syntax.find_heads(sentence if attraction else sentence.without_attraction())
         scores = self._counts.pairs.attractions(array("I", [self._counts.look_up(words[place]) for place in places]))
         resolver = _backend.planar.Resolver(exact=False)
         parents: list[int] = resolver.resolve(scores if attraction else array("i", [0]) * len(scores))

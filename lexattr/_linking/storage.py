@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from lexattr import _modelfile
 from lexattr._errors import LexattrError
+from lexattr._linking.classes import CLASSES, MOST_CLASSIFIED
 from lexattr._linking.counts import FEWEST_PAIRS, LONGEST_WORD, MAX_WORDS, MOST_PAIRS, PRESETS, Counts, as_array, tables
 from lexattr._sections import join_sections, pack_numbers, split_sections, unpack_numbers
 
@@ -23,6 +24,7 @@ _PAIR_SIZE = 12
 # What loading takes beside the hash tables: for each word, for each pair of the larger table, and in any case.
 _WORD_MEMORY = 320
 _PAIR_MEMORY = 80
+_CLASSIFIED_WORD_MEMORY = 6 * 8 * CLASSES
 _FIXED_MEMORY = 1 << 20
 
 
@@ -58,9 +60,10 @@ def loading_memory(body: bytes) -> int:
         _, (text, *sections) = _split(body)
     pairs = [len(section) // _PAIR_SIZE for section in sections[::2]]
     hash_tables = sum(2 * _PAIR_SIZE << size.bit_length() for size in pairs)
+    words = text.count(b"\n") + 1
     # One wide character makes Python keep four bytes for each, in the text and again in the word.
-    words = _WORD_MEMORY * (text.count(b"\n") + 1) + 8 * len(text)
-    return len(body) + hash_tables + _PAIR_MEMORY * max(pairs) + words + _FIXED_MEMORY
+    vocabulary = 8 * len(text) + _WORD_MEMORY * words + _CLASSIFIED_WORD_MEMORY * min(words, MOST_CLASSIFIED)
+    return len(body) + hash_tables + _PAIR_MEMORY * max(pairs) + vocabulary + _FIXED_MEMORY
 
 
 @contextmanager

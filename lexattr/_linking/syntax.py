@@ -11,8 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lexattr import _backend
-from lexattr._linking.counts import Counts, one_bit
-from lexattr._linking.habits import Habits
+from lexattr._linking.classes import find_classes
+from lexattr._linking.counts import Counts, one_bit, tables
+from lexattr._linking.habits import Habits, find_habits, rank_words, word_counts
 
 Floats: TypeAlias = NDArray[np.float64]
 
@@ -27,25 +28,30 @@ class Weights(NamedTuple):
 
 # fmt: off
 LINK_WEIGHTS = {
-    "attraction":                           0.90,
-    "log distance":                        -1.74,
-    "punctuation between":                 -2.03,
-    "neighbours, head on the right":        1.71,
-    "head on the favoured side":            1.99,
-    "log openers between, head right":     -1.45,
-    "neighbours that both close phrases": -16.35,
-    "both capitalised":                     3.13,
+    "attraction":                              0.80,
+    "classes apart, head on the left":         0.56,
+    "classes apart, head on the right":        1.58,
+    "classes adjacent":                        0.27,
+    "classes adjacent, if they were apart":   -0.87,
+    "weakest attraction between":              0.81,
+    "log distance":                           -2.00,
+    "punctuation between":                    -2.12,
+    "neighbours, head on the right":           1.72,
+    "head on the favoured side":               2.67,
+    "log openers between, head right":        -1.43,
+    "neighbours that both close phrases":    -18.21,
+    "both capitalised":                        2.81,
 }
 TRAIT_WEIGHTS = {
-    "common":                 ( -3.56,  -3.50,   2.01,   4.98,   0.01,  -0.24),
-    "before punctuation":     (  0.20,   1.01,  -0.45,  -2.19,   0.02,  -1.41),
-    "before function words":  (  7.14,   2.59,  -6.13, -10.86,   3.46,   7.27),
-    "after openers":          (  4.30,   2.02,  -4.05,  -7.69,  -0.22,  -7.36),
-    "last in its clause":     ( -1.87,   3.17,   0.23,  -5.00,  -0.59,  -2.53),
-    "first in its run":       (  1.43,  -1.23,  -1.56,  -0.58,   0.25,  -0.07),
-    "at the run's head end":  (  2.43,   0.15,  -2.34,  -0.78,   0.28,  -0.74),
-    "capitalised":            ( -1.77,   2.32,  -1.62,  -0.81,   0.10,  -5.30),
-    "a number":               ( -2.12,  -2.65,  -0.18,   3.24,  -0.80,  -3.12),
+    "common":                 ( -3.92,  -3.35,   2.30,   4.47,   0.25,   0.43),
+    "before punctuation":     (  0.12,   1.09,  -0.36,  -2.40,   0.01,  -1.50),
+    "before function words":  (  6.92,   3.09,  -5.99, -13.64,   3.46,   6.41),
+    "after openers":          (  4.50,   2.11,  -4.30,  -7.74,  -0.34,  -7.80),
+    "last in its clause":     ( -2.17,   3.05,   0.61,  -4.86,  -0.60,  -3.04),
+    "first in its run":       (  1.69,  -1.13,  -1.74,  -1.40,   0.64,   1.10),
+    "at the run's head end":  (  1.73,   0.38,  -1.50,  -0.98,   0.59,   0.97),
+    "capitalised":            ( -1.20,   1.94,  -1.97,  -2.11,   0.06,  -6.62),
+    "a number":               ( -1.85,  -2.97,  -0.77,   2.17,  -0.78,  -3.44),
 }
 # fmt: on
 WEIGHTS = Weights(np.array(list(LINK_WEIGHTS.values())), np.array(list(TRAIT_WEIGHTS.values())))
@@ -60,26 +66,17 @@ class Sentence(NamedTuple):
     clauses: NDArray[np.intp]  # Differs across each mark of punctuation.
     capitalised: NDArray[np.bool_]
     numbers: NDArray[np.bool_]
-    attractions: Floats  # A symmetric matrix, in bits.
+    # Symmetric matrices of attraction, in bits.
+    attractions: Floats
+    classes_adjacent: Floats
+    classes_apart: Floats
+    weakest: Floats  # Of the neighbours from one word to the other. A phrase tends to end at a weak pair.
 
     def mirrored(self) -> "Sentence":
         return Sentence._make(np.flip(values) for values in self)
 
     def without_attraction(self) -> "Sentence":
-        return self._replace(attractions=np.zeros_like(self.attractions))
-
-
-def describe(counts: Counts, words: Sequence[str], places: list[int]) -> Sentence:
-    """`places` are those of the words to link, and so leave out the punctuation."""
-    terms = array("I", [counts.look_up(words[place]) for place in places])
-    bits = np.reshape(counts.pairs.attractions(terms), (len(places), -1)) / one_bit()
-    return Sentence(
-        np.array(terms, np.intp),
-        np.array(places) - np.arange(len(places)),
-        np.array([place != places[0] and words[place][0].isupper() for place in places]),
-        np.array([words[place][0].isdigit() for place in places]),
-        bits + bits.T,
-    )
+        return Sentence._make(np.zeros_like(values) if np.ndim(values) == 2 else values for values in self)
 
 
 class Features(NamedTuple):
@@ -116,6 +113,11 @@ def features(habits: Habits, sentence: Sentence) -> Features:
     openers = np.cumsum(opener)
     links = [
         sentence.attractions,
+        sentence.classes_apart * (offset < -1),
+        sentence.classes_apart * (offset > 1),
+        sentence.classes_adjacent * (distance == 1),
+        sentence.classes_apart * (distance == 1),
+        sentence.weakest * (distance > 1),
         log_distance,
         sentence.clauses[:, None] != sentence.clauses,
         offset == 1,
@@ -145,9 +147,43 @@ def best_heads(scores: Floats) -> list[int]:
     return heads
 
 
-def find_heads(habits: Habits, sentence: Sentence) -> list[int]:
-    """Return each word's head, and -1 for the root."""
-    if not habits.mirrored:
-        return best_heads(features(habits, sentence).scores(WEIGHTS))
-    heads = best_heads(features(habits, sentence.mirrored()).scores(WEIGHTS))
-    return [len(heads) - 1 - head if head >= 0 else -1 for head in reversed(heads)]
+class Syntax:
+    """What the counts say about a language."""
+
+    def __init__(self, counts: Counts) -> None:
+        self._counts = counts
+        words, neighbours = list(counts.numbers), tables(counts.neighbours)[0]
+        seen = word_counts(neighbours, len(words))
+        ranked = rank_words(seen, words)
+        self.habits = find_habits(neighbours, seen, ranked)
+        self.classes = find_classes(tables(counts.pairs)[0], neighbours, ranked, len(words))
+
+    def describe(self, words: Sequence[str], places: list[int]) -> Sentence:
+        """`places` are those of the words to link, and so leave out the punctuation."""
+        size = len(places)
+        terms = array("I", [self._counts.look_up(words[place]) for place in places])
+        clauses = np.array(places) - np.arange(size)
+        classes = self.classes.of_term[terms]
+        pairs, neighbours = (
+            np.reshape(table.attractions(terms), (size, size)) / one_bit()
+            for table in (self._counts.pairs, self._counts.neighbours)
+        )
+        later = np.arange(size)[:, None] < np.arange(size)
+        with_previous = np.append(0, neighbours.diagonal(1) * (clauses[1:] == clauses[:-1]))
+        weakest = np.minimum.accumulate(np.where(later, with_previous, np.inf), axis=1)
+        by_class = [matrix[classes[:, None], classes] for matrix in (self.classes.adjacent, self.classes.apart)]
+        upper_halves = np.where(later, [pairs, *by_class, weakest], 0)
+        return Sentence(
+            np.array(terms, np.intp),
+            clauses,
+            np.array([place != places[0] and words[place][0].isupper() for place in places]),
+            np.array([words[place][0].isdigit() for place in places]),
+            *(half + half.T for half in upper_halves),
+        )
+
+    def find_heads(self, sentence: Sentence) -> list[int]:
+        """Return each word's head, and -1 for the root."""
+        if not self.habits.mirrored:
+            return best_heads(features(self.habits, sentence).scores(WEIGHTS))
+        heads = best_heads(features(self.habits, sentence.mirrored()).scores(WEIGHTS))
+        return [len(heads) - 1 - head if head >= 0 else -1 for head in reversed(heads)]
