@@ -131,8 +131,8 @@ def test_an_error_outranks_a_warning_and_later_files_get_their_turn(lxa):
 def test_nothing_is_overwritten_without_force(lxa, monkeypatch):
     refusal = (2, b"", "lxa: a.lxa: already exists; not overwritten without -f\n")
     while_coding(monkeypatch, lambda: Path("a.lxa").write_bytes(b"came meanwhile"))
-    for _ in range(2):
-        assert lxa(PPM, "--rm", "a") == refusal
+    for option in ("--no-progress", "--no-progress", "-q"):
+        assert lxa(PPM, option, "--rm", "a") == refusal
         assert (listing(), Path("a.lxa").read_bytes()) == (["a", "a.lxa"], b"came meanwhile")
 
 

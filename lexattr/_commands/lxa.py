@@ -143,7 +143,8 @@ def _reported(console: Console, name: str) -> Iterator[None]:
     except Skipped as warning:
         console.warn(f"{name}: {warning}")
     except FileExistsError as error:
-        console.warn(f"{error.filename}: already exists; not overwritten without -f")
+        # As in gzip, -q does not hide this: the old file would pass for the new one.
+        console.warn(f"{error.filename}: already exists; not overwritten without -f", always=True)
     except (Refused, LexattrError) as error:
         console.error(f"{name}: {str(error).removeprefix(f'{name}: ')}")
     except OSError as error:

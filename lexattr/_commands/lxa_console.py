@@ -33,9 +33,10 @@ class Console:
         self.status = ERROR
         self._say(f"lxa: {message}")
 
-    def warn(self, message: str) -> None:
+    def warn(self, message: str, always: bool = False) -> None:
         self.status = self.status or WARNING
-        self.note(message)
+        if always or self.verbosity >= 0:
+            self._say(f"lxa: {message}")
 
     def note(self, message: str) -> None:
         if self.verbosity >= 0:
