@@ -1,7 +1,10 @@
 """Text as people save it."""
 
+import gzip
+
 import pytest
 
+import lexattr
 from lexattr._commands import text_input
 from lexattr._commands.text_input import InputError, read_lines, read_text
 
@@ -62,6 +65,12 @@ def test_a_declared_encoding(read):
 def test_undecodable_text_is_located(read, content, encoding, place):
     with pytest.raises(InputError, match=f"in.txt: {place} .*--encoding"):
         read(content, encoding)
+
+
+@pytest.mark.parametrize(("module", "name"), [(gzip, "a gzip"), (lexattr, "an lxa")])
+def test_a_compressed_file_is_named(read, module, name):
+    with pytest.raises(InputError, match=f"in.txt: this is {name} file, not text"):
+        read(module.compress(TEXT.encode()))
 
 
 def test_lines_come_before_the_file_is_read(tmp_path):

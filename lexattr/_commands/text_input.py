@@ -15,6 +15,8 @@ from contextlib import contextmanager, nullcontext
 from itertools import chain
 from typing import TypeAlias, cast
 
+from lexattr._frame import MAGIC, other_format
+
 Progress: TypeAlias = Callable[[int], object] | None
 
 STANDARD_INPUT = "-"
@@ -121,6 +123,8 @@ def _decode(pieces: Iterator[bytes], name: str, declared: str | None) -> Iterato
             if refuse_nul and b"\0" in data:
                 raise UnicodeDecodeError(encoding, data, data.index(0), data.index(0) + 1, "NUL")
         except UnicodeDecodeError as error:
+            if kind := "an lxa" if head.startswith(MAGIC) else other_format(head):
+                raise InputError(f"{name}: this is {kind} file, not text") from None
             line += line_ends.decode(error.object[: error.start].decode(encoding, "replace"), final=True).count("\n")
             position = offset - len(error.object) + error.start + 1
             raise InputError(
