@@ -20,6 +20,7 @@ _LAZY = {
     "recover": "_recovery",
     "Model": "_model",
     "train": "_model",
+    "ExtensionModel": "_extension_model",
     "Classifier": "_classifier",
     "load": "_load",
     "Linker": "_linking.linker",
@@ -31,6 +32,7 @@ __all__ = [
     "Classifier",
     "Compressor",
     "Decompressor",
+    "ExtensionModel",
     "LexattrError",
     "LexattrFile",
     "Linkage",
@@ -49,6 +51,7 @@ __all__ = [
 
 if _typing.TYPE_CHECKING:
     from lexattr._classifier import Classifier
+    from lexattr._extension_model import ExtensionModel
     from lexattr._file import LexattrFile, open
     from lexattr._linking.linkage import Linkage
     from lexattr._linking.linker import Linker

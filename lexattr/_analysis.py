@@ -15,6 +15,8 @@ from lexattr.methods._registry import choose_codec
 class Analysis:
     """The size of `compress`'s result, the number of terms coded, and the bits of each part: `8 * bytes` in all."""
 
+    __module__ = "lexattr"
+
     bytes: int
     terms: int
     bits: dict[str, float]

@@ -21,6 +21,7 @@ class Classifier(Saved):
     Make one with `Classifier.train`, `lexattr.load`, or from a mapping of labels to trained models.
     """
 
+    __module__ = "lexattr"
     __slots__ = ("_models",)
     _kind = _modelfile.Kind.CLASSIFIER
     _models: dict[str, Model]

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
-from lexattr._errors import LexattrError, check_integer
+from lexattr._errors import LexattrError, as_integer
 from lexattr._frame import BlockHeader, FrameHeader
 from lexattr.methods._codec import BlockCoder, Method
 from lexattr.methods._registry import NUMBERS, choose_codec, stored_codec
@@ -28,11 +28,15 @@ def choose_encoding(method: str | Method, level: int, model: "Model | None") -> 
     if model is None:
         codec = choose_codec(method, level)
         return Encoding(FrameHeader(NUMBERS[codec.name], codec.setting()), codec.block_size, codec.encode)
-    check_integer("level", level, 1, 9)
+    as_integer("level", level, 1, 9)
     # The default cannot be told from a choice.
     if method != "mix" and (name := choose_codec(method).name) != model.method:
         raise ValueError(f"method is {name}, but the model was trained for {model.method}; leave method out")
     return Encoding(model._header, model._predictor.block_size, model._predictor.encode)
+
+
+def choose_memlimit(memlimit: int | None) -> int:
+    return DEFAULT_MEMLIMIT if memlimit is None else as_integer("memlimit", memlimit, 0)
 
 
 class Decoding:
@@ -40,8 +44,7 @@ class Decoding:
 
     def __init__(self, model: "Model | None", memlimit: int | None) -> None:
         _check_model(model)
-        self.memlimit = DEFAULT_MEMLIMIT if memlimit is None else memlimit
-        check_integer("memlimit", self.memlimit, 0)
+        self.memlimit = choose_memlimit(memlimit)
         self._model = model
 
     def admit(self, header: BlockHeader) -> tuple[BlockCoder, int]:

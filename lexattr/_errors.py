@@ -1,7 +1,8 @@
 """The package's exception, and the checks that give every argument the same errors."""
 
+import operator
 from collections.abc import Collection
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, SupportsIndex, TypeAlias
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer
@@ -25,7 +26,18 @@ def as_bytes(data: BytesLike, name: str = "data") -> bytes:
         hint = "; encode it first" if isinstance(data, str) else ""
         raise TypeError(f"{name} must be a bytes-like object, not {type(data).__name__}{hint}") from None
     with view:
+        # The buffer of an array of objects holds their addresses. In a format, the names of fields are between colons.
+        if "O" in "".join(view.format.split(":")[::2]):
+            raise TypeError(f"{name} is an array of Python objects, not of bytes; pass its items one at a time")
         return view.tobytes()
+
+
+def as_integer(name: str, value: int, lowest: int, highest: int | None = None) -> int:
+    """Like `check_integer`, but take numpy's integers too, and return a plain one, which cannot overflow."""
+    if type(value) is not int and not isinstance(value, bool) and isinstance(value, SupportsIndex):
+        value = operator.index(value)
+    check_integer(name, value, lowest, highest)
+    return value
 
 
 def check_integer(name: str, value: object, lowest: int, highest: int | None = None) -> None:

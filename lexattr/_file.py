@@ -11,7 +11,7 @@ from lexattr._errors import BytesLike, as_bytes, check_choice
 from lexattr._file_input import FileInput
 from lexattr._file_output import FileOutput
 from lexattr._reader import Reader
-from lexattr._streams import Compressor
+from lexattr._streams import Compressor, Uncopyable
 from lexattr._threads import Exclusive, count_threads
 from lexattr.methods._codec import Method
 
@@ -26,7 +26,7 @@ _BINARY_MODES = ("r", "rb", "w", "wb", "x", "xb", "a", "ab")
 _TEXT_MODES = ("rt", "wt", "xt", "at")
 
 
-class LexattrFile(io.BufferedIOBase):
+class LexattrFile(Uncopyable, io.BufferedIOBase):
     """A compressed file, in binary mode. Threads may share it.
 
     `file` is a path, or a binary file, which is left open. `mode` is "r", "w", "x" or "a", with or without "b".
@@ -167,31 +167,31 @@ class LexattrFile(io.BufferedIOBase):
 class UnflushedFile(LexattrFile):
     """For wrappers that flush just before they close, which would cut the last block from the end mark."""
 
-    ignore_flush = True
+    _ignore_flush = True
 
     def flush(self, mode: int = LexattrFile.FLUSH_BLOCK) -> None:
-        if not self.ignore_flush:
+        if not self._ignore_flush:
             super().flush(mode)
 
 
 class _TextBuffer(UnflushedFile):
     """io.TextIOWrapper writes a UTF-16 byte-order mark only to a file that is seekable and at its start."""
 
-    ignore_flush = False
-    appended_at = 0
-    opening = True
+    _ignore_flush = False
+    _appended_at = 0
+    _opening = True
 
     def seekable(self) -> bool:
-        return (self.opening and self.writable()) or super().seekable()
+        return (self._opening and self.writable()) or super().seekable()
 
     def tell(self) -> int:
-        return self.appended_at + super().tell()
+        return self._appended_at + super().tell()
 
 
 class _TextFile(io.TextIOWrapper):
     def close(self) -> None:
         if isinstance(self.buffer, _TextBuffer):
-            self.buffer.ignore_flush = True
+            self.buffer._ignore_flush = True
         super().close()
 
 
@@ -269,7 +269,7 @@ def open(
     io.TextIOWrapper(io.BytesIO(), encoding, errors, newline).close()
     buffer = _TextBuffer(file, mode[0], memlimit=memlimit, **options)
     if mode == "at" and is_seekable(buffer._file):
-        buffer.appended_at = buffer._file.tell()
+        buffer._appended_at = buffer._file.tell()
     text = _TextFile(buffer, encoding, errors, newline)
-    buffer.opening = False
+    buffer._opening = False
     return text

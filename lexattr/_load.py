@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from lexattr import _modelfile
 from lexattr._binary import FileName, Readable, open_binary
 from lexattr._classifier import Classifier
-from lexattr._coders import DEFAULT_MEMLIMIT
-from lexattr._errors import LexattrError, check_integer
+from lexattr._coders import choose_memlimit
+from lexattr._errors import LexattrError
 from lexattr._model import Model
 
 if TYPE_CHECKING:
@@ -23,8 +23,7 @@ def load(path: FileName | Readable, *, memlimit: int | None = None) -> Any:
 
     Raise LexattrError if the file is damaged, is no model, or needs more than `memlimit` bytes (default 4 GiB).
     """
-    memlimit = DEFAULT_MEMLIMIT if memlimit is None else memlimit
-    check_integer("memlimit", memlimit, 0)
+    memlimit = choose_memlimit(memlimit)
     if isinstance(path, bytes) and path.startswith(_modelfile.MAGIC):
         raise TypeError("load takes a path or a file; wrap a model file's bytes in io.BytesIO")
     file, opened_here = open_binary(path, "rb")

@@ -1,12 +1,12 @@
 """Trained models: packing short messages, and measuring text."""
 
 import hashlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain
 from typing import TYPE_CHECKING, TypeAlias, overload
 
 from lexattr import _backend, _modelfile
-from lexattr._errors import BytesLike, LexattrError, as_bytes, check_integer
+from lexattr._errors import BytesLike, LexattrError, as_bytes, as_integer
 from lexattr._frame import MODEL_ID_SIZE, FrameHeader
 from lexattr._saved import Saved
 from lexattr.methods._codec import Method, Predictor
@@ -32,6 +32,7 @@ class Model(Saved):
     Wherever it takes text, a `str` stands for its UTF-8 bytes.
     """
 
+    __module__ = "lexattr"
     __slots__ = ("_coder_type", "_header", "_predictor")
     _kind = _modelfile.Kind.MODEL
     _coder_type: "type[RangeCoder]"
@@ -88,8 +89,7 @@ class Model(Saved):
         if limit < _ALWAYS_ALLOWED:
             limit = _ALWAYS_ALLOWED
         if max_output is not None:
-            check_integer("max_output", max_output, 0)
-            limit = min(limit, max_output)
+            limit = min(limit, as_integer("max_output", max_output, 0))
         if packed and packed[0] == _STORED:
             if len(packed) - 1 > limit:
                 raise LexattrError(f"cannot unpack the message: it is longer than the limit of {limit} bytes")
@@ -175,11 +175,18 @@ def check_samples(samples: object, name: str = "samples") -> None:
     """A lone text is iterable too, and would be taken for samples of one character each."""
     if isinstance(samples, str | bytes | bytearray | memoryview) or not isinstance(samples, Iterable):
         raise TypeError(f"{name} must be an iterable of texts, such as a list, not {type(samples).__name__}")
+    if isinstance(samples, Mapping) or hasattr(samples, "columns"):
+        raise TypeError(
+            f"{name} must be an iterable of texts, but a {type(samples).__name__} yields only its keys or columns; "
+            "pass its values or one column, or use Classifier.train for labels"
+        )
 
 
 def text_bytes(text: Text, name: str = "text") -> bytes:
     if isinstance(text, str):
         return text.encode()
+    if not isinstance(text, bytes) and getattr(getattr(text, "dtype", None), "kind", None) in ("O", "S", "U"):
+        raise TypeError(f"{name} must be one text, not an array of them; pass its items one at a time")
     # A numpy number is a buffer too, and a missing value in a column of texts is one.
     if not hasattr(text, "__float__") or isinstance(text, Iterable):
         try:

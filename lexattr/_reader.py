@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from lexattr._binary import CHUNK_SIZE, Readable
 from lexattr._coders import Decoding
-from lexattr._errors import LexattrError, check_integer
+from lexattr._errors import LexattrError, as_integer
 from lexattr._frame import BlockHeader, unwrap_block
 from lexattr._scanner import Place, Scanner
 from lexattr._threads import Task, count_threads, stop_all
@@ -27,7 +27,7 @@ class Reader:
 
     def __init__(self, source: Readable, decoding: Decoding, threads: int = 1, max_output: int | None = None) -> None:
         if max_output is not None:
-            check_integer("max_output", max_output, 0)
+            max_output = as_integer("max_output", max_output, 0)
         self._decoding = decoding
         self._threads = count_threads(threads)
         self._max_output = max_output

@@ -19,13 +19,13 @@ if TYPE_CHECKING:
 _INTERRUPTED = "an earlier call was interrupted, so this object cannot continue"
 
 
-class _Stream:
+class Uncopyable:
     def __reduce__(self) -> NoReturn:
         # A shallow copy would share its buffers with the original, and each would spoil the other's data.
         raise TypeError(f"a {type(self).__name__} cannot be copied or pickled")
 
 
-class Compressor(_Stream):
+class Compressor(Uncopyable):
     """Writes frames from data that comes in pieces. The arguments are those of `compress`, and so is the result."""
 
     __module__ = "lexattr"
@@ -78,7 +78,7 @@ class Compressor(_Stream):
         return output
 
 
-class Decompressor(_Stream):
+class Decompressor(Uncopyable):
     """Reads one frame that comes in pieces. Bytes are returned only after their block's checksum has matched."""
 
     __module__ = "lexattr"

@@ -8,7 +8,7 @@ from contextlib import suppress
 from typing import Any, Generic, TypeVar
 
 from lexattr import _cancel
-from lexattr._errors import LexattrError, check_integer
+from lexattr._errors import LexattrError, as_integer
 
 Result = TypeVar("Result")
 
@@ -18,7 +18,7 @@ _WAKE_SECONDS = 0.1
 
 def count_threads(threads: int) -> int:
     """Check a `threads` argument, and turn 0 into the number of cores that this process may use."""
-    check_integer("threads", threads, 0)
+    threads = as_integer("threads", threads, 0)
     if threads == 0 and sys.platform == "linux":
         return len(os.sched_getaffinity(0))
     return threads or os.cpu_count() or 1

@@ -3,6 +3,7 @@ import io
 import random
 import zlib
 
+import numpy as np
 import pytest
 from stream_support import READERS, chant, frame_of, headers
 from support import prose
@@ -107,6 +108,10 @@ def test_a_frame_names_its_model(read):
         (lambda: lexattr.Decompressor().decompress(chant(5), 1.5), TypeError, "integer"),
         (lambda: copy.copy(lexattr.Compressor(method="ppm")), TypeError, "cannot be copied"),
         (lambda: copy.copy(lexattr.Decompressor()), TypeError, "cannot be copied"),
+        (lambda: copy.copy(lexattr.open(io.BytesIO(), "wb")), TypeError, "cannot be copied"),
+        (lambda: lexattr.compress(np.array(["a", "b"], object)), TypeError, "array of Python objects"),
+        (lambda: lexattr.compress(np.zeros(2, [("n", int), ("text", object)])), TypeError, "array of Python objects"),
+        (lambda: lexattr.compress(b"", True), TypeError, "level must be an integer"),
         (lambda: lexattr.open(3), TypeError, "file must be a path"),
         (lambda: lexattr.open(io.StringIO()), TypeError, "binary mode"),
         (lambda: lexattr.recover(3), TypeError, "source must be"),
@@ -115,3 +120,10 @@ def test_a_frame_names_its_model(read):
 def test_bad_arguments_are_named(call, error, message):
     with pytest.raises(error, match=message):
         call()
+
+
+def test_numpy_s_integers_and_records_are_taken():
+    records = np.zeros(40, [("Odd", "u1"), ("O", "<u4")])
+    packed = lexattr.compress(records, np.uint8(1), threads=np.uint8(2))
+    assert packed == lexattr.compress(bytes(200), 1)
+    assert lexattr.decompress(packed, max_output=np.uint8(200), memlimit=np.int64(1 << 31)) == bytes(200)

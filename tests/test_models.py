@@ -244,6 +244,23 @@ def test_bad_samples(samples, error, message):
         lexattr.train(samples, method="ppm")
 
 
+def test_a_table_is_not_trained_on_by_its_keys():
+    class Table(list):
+        columns = ("text",)
+
+    for table in ({"spam": ["Win a prize"]}, Table(["text"])):
+        with pytest.raises(TypeError, match="only its keys or columns"):
+            lexattr.train(table, method="ppm")
+
+
+@pytest.mark.parametrize("kind", [str, bytes, object])
+def test_an_array_of_texts_is_not_taken_for_one_text(any_model, kind):
+    column = np.array(["the lantern", "a box"], kind)
+    with pytest.raises(TypeError, match="one text, not an array"):
+        any_model.pack(column)
+    assert any_model.pack(column[1]) == any_model.pack("a box")
+
+
 def test_bad_arguments(any_model):
     with pytest.raises(ValueError, match="level must be from 1 to 9"):
         lexattr.train(["a"], level=0)
