@@ -1,0 +1,193 @@
+"""Adds the golden files that tests/golden lacks. It never changes one, since later releases must read them all.
+
+NAME.TEXT.lxa   frames that hold TEXT.txt, and start from the model NAME.lxm if there is one
+NAME.lxm        a model, a classifier or a linker
+NAME.json       what NAME.lxm answered when it was made
+"""
+
+import argparse
+import codecs
+import io
+import json
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import TypeAlias
+from unittest import mock
+
+import lexattr
+from lexattr.methods import PPM, Attraction, Extension, Grammar, Mix
+from lexattr.methods._codec import Method
+from lexattr.methods._mix import blocks
+from lexattr.methods._registry import choose_codec
+
+GOLDEN = Path(__file__).resolve().parents[1] / "tests" / "golden"
+# The one file that is not generated. All the others are made from it.
+SOURCE = "utf8.txt"
+
+Plan: TypeAlias = Iterator[tuple[str, Callable[[], bytes]]]
+
+# Named by recipe, not by level, so that a new recipe asks for new files.
+RECIPES = {f"mix-recipe{choose_codec('mix', level).setting()}": Mix(level) for level in range(1, 10)}
+LAYOUTS = {"characters": blocks.CHARACTERS, "words": blocks.WORDS}
+OPTIONS = {
+    "ppm": PPM(),
+    "ppm-order0": PPM(order=0),
+    "ppm-order16-escape-c": PPM(order=16, escape="C"),
+    "ppm-char": PPM(order=3, unit="char"),
+    "grammar": Grammar(),
+    "grammar-trigraphs-passes": Grammar(n=3, rules=20, passes=3, order=2),
+    "grammar-char": Grammar(passes=2, unit="char"),
+    "extension": Extension(),
+    "extension-mixture": Extension(max_order=4, min_count=2, cost=4, estimator="mixture"),
+    "extension-seen": Extension(symbols="seen"),
+    "extension-all": Extension(symbols="all"),
+    "attraction": Attraction(),
+    "attraction-greedy": Attraction(linker="greedy", max_links=3, passes=2),
+    "attraction-adaptive": Attraction(penalty=2.0, counting="all", unigrams="adaptive"),
+}
+MESSAGES = [
+    b"The ferryman counted the goats twice.",
+    "Мельник спросил: «Where is the wooden box?» 河水很高。".encode(),
+    "The miller wrote ბორანი in the log, and the clerk wrote 2048 in the log.\n".encode(),
+    b"",
+    # Stored, after its mark.
+    bytes(range(255, 0, -17)) + b"\0",
+]
+QUESTIONS = ["The miller left the harbour.", "Мельник считает пассажиров.", "船夫回到港口。"]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("folder", nargs="?", type=Path, default=GOLDEN, help=f"one that holds {SOURCE}")
+    folder = parser.parse_args().folder
+    if not (folder / SOURCE).is_file():
+        parser.error(f"{folder} holds no {SOURCE}")
+    for name in add_missing(folder):
+        print(name)
+
+
+def add_missing(folder: Path) -> Iterator[str]:
+    for name, make in plan(folder):
+        if not (folder / name).exists():
+            content = make()
+            with (folder / name).open("xb") as file:
+                file.write(content)
+            yield name
+
+
+def plan(folder: Path) -> Plan:
+    """Yield each file's name and its maker. A maker reads what it needs from the folder, so old and new agree."""
+    source = (folder / SOURCE).read_bytes().decode()
+    saved = texts(source)
+    for name, content in saved.items():
+        yield f"{name}.txt", partial(bytes, content)
+    yield from frames(folder, ["utf8", *(name for name in saved if name not in ("excerpt", "empty", "binary"))])
+    yield from trained(folder, [line for line in source.split("\n") if line])
+
+
+def texts(source: str) -> dict[str, bytes]:
+    """The source as people save text. These are excerpts, because the reference back end is slow."""
+    lines = source.splitlines(keepends=True)
+    short = "".join(lines[2::12])
+
+    def code_page(encoding: str, letter: str) -> bytes:
+        return "".join(line for line in lines if letter in line).encode(encoding)
+
+    return {
+        "excerpt": "".join(lines[2::6]).encode(),
+        "utf8-bom-crlf": short.replace("\n", "\r\n").encode("utf-8-sig"),
+        "utf16le-bom-crlf": codecs.BOM_UTF16_LE + short.replace("\n", "\r\n").encode("utf-16-le"),
+        "utf16be-odd": short.encode("utf-16-be") + b"!",
+        "cp1252": code_page("cp1252", "ë") + code_page("cp1252", "ä"),
+        "cp1251": code_page("cp1251", "ж") * 2 + code_page("cp1251", "«В"),
+        "invalid-utf8": short.encode() * 2 + b"the \xff ferry \xed\xa0\x80 \0 the\r\nferry \xe2\x82",
+        "binary": b"".join((n * n).to_bytes(4, "little") for n in range(150)),
+        "empty": b"",
+    }
+
+
+def frames(folder: Path, encodings: list[str]) -> Plan:
+    def frame(name: str, text: str, make: Callable[[bytes], bytes]) -> tuple[str, Callable[[], bytes]]:
+        return f"{name}.{text}.lxa", lambda: make((folder / f"{text}.txt").read_bytes())
+
+    for name, options in OPTIONS.items():
+        for text in "utf8", "invalid-utf8":
+            yield frame(name, text, partial(lexattr.compress, method=options))
+    for name, options in RECIPES.items():
+        yield frame(name, "binary", partial(lexattr.compress, method=options))
+        for label, layout in LAYOUTS.items():
+            for text in encodings:
+                yield frame(f"{name}-{label}", text, partial(in_layout, layout, options))
+    yield frame("one-block", "empty", lexattr.compress)
+    yield frame("several-blocks", "excerpt", in_blocks)
+    yield frame("several-frames", "excerpt", in_frames)
+
+
+def in_layout(layout: int, options: Mix, text: bytes) -> bytes:
+    """Left to itself, mix codes by words only texts that are too long to keep here."""
+    with mock.patch.object(blocks, "_layouts", return_value=[layout]):
+        return lexattr.compress(text, method=options)
+
+
+def in_blocks(text: bytes) -> bytes:
+    """A block with sizes of one byte, a stored one, one with sizes of two bytes, and an empty one."""
+    compressor = lexattr.Compressor()
+    pieces = text[:200], text[200:201], text[201:]
+    return b"".join(compressor.compress(piece, compressor.FLUSH_BLOCK) for piece in pieces) + compressor.flush()
+
+
+def in_frames(text: bytes) -> bytes:
+    return lexattr.compress(text[:400], method="ppm") + lexattr.compress(b"") + lexattr.compress(text[400:])
+
+
+def trained(folder: Path, lines: list[str]) -> Plan:
+    # Some lines of the excerpt are left out, so that a primed frame meets both old and new words.
+    samples = [line for number, line in enumerate(lines) if number % 5]
+    for name, options in (RECIPES | OPTIONS).items():
+        path = folder / f"model-{name}.lxm"
+        yield path.name, partial(model_file, samples, options)
+        yield f"{path.stem}.json", partial(answers, path)
+        yield f"{path.stem}.excerpt.lxa", partial(primed, path, folder / "excerpt.txt")
+    labels = {
+        "english": [line for line in lines if line.isascii()],
+        "русский": [line for line in lines if "а" in line],
+        "漢字": [line for line in lines if "渡" in line],
+    }
+    yield "classifier.lxm", lambda: file_of(lexattr.Classifier.train(labels, level=1))
+    yield "classifier.json", partial(answers, folder / "classifier.lxm")
+    for preset in "syntax", "paper":
+        yield f"linker-{preset}.lxm", lambda preset=preset: file_of(lexattr.Linker.train(lines, preset=preset))
+        yield f"linker-{preset}.json", partial(answers, folder / f"linker-{preset}.lxm")
+
+
+def model_file(samples: list[str], options: Method) -> bytes:
+    return file_of(lexattr.train(samples, method=options))
+
+
+def file_of(saved: "lexattr.Model | lexattr.Classifier | lexattr.Linker") -> bytes:
+    file = io.BytesIO()
+    saved.save(file)
+    return file.getvalue()
+
+
+def primed(model: Path, text: Path) -> bytes:
+    return lexattr.compress(text.read_bytes(), model=lexattr.load(model))
+
+
+def answers(path: Path) -> bytes:
+    loaded = lexattr.load(path)
+    record: dict[str, object]
+    if isinstance(loaded, lexattr.Model):
+        packed = {message.hex(): loaded.pack(message).hex() for message in MESSAGES}
+        record = {"id": loaded.id, "method": loaded.method, "packed": packed}
+    elif isinstance(loaded, lexattr.Classifier):
+        ids = {label: model.id for label, model in loaded.models.items()}
+        record = {"ids": ids, "ranks": {text: dict(loaded.rank(text)) for text in QUESTIONS}}
+    else:
+        record = {"preset": loaded.preset, "collocations": loaded.collocations(10)}
+    return (json.dumps(record, ensure_ascii=False, indent=1) + "\n").encode()
+
+
+if __name__ == "__main__":
+    main()
