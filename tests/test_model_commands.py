@@ -233,7 +233,7 @@ def test_explain_as_a_page(run):
         ("train en.txt --level 10 -o new", 2, "--level"),
         ("score en.txt model", 1, "en.txt: not a lexattr model"),
         ("score classifier en.txt", 1, "is a classifier, not a model: use it with lexattr classify"),
-        ("score model model", 1, "model: line 1, byte 1"),
+        ("score model model", 1, "model: this is a model file, not text"),
         ("score model '\x1b[2J'", 1, "lexattr: \\x1b[2J: "),
         ("score model --encoding klingon", 2, "unknown text encoding 'klingon'"),
         ("score model --encoding base64", 2, "unknown text encoding"),
