@@ -6,9 +6,6 @@ from typing import NamedTuple, TypeAlias
 Context: TypeAlias = tuple[str, ...]
 
 MAX_LANES = 32
-MAX_SELECTORS = 4
-MAX_ATTRACTORS = 32
-MAX_DIMENSIONS = 64
 
 # What a lane, one input of the mixer, looks up at a node.
 HISTORY = 0  # Where the last seven symbols that followed its context went.
@@ -16,7 +13,7 @@ HASHED = 1  # Its context's own logit for the node.
 LOCAL = 2  # The node's logit, with no context.
 PRIOR = 3  # The same, added to the balance of the node's masses. The three above are corrections to this one.
 BALANCE = 4  # That balance alone.
-ATTRACTION = 5  # The product of the node's vector with the sum of the attractors' vectors.
+ATTRACTION = 5  # The node's logit, added to the product of its vector with the sum of the attractors' vectors.
 
 
 class Lane(NamedTuple):
@@ -27,7 +24,7 @@ class Lane(NamedTuple):
     weight: int  # In the mixer, at the start, out of 4096.
     gain: int = 0  # Below 512.
     inertia: int = 1
-    most_evidence: int = 0  # Below 4096; an error of one adds 32.
+    most_evidence: int = 0  # Below 3072; an error of one adds 32.
     decay: int = 0  # The share of the logit that is forgotten at each step, out of 128.
 
 
@@ -50,6 +47,13 @@ class Plan(NamedTuple):
     halving: int
     tolerance: int  # Nothing learns from a smaller error, out of 32768.
     history_prior: int  # What is added to each side of a history before any learning, where its latest counts 20.
+    # A node's rarity is the bit length of how many symbols go by for each that visits it. From this rarity on, the
+    # masses alone decide, unless one of the first four histories still applies.
+    plain_rarity: int
+    # If this context has led to one symbol so steadily that a miss is less likely than `shortcut_miss` out of 65536,
+    # one cheap decision says whether it does so again.
+    shortcut: Context = ()
+    shortcut_miss: int = 0
     attractors: tuple[Attractor, ...] = ()
     dimensions: int = 0  # A multiple of 8.
     node_rate: int = 0
@@ -57,8 +61,9 @@ class Plan(NamedTuple):
 
 
 class TableBits(NamedTuple):
-    """log2 of the number of history rows, hashed logits and attractor vectors: at least 1, 4 and 1."""
+    """log2 of the number of history rows, hashed logits, attractor vectors and shortcuts: at least 1, 4, 1 and 2."""
 
     rows: int
     logits: int
     vectors: int
+    shortcuts: int

@@ -23,10 +23,8 @@
 #include "lanes_portable.h"
 #endif
 
-LX_INLINE void lx_scatter(int32_t *table, const int32_t *offsets, lx_lanes values) {
-    int32_t stored[8];
-    lx_store(stored, values);
-    for (int lane = 0; lane < 8; lane++) table[(uint32_t)offsets[lane]] = stored[lane];
+LX_INLINE void lx_scatter_add(int32_t *table, const int32_t *offsets, const int32_t *amounts) {
+    for (int lane = 0; lane < 8; lane++) ((uint32_t *)table)[(uint32_t)offsets[lane]] += (uint32_t)amounts[lane];
 }
 
 #endif

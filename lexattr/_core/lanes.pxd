@@ -26,5 +26,5 @@ cdef extern from "lanes.h" nogil:
     int first_four_unequal "lx_first_four_unequal"(Lanes a, Lanes b) noexcept
     Lanes weigh_pairs "lx_weigh"(Lanes pairs, int split, int low, int high) noexcept
     Lanes gather "lx_gather"(const int32_t* table, const int32_t* offsets) noexcept
-    void scatter "lx_scatter"(int32_t* table, const int32_t* offsets, Lanes values) noexcept
+    void scatter_add "lx_scatter_add"(int32_t* table, const int32_t* offsets, const int32_t* amounts) noexcept
     void load_rows "lx_load_rows"(const uint16_t** rows, Lanes* pairs) noexcept

@@ -39,9 +39,10 @@ LX_INLINE lx_lanes lx_weigh(lx_lanes pairs, int split, int low, int high) {
     return _mm256_madd_epi16(reached, _mm256_set1_epi32(-high * 65536 + (-low & 0xFFFF)));
 }
 
-/* Loads beat the gather instruction, which is microcoded on many processors. */
+/* Loads beat the gather instruction, which is microcoded on many processors. They also beat extracting
+ * the offsets from a register, which compilers do unless the offsets are volatile. */
 LX_INLINE lx_lanes lx_gather(const int32_t *table, const int32_t *offsets) {
-    const uint32_t *at = (const uint32_t *)offsets;
+    const volatile uint32_t *at = (const uint32_t *)offsets;
     return _mm256_setr_epi32(table[at[0]], table[at[1]], table[at[2]], table[at[3]],
                              table[at[4]], table[at[5]], table[at[6]], table[at[7]]);
 }

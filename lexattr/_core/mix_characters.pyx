@@ -5,8 +5,7 @@ from libc.string cimport memset
 
 from lexattr._core.characters cimport SymbolView
 from lexattr._core.mix_math cimport combine, roll
-from lexattr._core.mix_symbols cimport SymbolModel, prepare, remember
-from lexattr._core.mix_tables cimport Visit
+from lexattr._core.mix_symbols cimport SymbolModel, code_symbol
 from lexattr._core.mix_tokens cimport DIGIT, KINDS, LETTER, MARK, SPACE, to_small
 from lexattr._core.rangecoder cimport RangeCoder
 from lexattr._core.runtime cimport Arena, checkpoint
@@ -51,7 +50,7 @@ def count_symbols(symbols):
 
 
 def code_characters(RangeCoder coder not None, SymbolModel model not None, alphabet, symbols):
-    if len(alphabet) != model.tree.group_count or max(alphabet) >= CHARACTERS:
+    if <size_t>len(alphabet) != model.tree.group_count or max(alphabet) >= CHARACTERS:
         raise ValueError("the alphabet does not fit the tree")
     cdef SymbolView view = SymbolView(symbols)
     cdef Arena arena = Arena()
@@ -65,15 +64,13 @@ def code_characters(RangeCoder coder not None, SymbolModel model not None, alpha
             ranks[symbol] = model.tree.first_ranks[position]
     cdef Features features = no_features
     cdef uint32_t[LINE] line
-    cdef Visit visit
     memset(line, 0, sizeof(line))
     with nogil:
         for position in range(view.count):
             if position % (1 << 16) == 0xFFFF:
                 checkpoint()
-            prepare(model.tables, <uint32_t*>&features, &visit)
-            rank = model.code(model.tables, &coder.state, &visit, ranks[view.data[position]], True)
-            remember(model.tables, &visit, rank)
+            rank = ranks[view.data[position]]
+            rank = code_symbol(model.tables, model.code, &coder.state, <uint32_t*>&features, rank, True)
             view.data[position] = symbols_by_rank[rank]
             add(&features, line, symbols_by_rank[rank])
 

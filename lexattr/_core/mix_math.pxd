@@ -1,4 +1,5 @@
 from libc.stdint cimport int32_t, uint16_t, uint32_t, uint64_t
+from libc.string cimport memcpy
 
 from lexattr._core.runtime cimport bit_length
 
@@ -21,8 +22,19 @@ cdef inline int32_t log2(uint32_t value) noexcept nogil:
     return LOGS[value >> dropped] + (dropped << 12)
 
 
+cdef inline int32_t rough_log2(uint32_t value) noexcept nogil:
+    # A double holds the value exactly, and its leading bits are the answer plus a constant, which callers subtract.
+    cdef double number = value
+    cdef uint64_t bits
+    memcpy(&bits, &number, sizeof(bits))
+    return <int32_t>(bits >> 44)
+
+
 cdef inline int32_t squash(int32_t logit) noexcept nogil:
-    return PROBABILITIES[(clamp(logit, LOGIT_LIMIT) >> 1) + 2048]
+    # The test is quicker than the clamp, which is rarely needed.
+    if <uint32_t>(logit + LOGIT_LIMIT) > 2 * LOGIT_LIMIT:
+        return PROBABILITIES[0 if logit < 0 else 4095]
+    return PROBABILITIES[<uint32_t>(logit + 4096) >> 1]
 
 
 cdef inline int32_t annealed(uint64_t rate, uint64_t energy) noexcept nogil:

@@ -3,13 +3,16 @@ from libc.stdint cimport uint16_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
 from lexattr._core.mix_math cimport context_hash
-from lexattr._core.mix_tables cimport HISTORY_SETS, ROW_SIZE, SETS, Context, Tables, Visit, Walk
+from lexattr._core.mix_tables cimport HISTORY_SETS, ROW_SIZE, RUN_LEVELS, SETS, Context, Tables, Visit, Walk
 from lexattr._core.mix_tree cimport Tree
-from lexattr._core.runtime cimport Arena, prefetch
+from lexattr._core.rangecoder cimport Coder, code_bit
+from lexattr._core.runtime cimport Arena, bit_length, prefetch
 
 
 cdef enum:
     CACHE_LINE = 16
+    LONGEST_RUN = 4095
+    MOST_TRIES = 1 << 15
 
 
 @cython.final
@@ -39,6 +42,7 @@ cdef inline void prepare(const Tables* model, const uint32_t* features, Visit* v
     """Hash the contexts, and start fetching what they name."""
     cdef uint64_t value
     cdef int index, line
+    visit.excluded = 0
     for index in range(model.histories):
         value = hashed(&model.contexts[index], features)
         visit.rows[index] = (value >> model.row_shift) * ROW_SIZE
@@ -74,3 +78,45 @@ cdef inline void remember(Tables* model, const Visit* visit, uint32_t rank) noex
             memcpy(row + 1 + 2 * pair, &kept[pair], 4)
         row[0] = rank
         row[ROW_SIZE - 1] = visit.checks[lane]
+
+
+cdef inline int code_symbol(
+    Tables* model, Walk code, Coder* coder, const uint32_t* features, uint32_t rank, bint learning
+) except -1 nogil:
+    cdef uint16_t* shortcut = NULL
+    cdef uint16_t* level = NULL
+    cdef uint32_t run, miss, guess = 0
+    cdef Visit visit
+    if model.shortcut_miss:
+        shortcut = model.shortcuts + 2 * RUN_LEVELS
+        shortcut += 2 * (hashed(&model.shortcut_context, features) >> model.shortcut_shift)
+        run = shortcut[1]
+        level = model.shortcuts + 2 * bit_length(run * run)
+        miss = (2 * <uint32_t>level[0] + 1 << 15) // (level[1] + run + 1) + 1
+        # A restored table may hold any rank.
+        if miss < model.shortcut_miss and <uint32_t>shortcut[0] - 1 < model.leaves:
+            guess = shortcut[0]
+    if guess and not code_bit(coder, rank != guess, miss):
+        rank = guess
+    else:
+        prepare(model, features, &visit)
+        visit.excluded = guess
+        rank = code(model, coder, &visit, rank, learning)
+        if learning:
+            remember(model, &visit, rank)
+    if learning and shortcut:
+        train_shortcut(shortcut, level, rank)
+    return rank
+
+
+cdef inline void train_shortcut(uint16_t* shortcut, uint16_t* level, uint32_t rank) noexcept nogil:
+    level[0] += rank != shortcut[0]
+    level[1] += 1
+    if level[1] >= MOST_TRIES:
+        level[0], level[1] = level[0] >> 1, level[1] >> 1
+    if rank == shortcut[0]:
+        shortcut[1] = min(shortcut[1] + 1, <int>LONGEST_RUN)
+    else:
+        shortcut[1] >>= 2
+        if not shortcut[1]:
+            shortcut[0] = rank

@@ -1,6 +1,7 @@
 """Predicts the symbols of one tree from their contexts, and codes them.
 
-This file lays out a model's tables. `prepare` and `remember` are inline in the .pxd, and `code` is in mix_walk.pxi.
+This file lays out a model's tables. `prepare`, `remember` and `code_symbol` are inline in the .pxd, and `code` is
+in mix_walk.pxi.
 """
 
 cimport cython
@@ -10,8 +11,8 @@ from libc.string cimport memcpy
 
 from lexattr._core.mix_math cimport log2
 from lexattr._core.mix_tables cimport (EVIDENCE_BITS, HISTORY_SETS, HISTORY_STATES, LANE_GROUP, MAX_ATTRACTORS,
-                                       MAX_DIMENSIONS, MAX_LANES, MAX_SELECTORS, ROW_SIZE, SETS, Context, LaneGroup,
-                                       Tables, Walk)
+                                       MAX_DIMENSIONS, MAX_LANES, MAX_SELECTORS, ROW_SIZE, RUN_LEVELS, SETS, Context,
+                                       LaneGroup, Tables, Trail, Walk)
 from lexattr._core.mix_tree cimport Tree
 from lexattr._core.runtime cimport Arena
 
@@ -26,6 +27,7 @@ cdef extern from "platform.h":
 
 cdef enum:
     SELECTOR_SALT = 32
+    SHORTCUT_SALT = 63
     ATTRACTOR_SALT = 64
 
 
@@ -69,6 +71,9 @@ cdef class SymbolModel:
         tables.width = (self.lane_count + LANE_GROUP - 1) // LANE_GROUP * LANE_GROUP
         tables.row_shift = 64 - bits.rows
         tables.vector_shift = 64 - bits.vectors
+        tables.shortcut_shift = 64 - bits.shortcuts
+        tables.shortcut_miss, tables.leaves = plan.shortcut_miss, tree.node_count + 1
+        tables.plain_rarity = plan.plain_rarity
         tables.logit_mask = (1 << bits.logits) - 1
         tables.first_node_vector = 1 << bits.vectors
         tables.rate, tables.boost, tables.halving = plan.rate, plan.boost, plan.halving
@@ -76,8 +81,10 @@ cdef class SymbolModel:
         tables.dimensions = plan.dimensions
         tables.node_rate, tables.attractor_rate = plan.node_rate, plan.attractor_rate
         read_contexts(tables, plan, features)
+        if tables.histories > (LANE_GROUP if tables.width <= 2 * LANE_GROUP else 2 * LANE_GROUP):
+            raise ValueError("the plan has too many histories")
 
-        self.row_items = ROW_SIZE << bits.rows
+        self.row_items = (ROW_SIZE << bits.rows) + 2 * (RUN_LEVELS + (1 << bits.shortcuts))
         self.weight_count = (HISTORY_SETS + SETS * (1 + tables.selectors)) * tables.width
         self.vector_count = tables.first_node_vector + tree.node_count if tables.dimensions else 0
         self.lay_out_entries(plan)
@@ -87,6 +94,8 @@ cdef class SymbolModel:
         tables.nodes = self.tree.nodes
         tables.entries = <int32_t*>self.arena.allocate(self.entry_count, sizeof(int32_t))
         tables.rows = <uint16_t*>self.arena.allocate(self.row_items, sizeof(uint16_t))
+        tables.shortcuts = tables.rows + (<size_t>ROW_SIZE << (64 - tables.row_shift))
+        tables.trail = <Trail*>self.arena.allocate(1, sizeof(Trail))
         tables.weights = <int32_t*>self.arena.allocate(self.weight_count, sizeof(int32_t))
         tables.energies = <uint32_t*>self.arena.allocate(self.vector_count, sizeof(uint32_t))
         tables.vectors = <int32_t*>self.arena.allocate(self.vector_count * tables.dimensions, sizeof(int32_t))
@@ -103,6 +112,7 @@ cdef class SymbolModel:
         twin.weight_count, twin.vector_count = self.weight_count, self.vector_count
         twin.allocate()
         cdef size_t vector_size = self.tables.dimensions * sizeof(int32_t)
+        twin.tables.trail[0] = self.tables.trail[0]
         with nogil:
             memcpy(twin.tables.entries, self.tables.entries, self.entry_count * sizeof(int32_t))
             memcpy(twin.tables.rows, self.tables.rows, self.row_items * sizeof(uint16_t))
@@ -129,15 +139,18 @@ cdef class SymbolModel:
             lanes.takes_attraction[at] = -<int>(kind == ATTRACTION)
             lanes.takes_prior[at] = -<int>(kind != PRIOR)
             if kind == HASHED:
-                lanes.base[at], lanes.mask[at] = CACHE_LINE, tables.logit_mask
+                lanes.base[0][at], lanes.mask[at] = CACHE_LINE, tables.logit_mask
             elif kind == HISTORY:
-                lanes.base[at], lanes.deep_offset[at] = self.entry_count, HISTORY_STATES
+                lanes.base[0][at] = self.entry_count
                 self.entry_count += 2 * HISTORY_STATES
-            elif kind == LOCAL or kind == PRIOR:
-                lanes.base[at], lanes.mask[at] = self.entry_count, -1
+            elif kind in (LOCAL, PRIOR, ATTRACTION):
+                lanes.base[0][at], lanes.mask[at] = self.entry_count, -1
                 self.entry_count += local_size
+            lanes.base[1][at] = lanes.base[0][at] + (HISTORY_STATES if kind == HISTORY else 0)
             if kind == PRIOR:
-                tables.prior_base = lanes.base[at]
+                tables.prior_lane = index
+            elif kind == ATTRACTION:
+                tables.attraction_lane = index
         self.allocate()
 
         cdef int32_t[16] logs
@@ -146,7 +159,7 @@ cdef class SymbolModel:
         for index in range(16):
             logs[index] = log2(4 * index + prior)
         for index in range(tables.histories):
-            history = tables.entries + tables.lanes[index // LANE_GROUP].base[index % LANE_GROUP]
+            history = tables.entries + tables.lanes[index // LANE_GROUP].base[0][index % LANE_GROUP]
             for at in range(2 * HISTORY_STATES):
                 history[at] = (logs[at >> 4 & 15] - logs[at & 15]) * (1 << (EVIDENCE_BITS + 3))
         return 0
@@ -159,6 +172,7 @@ cdef int read_contexts(Tables* tables, plan, features) except -1:
             tables.contexts[tables.histories + tables.hashed] = read_context(lane.context, index, features)
             tables.histories += lane.kind == HISTORY
             tables.hashed += lane.kind == HASHED
+    tables.shortcut_context = read_context(plan.shortcut, SHORTCUT_SALT, features)
     tables.selectors = len(plan.selectors)
     for index, selector in enumerate(plan.selectors):
         tables.selector_contexts[index] = read_context(selector, SELECTOR_SALT + index, features)

@@ -186,6 +186,13 @@ cdef inline Scan word_end(const uint8_t* text, size_t start, size_t size, uint8_
         hash = (hash + small) * 0x9E3779B1U
         end += length
         room -= 1
+        if kind == LETTER and case != UPPER:
+            # The usual case, with no table to read.
+            while room and end < size and 0x61 <= text[end] <= 0x7A:
+                folded[end - start] = text[end]
+                hash = (hash + text[end]) * 0x9E3779B1U
+                end += 1
+                room -= 1
         if end == size or not room:
             break
         length = read_character(text + end, size - end, &character)

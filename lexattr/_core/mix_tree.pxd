@@ -1,20 +1,16 @@
 cimport cython
-from libc.stdint cimport int16_t, int32_t, uint8_t, uint16_t, uint32_t
+from libc.stdint cimport int32_t, uint8_t, uint16_t, uint32_t
 
-from lexattr._core.mix_math cimport log2
 from lexattr._core.runtime cimport Arena
 
 
-# Half a cache line.
+# A quarter of a cache line.
 cdef struct Node:
-    int32_t[2] children
     uint32_t[2] masses
-    int32_t[2] logs
-    int16_t balance
+    uint16_t[2] children  # A leaf has no number here: its rank is the split, less one on the left.
     uint16_t split
-    uint16_t deep
-    uint8_t depth_class
-    uint8_t live  # Bit 0 or 1 is set if that side has mass.
+    uint8_t rarity
+    uint8_t flags  # Bit 0 or 1 is set if that child is a leaf. The rest is the class of the node's depth.
 
 
 @cython.final
@@ -33,8 +29,5 @@ cdef class Tree:
     cdef void add_mass(self, uint32_t rank, uint32_t amount) noexcept nogil
 
 
-cdef inline void add_node_mass(Node* node, int side, uint32_t amount) noexcept nogil:
-    node.masses[side] += amount
-    node.logs[side] = log2(node.masses[side]) >> 4
-    node.balance = node.logs[1] - node.logs[0]
-    node.live = (node.masses[0] != 0) | (node.masses[1] != 0) << 1
+cdef inline bint ends_at(const Node* node, int side) noexcept nogil:
+    return node.flags >> side & 1

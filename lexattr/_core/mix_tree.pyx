@@ -4,7 +4,7 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t, uint32_t
 from libc.string cimport memcpy
 
-from lexattr._core.runtime cimport Arena
+from lexattr._core.runtime cimport Arena, bit_length
 
 from lexattr._errors import LexattrError
 
@@ -12,7 +12,6 @@ MAX_LEAVES = 65535
 
 cdef enum:
     TREELET = 16
-    DEEP_SHARE = 64
 
 
 cdef struct Draft:
@@ -79,12 +78,14 @@ cdef class Tree:
         return twin
 
     cdef void add_mass(self, uint32_t rank, uint32_t amount) noexcept nogil:
-        cdef int32_t child = self.root
+        cdef int32_t number = self.root
+        cdef Node* node
         cdef int side
-        while child >= 0:
-            side = rank >= self.nodes[child].split
-            add_node_mass(&self.nodes[child], side, amount)
-            child = self.nodes[child].children[side]
+        while number >= 0:
+            node = &self.nodes[number]
+            side = rank >= node.split
+            node.masses[side] += amount
+            number = -1 if ends_at(node, side) else node.children[side]
 
     def fill(self, masses):
         cdef size_t group
@@ -97,13 +98,13 @@ cdef class Tree:
         return [masses[self.first_ranks[group]] for group in range(self.group_count)]
 
     def leaf_masses(self):
-        cdef list masses = [0] * (self.node_count + 2)
+        cdef list masses = [0] * <Py_ssize_t>(self.node_count + 2)
         cdef size_t number
         cdef int side
         for number in range(self.node_count):
             for side in range(2):
-                if self.nodes[number].children[side] < 0:
-                    masses[~self.nodes[number].children[side]] = self.nodes[number].masses[side]
+                if ends_at(&self.nodes[number], side):
+                    masses[self.nodes[number].split - 1 + side] = self.nodes[number].masses[side]
         return masses
 
 
@@ -213,17 +214,19 @@ cdef class Builder:
         cdef Draft* draft
         cdef Node* node
         cdef uint32_t index
+        cdef int side
         self.treelets()
         tree.root = top.number
         for index in range(self.count):
             draft = &self.drafts[index]
             if draft.leaves > 1:
                 node = &tree.nodes[draft.number]
-                node.children[0] = self.drafts[draft.children[0]].number
-                node.children[1] = self.drafts[draft.children[1]].number
                 node.split = self.drafts[draft.children[1]].first_rank
-                node.depth_class = min(draft.depth // 2, 7U)
-                node.deep = draft.weight * DEEP_SHARE < top.weight
+                node.rarity = bit_length(top.weight // max(draft.weight, 1))
+                node.flags = min(draft.depth // 2, <uint32_t>7) << 2
+                for side in range(2):
+                    node.children[side] = max(self.drafts[draft.children[side]].number, 0)
+                    node.flags |= (self.drafts[draft.children[side]].leaves == 1) << side
 
 
 cdef inline bint precedes(Keyed first, Keyed second) noexcept nogil:

@@ -6,55 +6,64 @@
 from cpython.pycapsule cimport PyCapsule_New
 from libc.stdint cimport int32_t, uint16_t, uint32_t, uint64_t
 from libc.stdlib cimport abs
+from libc.string cimport memcpy
 
 from lexattr._core.lanes cimport (LANES_NAME, Lanes, add, bit_and, bit_xor, first_four_unequal, gather, high_half, load,
-                                  load_rows, maximum, minimum, product, quotient, scatter, shift_left, shift_right,
+                                  load_rows, maximum, minimum, product, quotient, scatter_add, shift_left, shift_right,
                                   splat, square, store, subtract, total, weigh_pairs)
-from lexattr._core.mix_math cimport LOGIT_LIMIT, annealed, clamp, context_hash, squash
-from lexattr._core.mix_tables cimport (EVIDENCE_BITS, HISTORY_SETS, LANE_GROUP, MAX_GROUPS, MAX_LANES,
-                                       MAX_SELECTORS, MAX_VECTOR_GROUPS, ROW_SIZE, SETS, LaneGroup, Tables, Visit)
-from lexattr._core.mix_tree cimport Node, add_node_mass
+from lexattr._core.mix_math cimport LOGIT_LIMIT, annealed, clamp, context_hash, rough_log2, squash
+from lexattr._core.mix_tables cimport (DEEP_RARITY, EVIDENCE_BITS, HISTORY_SETS, LANE_GROUP, LESSON_HEAD,
+                                       LONGEST_LESSON, MAX_GROUPS, MAX_LESSONS, MAX_VECTOR_GROUPS, ROW_SIZE, SETS,
+                                       LaneGroup, Lesson, Tables, Trail, Visit)
+from lexattr._core.mix_tree cimport Node, ends_at
 from lexattr._core.rangecoder cimport Coder, code_bit
-from lexattr._core.runtime cimport fail
+from lexattr._core.runtime cimport fail, prefetch
+
+include "mix_attraction.pxi"
 
 
 cdef enum:
     ROW_PAIRS = 4
-    ENTRY_LIMIT = (1 << 19) - 1
-    NODE_SALT = 128
-    FIRST_ENERGY = 100
-    MOST_ENERGY = 1 << 30
+    ENTRY_LIMIT = 15 << 15
     MOST_SYMBOLS = 1 << 30
 
 
-# The number of lane groups, as a type's size, so that the compiler unrolls the loops and keeps lanes in registers.
+# How many groups of lanes there are, and one more than how many hold histories. As sizes of types these are
+# constants, so the compiler unrolls the loops and keeps lanes in registers.
+cdef struct Bare:
+    char[1] groups
+    char[1] histories
 cdef struct One:
     char[1] groups
+    char[2] histories
 cdef struct Two:
     char[2] groups
+    char[2] histories
 cdef struct Three:
     char[3] groups
+    char[3] histories
 cdef struct Four:
     char[4] groups
+    char[3] histories
 
-ctypedef fused Width:
+ctypedef fused Shape:
+    Bare
     One
     Two
     Three
     Four
 
 
-cdef struct Attraction:
-    Lanes[MAX_VECTOR_GROUPS] pull
-    Lanes[MAX_VECTOR_GROUPS] gradient
-
-
 cdef uint16_t[ROW_SIZE] EMPTY_ROW
 
 
 cdef int code(Tables* model, Coder* coder, Visit* visit, uint32_t rank, bint learning) except -1 nogil:
+    if model.root < 0:
+        return 1
     if model.width == LANE_GROUP:
-        return walk(<One*>NULL, model, coder, visit, rank, learning)
+        if model.histories:
+            return walk(<One*>NULL, model, coder, visit, rank, learning)
+        return walk(<Bare*>NULL, model, coder, visit, rank, learning)
     if model.width == 2 * LANE_GROUP:
         return walk(<Two*>NULL, model, coder, visit, rank, learning)
     if model.width == 3 * LANE_GROUP:
@@ -62,105 +71,180 @@ cdef int code(Tables* model, Coder* coder, Visit* visit, uint32_t rank, bint lea
     return walk(<Four*>NULL, model, coder, visit, rank, learning)
 
 
-cdef int walk(Width* _width, Tables* model, Coder* coder, Visit* visit, uint32_t rank, bint learning) except -1 nogil:
-    cdef size_t groups = sizeof(Width), width = sizeof(Width) * LANE_GROUP
-    cdef size_t history_groups = (model.histories + LANE_GROUP - 1) // LANE_GROUP, set_count = 2 + model.selectors
+cdef int walk(Shape* shape, Tables* model, Coder* coder, Visit* visit, uint32_t rank, bint learning) except -1 nogil:
+    cdef size_t groups = sizeof(shape.groups), history_groups = sizeof(shape.histories) - 1
+    cdef size_t width = groups * LANE_GROUP, lesson_items = LESSON_HEAD + 3 * width
     cdef Lanes[MAX_GROUPS][ROW_PAIRS] histories
-    cdef Lanes[MAX_GROUPS] within, beyond, right, entries, inputs
-    cdef int32_t[MAX_LANES] offsets
-    cdef int32_t* sets[2 + MAX_SELECTORS]
-    cdef Attraction attraction
-    cdef LaneGroup* lanes
-    cdef Node* node
-    cdef Lanes offset, weights, sums, step, taken
-    cdef size_t group, chosen
-    cdef int32_t number = model.root, logit = 0, probability, error, prior
-    cdef int32_t rate = model.rate + <uint64_t>model.boost * model.halving // (model.halving + model.symbols)
-    cdef int bit
+    cdef Lanes[MAX_GROUPS] within, beyond, right, chosen_weights
+    cdef Lanes[MAX_VECTOR_GROUPS] pull
+    # A model that is not learning may be shared, so it keeps no trail: each lesson overwrites the last.
+    cdef int32_t[LONGEST_LESSON] scratch
+    cdef Trail* trail = model.trail
+    cdef int32_t* lesson = &trail.lessons[0] if learning else &scratch[0]
+    cdef int32_t* last_lesson = lesson + MAX_LESSONS * lesson_items if learning else lesson
+    cdef int32_t* kept
+    cdef const LaneGroup* lanes
+    cdef Node* node = &model.nodes[model.root]
+    cdef Lanes offset, entry, inputs, weights, sums
+    cdef size_t group, chosen, at, history_set, node_set, number = model.root
+    cdef uint32_t[2] masses
+    cdef int32_t attraction = 0, balance, probability, error
+    cdef int bit, applying = 0
 
+    # Learning from the last symbol now hides the time that this one's rows take to arrive.
+    if learning:
+        learn(shape, model)
     for group in range(groups):
-        within[group] = beyond[group] = right[group] = splat(0)
         if group < history_groups:
             load_histories(model, visit, group * LANE_GROUP, histories[group])
-            within[group] = weigh(histories[group], 1)
-    for chosen in range(2, set_count):
-        sets[chosen] = model.weights + visit.sets[chosen - 2] * width
+            within[group], beyond[group] = weigh(histories[group], 1), splat(0)
+        chosen_weights[group] = load(model.lanes[group].weight)
+        for chosen in range(<size_t>model.selectors):
+            at = visit.sets[chosen] * width + group * LANE_GROUP
+            chosen_weights[group] = add(chosen_weights[group], load(model.weights + at))
     if model.dimensions:
-        start_attraction(model, visit, &attraction)
+        find_pull(model, visit, pull)
 
-    while number >= 0:
-        node = &model.nodes[number]
-        for group in range(groups):
-            if group < history_groups:
-                right[group] = weigh(histories[group], node.split)
-        if node.live != 3:
-            if not node.live:
-                fail("it holds more symbols than it declares")
-            bit = node.live >> 1
-        else:
+    while True:
+        if history_groups:
+            applying = first_four_unequal(within[0], beyond[0])
+        if node.rarity >= model.plain_rarity and not applying:
+            rank = walk_plainly(model, coder, node, visit.excluded, rank, learning)
+            break
+        for group in range(history_groups):
+            right[group] = weigh(histories[group], node.split)
+        if has_choice(node, visit.excluded, masses):
+            balance = rough_log2(masses[1]) - rough_log2(masses[0])
             if model.dimensions:
-                logit = node_attraction(model, number, &attraction)
-            sets[0] = model.weights + (first_four_unequal(within[0], beyond[0]) * 8 + node.depth_class) * width
-            sets[1] = model.weights + (HISTORY_SETS + min(number, SETS - 1)) * width
+                attraction = node_attraction(model, number, pull)
+            history_set = (<Lesson*>lesson).history_set = (applying * 8 + (node.flags >> 2)) * width
+            node_set = (<Lesson*>lesson).node_set = (HISTORY_SETS + min(number, <size_t>SETS - 1)) * width
+            (<Lesson*>lesson).number = number
             sums = splat(0)
             for group in range(groups):
-                lanes = &model.lanes[group]
-                offset = bit_and(bit_xor(load(visit.keys + group * LANE_GROUP), splat(number)), load(lanes.mask))
-                offset = add(offset, load(lanes.base))
+                lanes, at = &model.lanes[group], group * LANE_GROUP
+                kept = lesson + LESSON_HEAD + at
+                offset = bit_and(bit_xor(load(visit.keys + at), splat(number)), load(lanes.mask))
+                offset = add(offset, load(lanes.base[node.rarity >= DEEP_RARITY]))
                 if group < history_groups:
-                    offset = add(offset, bit_and(splat(-node.deep), load(lanes.deep_offset)))
                     offset = add(offset, history_state(within[group], right[group], beyond[group]))
-                store(offsets + group * LANE_GROUP, offset)
-                entries[group] = gather(model.entries, offsets + group * LANE_GROUP)
-                inputs[group] = add(
-                    shift_right(entries[group], 19),
-                    add(
-                        bit_and(splat(node.balance), load(lanes.takes_balance)),
-                        bit_and(splat(logit), load(lanes.takes_attraction)),
-                    ),
+                store(kept, offset)
+                entry = gather(model.entries, kept)
+                inputs = add(
+                    bit_and(splat(balance), load(lanes.takes_balance)),
+                    bit_and(splat(attraction), load(lanes.takes_attraction)),
                 )
-                weights = add(load(sets[0] + group * LANE_GROUP), load(sets[1] + group * LANE_GROUP))
-                for chosen in range(2, set_count):
-                    weights = add(weights, load(sets[chosen] + group * LANE_GROUP))
-                sums = add(sums, product(inputs[group], high_half(add(weights, load(lanes.weight)))))
+                inputs = add(inputs, shift_right(entry, 19))
+                store(kept + width, entry)
+                store(kept + 2 * width, inputs)
+                weights = add(load(model.weights + history_set + at), load(model.weights + node_set + at))
+                sums = add(sums, product(inputs, high_half(add(weights, chosen_weights[group]))))
             probability = squash(total(sums) >> 12)
             bit = code_bit(coder, rank >= node.split, probability)
+            error = (<Lesson*>lesson).error = ((bit << 16) - probability) >> 1
+            lesson += lesson_items * ((abs(error) >= model.tolerance) & (lesson != last_lesson))
+        else:
+            bit = forced_bit(masses)
 
-            error = ((bit << 16) - probability) >> 1
-            if learning and abs(error) >= model.tolerance:
-                step = factor((error * rate + (1 << 14)) >> 15)
-                for chosen in range(set_count):
-                    for group in range(groups):
-                        add_to(sets[chosen] + group * LANE_GROUP, product(inputs[group], step))
-                prior = (model.entries[model.prior_base + number] >> 19) + node.balance
-                for group in range(groups):
-                    scatter(
-                        model.entries,
-                        offsets + group * LANE_GROUP,
-                        train_lanes(&model.lanes[group], entries[group], inputs[group], prior, bit),
-                    )
-                if model.dimensions:
-                    train_node(model, number, &attraction, ((bit << 16) - squash(prior + logit)) >> 1)
         if learning:
-            add_node_mass(node, bit, model.mass_step)
-        taken = splat(-bit)
-        for group in range(groups):
-            if group < history_groups:
-                within[group] = choose(taken, right[group], within[group])
-                beyond[group] = choose(taken, beyond[group], right[group])
+            node.masses[bit] += model.mass_step
+        if ends_at(node, bit):
+            rank = node.split - 1 + bit
+            break
+        for group in range(history_groups):
+            within[group] = choose(splat(-bit), right[group], within[group])
+            beyond[group] = choose(splat(-bit), beyond[group], right[group])
         number = node.children[bit]
+        node = &model.nodes[number]
 
     if learning:
+        trail.items = lesson - &trail.lessons[0]
+        memcpy(trail.sets, visit.sets, sizeof(visit.sets))
         if model.dimensions:
-            train_attractors(model, visit, &attraction)
+            memcpy(trail.vectors, visit.vectors, sizeof(visit.vectors))
+            for group in range(<size_t>model.dimensions // LANE_GROUP):
+                store(trail.pull + group * LANE_GROUP, pull[group])
         model.symbols = min(model.symbols + 1, <uint32_t>MOST_SYMBOLS)
-    return ~number
+    return rank
+
+
+cdef int walk_plainly(
+    Tables* model, Coder* coder, Node* node, uint32_t excluded, uint32_t rank, bint learning
+) except -1 nogil:
+    cdef uint32_t[2] masses
+    cdef int bit
+    while True:
+        prefetch(&model.nodes[node.children[0]])
+        prefetch(&model.nodes[node.children[1]])
+        if has_choice(node, excluded, masses):
+            bit = code_bit(coder, rank >= node.split, squash(rough_log2(masses[1]) - rough_log2(masses[0])))
+        else:
+            bit = forced_bit(masses)
+        if learning:
+            node.masses[bit] += model.mass_step
+        if ends_at(node, bit):
+            return node.split - 1 + bit
+        node = &model.nodes[node.children[bit]]
+
+
+cdef inline bint has_choice(const Node* node, uint32_t excluded, uint32_t* masses) noexcept nogil:
+    masses[0], masses[1] = node.masses[0], node.masses[1]
+    if excluded:
+        masses[0] *= not (ends_at(node, 0) and node.split == excluded + 1)
+        masses[1] *= not (ends_at(node, 1) and node.split == excluded)
+    return masses[0] != 0 and masses[1] != 0
+
+
+cdef inline int forced_bit(const uint32_t* masses) except -1 nogil:
+    if not masses[0] | masses[1]:
+        fail("it holds more symbols than it declares")
+    return not masses[0]
+
+
+cdef inline void learn(Shape* shape, Tables* model) noexcept nogil:
+    """No lesson reads an entry that another changed, so the processor overlaps them."""
+    cdef size_t groups = sizeof(shape.groups), width = groups * LANE_GROUP, lesson_items = LESSON_HEAD + 3 * width
+    cdef size_t start = 0, end = model.trail.items, group, chosen, at
+    cdef int32_t* weights = model.weights
+    cdef int32_t* entries = model.entries
+    cdef int32_t* lessons = model.trail.lessons
+    cdef int32_t* kept
+    cdef Lesson lesson
+    cdef int32_t rate = model.rate + <uint64_t>model.boost * model.halving // (model.halving + model.symbols), prior
+    cdef Lanes[MAX_GROUPS] all_steps
+    cdef Lanes step, steps, inputs
+    for group in range(groups):
+        all_steps[group] = splat(0)
+    while start < end:
+        lesson, kept = (<Lesson*>(lessons + start))[0], lessons + start + LESSON_HEAD
+        step = factor((lesson.error * rate + (1 << 14)) >> 15)
+        prior = kept[2 * width + model.prior_lane]
+        for group in range(groups):
+            at = group * LANE_GROUP
+            inputs = load(kept + 2 * width + at)
+            steps = product(inputs, step)
+            all_steps[group] = add(all_steps[group], steps)
+            add_to(weights + lesson.history_set + at, steps)
+            add_to(weights + lesson.node_set + at, steps)
+            steps = lane_steps(&model.lanes[group], load(kept + width + at), inputs, prior, lesson.error >> 31)
+            store(kept + width + at, steps)
+        start += lesson_items
+    start = LESSON_HEAD
+    while start < end:
+        for group in range(groups):
+            scatter_add(entries, lessons + start + group * LANE_GROUP, lessons + start + width + group * LANE_GROUP)
+        start += lesson_items
+    for chosen in range(<size_t>model.selectors):
+        for group in range(groups):
+            add_to(weights + model.trail.sets[chosen] * width + group * LANE_GROUP, all_steps[group])
+    if model.dimensions and end:
+        train_attraction(model, lesson_items, LESSON_HEAD + 2 * width)
 
 
 cdef inline uint32_t find_row(const uint16_t* rows, uint32_t first, uint16_t check) noexcept nogil:
     cdef const uint16_t* one = rows + first
     cdef const uint16_t* other = rows + (first ^ ROW_SIZE)
-    cdef bint emptier = (other[0] != 0) + (other[1] != 0) < (one[0] != 0) + (one[1] != 0)
+    cdef bint emptier = other[0] | <uint32_t>other[1] << 16 < one[0] | <uint32_t>one[1] << 16
     return first ^ ROW_SIZE * ((one[ROW_SIZE - 1] != check) & ((other[ROW_SIZE - 1] == check) | emptier))
 
 
@@ -196,81 +280,16 @@ cdef inline Lanes miss(Lanes logit) noexcept nogil:
     return bit_xor(shift_right(square(square(square(tail))), 2), bit_and(negative, splat(32767)))
 
 
-cdef inline Lanes train_lanes(const LaneGroup* lanes, Lanes entry, Lanes logit, int32_t prior, int bit) noexcept nogil:
-    cdef Lanes went_left = splat(bit - 1)
+cdef inline Lanes lane_steps(const LaneGroup* lanes, Lanes entry, Lanes logit, int32_t prior, int left) noexcept nogil:
+    cdef Lanes went_left = splat(left)
     cdef Lanes error = miss(negate_if(went_left, add(logit, bit_and(splat(prior), load(lanes.takes_prior)))))
-    cdef Lanes evidence = add(bit_and(entry, splat((1 << EVIDENCE_BITS) - 1)), shift_right(add(error, splat(512)), 10))
-    evidence = minimum(evidence, load(lanes.most_evidence))
+    cdef Lanes before = bit_and(entry, splat((1 << EVIDENCE_BITS) - 1))
+    cdef Lanes evidence = minimum(add(before, shift_right(add(error, splat(512)), 10)), load(lanes.most_evidence))
     cdef Lanes step = quotient(product(error, load(lanes.gain)), add(load(lanes.inertia), evidence))
-    cdef Lanes learned = subtract(shift_right(entry, EVIDENCE_BITS), product(shift_right(entry, 19), load(lanes.decay)))
-    learned = maximum(minimum(add(learned, negate_if(went_left, step)), splat(ENTRY_LIMIT)), splat(-ENTRY_LIMIT))
-    return add(shift_left(learned, EVIDENCE_BITS), evidence)
-
-
-cdef inline int32_t* vector(const Tables* model, size_t index) noexcept nogil:
-    return model.vectors + index * model.dimensions
-
-
-cdef inline void start_attraction(const Tables* model, const Visit* visit, Attraction* attraction) noexcept nogil:
-    cdef Lanes pull, values
-    cdef int group, attractor
-    for group in range(model.dimensions // LANE_GROUP):
-        pull = splat(0)
-        for attractor in range(model.attractors):
-            values = high_half(load(vector(model, visit.vectors[attractor]) + group * LANE_GROUP))
-            pull = add(pull, product(splat(model.attractor_weights[attractor]), values))
-        attraction.pull[group] = shift_right(pull, 14)
-        attraction.gradient[group] = splat(0)
-
-
-cdef inline int32_t node_attraction(const Tables* model, uint32_t number, const Attraction* attraction) noexcept nogil:
-    cdef const int32_t* values = vector(model, model.first_node_vector + number)
-    cdef Lanes sums = splat(0)
-    cdef int group
-    for group in range(model.dimensions // LANE_GROUP):
-        sums = add(sums, product(attraction.pull[group], high_half(load(values + group * LANE_GROUP))))
-    return clamp(total(sums) >> 12, LOGIT_LIMIT)
-
-
-cdef inline void train_node(Tables* model, uint32_t number, Attraction* attraction, int32_t error) noexcept nogil:
-    cdef size_t index = model.first_node_vector + number
-    cdef int32_t* values = vector(model, index)
-    cdef int group
-    if not model.energies[index]:
-        seed_node(model, index)
-    cdef Lanes step = factor(error * annealed(model.node_rate, add_energy(model, index, error * error >> 20)) >> 15)
-    for group in range(model.dimensions // LANE_GROUP):
-        attraction.gradient[group] = add(attraction.gradient[group], product(splat(error), high_half(load(values))))
-        add_to(values, product(attraction.pull[group], step))
-        values += LANE_GROUP
-
-
-cdef void seed_node(Tables* model, size_t index) noexcept nogil:
-    cdef size_t at
-    for at in range(index * model.dimensions, (index + 1) * model.dimensions):
-        model.vectors[at] = <int32_t>(context_hash(NODE_SALT, at, 0, 0) >> 32) >> 8
-
-
-cdef inline void train_attractors(Tables* model, const Visit* visit, Attraction* attraction) noexcept nogil:
-    cdef Lanes* steps = attraction.gradient
-    cdef Lanes squares = splat(0), rate
-    cdef int group, attractor, groups = model.dimensions // LANE_GROUP
-    cdef uint32_t index, weight, energy
-    for group in range(groups):
-        steps[group] = bit_and(shift_right(steps[group], 13), splat(0xFFFF))
-        squares = add(squares, product(steps[group], steps[group]))
-    cdef uint32_t shared = <uint32_t>total(squares) >> 14
-    for attractor in range(model.attractors):
-        index, weight = visit.vectors[attractor], model.attractor_weights[attractor]
-        energy = add_energy(model, index, shared * (weight * weight >> 16) >> 12)
-        rate = splat(annealed(model.attractor_rate, energy) * weight >> 14)
-        for group in range(groups):
-            add_to(vector(model, index) + group * LANE_GROUP, product(rate, steps[group]))
-
-
-cdef inline uint32_t add_energy(Tables* model, size_t index, uint32_t amount) noexcept nogil:
-    model.energies[index] = min(max(model.energies[index], <uint32_t>FIRST_ENERGY) + amount, <uint32_t>MOST_ENERGY)
-    return model.energies[index]
+    step = subtract(negate_if(went_left, step), product(shift_right(entry, 19), load(lanes.decay)))
+    cdef Lanes learned = shift_right(entry, EVIDENCE_BITS)
+    step = maximum(minimum(step, subtract(splat(ENTRY_LIMIT), learned)), subtract(splat(-ENTRY_LIMIT), learned))
+    return add(shift_left(step, EVIDENCE_BITS), subtract(evidence, before))
 
 
 cdef inline Lanes factor(int32_t value) noexcept nogil:

@@ -7,7 +7,7 @@ from libc.string cimport memcpy, memset
 from lexattr._core.characters cimport STRAY_BYTES, SymbolView, is_character, read_character, write_character
 from lexattr._core.mix_features cimport (NO_CASE, Features, Values, Word, add_case, add_letter, add_separator, add_word,
                                          describe, set_known, start_spelling)
-from lexattr._core.mix_symbols cimport SymbolModel, prepare, remember
+from lexattr._core.mix_symbols cimport SymbolModel, code_symbol, prepare, remember
 from lexattr._core.mix_tables cimport Tables, Visit, Walk
 from lexattr._core.mix_tokens cimport (LONGEST_SPELLING, LONGEST_WORD, LOWER, MAX_SEPARATORS, SEPARATOR_SHIFT,
                                        WORD_SHIFT, Spelling, Text, apply_case)
@@ -365,12 +365,8 @@ cdef class TextWalk:
         if part.tables.root < 0:
             return part.groups[1]
         cdef double start = self.position()
-        cdef Visit visit
-        prepare(part.tables, <uint32_t*>&self.features.values, &visit)
         cdef uint32_t rank = part.first_ranks[group] if group < part.group_count else 0
-        rank = part.code(part.tables, self.coder, &visit, rank, self.learning)
-        if self.learning:
-            remember(part.tables, &visit, rank)
+        rank = code_symbol(part.tables, part.code, self.coder, <uint32_t*>&self.features.values, rank, self.learning)
         self.charge(index, start)
         return part.groups[rank]
 

@@ -36,9 +36,7 @@ def code_characters(coder: RangeCoder, model: SymbolModel, alphabet: Sequence[in
     line = [0] * _LINE
     for position, symbol in enumerate(symbols):
         checkpoint()
-        visit = model.prepare(features)
-        rank = model.code(coder, visit, ranks.get(symbol, 0), True)
-        model.remember(visit, rank)
+        rank = model.code_symbol(coder, features, ranks.get(symbol, 0), True)
         symbols[position] = alphabet[model.tree.groups[rank]]
         _add(features, line, symbols[position])
 

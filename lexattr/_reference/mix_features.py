@@ -136,7 +136,7 @@ class Features(dict[str, int]):
         self["cases"] = (self["cases"] << 2 | case) & 0xFFF
 
     def start_spelling(self) -> None:
-        self.update(dict.fromkeys(FEATURES[FEATURES.index("letter1"):], 0))
+        self.update(dict.fromkeys(FEATURES[FEATURES.index("letter1") :], 0))
 
     def add_letter(self, letter: int) -> None:
         for length in range(6, 2, -1):

@@ -36,6 +36,22 @@ def log2(value: int) -> int:
     return _LOGS[value >> dropped] + (dropped << 12)
 
 
+def rough_log2(value: int) -> int:
+    """Return log2 of a positive count, with 8 fractional bits, as a straight line between powers of two."""
+    exponent = value.bit_length() - 1
+    return (exponent << 8) + (value << 8 >> exponent) - 256
+
+
+def dot(weights: list[int], inputs: list[int]) -> int:
+    """A weight's low 16 bits only gather small steps."""
+    return wrap(sum((weight >> 16) * value for weight, value in zip(weights, inputs, strict=True))) >> 12
+
+
+def add_scaled(table: list[int], start: int, values: list[int], factor: int) -> None:
+    for at, value in enumerate(values, start):
+        table[at] = wrap(table[at] + value * factor)
+
+
 def squash(logit: int) -> int:
     """Return the probability, from 1 to 65535 out of 65536, that has this logit."""
     step = clamp(logit, LOGIT_LIMIT) >> 1

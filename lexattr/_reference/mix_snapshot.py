@@ -9,9 +9,10 @@ def dump(model: SymbolModel) -> bytes:
     """Each eight numbers are a byte that marks those which are not zero, then those, little-endian."""
     numbers = [
         *model.rows,
+        *model.shortcuts.table,
         *(min((entry + (1 << 19)) >> 20, 2047) << 4 | (entry & 0xFFF).bit_length() for entry in model.entries),
-        *((value + (1 << 15)) >> 16 for value in model.weights + model.vectors),
-        *(energy.bit_length() for energy in model.energies),
+        *((value + (1 << 15)) >> 16 for value in model.weights + model.attraction.vectors),
+        *(energy.bit_length() for energy in model.attraction.energies),
     ]
     state = bytearray(model.symbols.to_bytes(4, "little"))
     for start in range(0, len(numbers), 8):
@@ -23,7 +24,8 @@ def dump(model: SymbolModel) -> bytes:
 
 def restore(model: SymbolModel, state: bytes) -> int:
     """Fill a new model that was made like the one dumped, and return how many numbers were stored."""
-    count = sum(map(len, (model.rows, model.entries, model.weights, model.vectors, model.energies)))
+    tables = model.rows, model.shortcuts.table, model.entries, model.weights
+    count = sum(map(len, (*tables, model.attraction.vectors, model.attraction.energies)))
     numbers: list[int] = []
     position = 4
     while len(numbers) < count and position < len(state):
@@ -39,12 +41,13 @@ def restore(model: SymbolModel, state: bytes) -> int:
     stream = iter(numbers)
     model.symbols = int.from_bytes(state[:4], "little") & 0x3FFFFFFF
     model.rows = [next(stream) for _ in model.rows]
+    model.shortcuts.table = [next(stream) for _ in model.shortcuts.table]
     model.entries = [_entry(next(stream)) for _ in model.entries]
     # Lanes that have no table of their own read this one.
     model.entries[0] = 0
     model.weights = [wrap(next(stream) << 16) for _ in model.weights]
-    model.vectors = [wrap(next(stream) << 16) for _ in model.vectors]
-    model.energies = [_middle(min(next(stream), 30)) for _ in model.energies]
+    model.attraction.vectors = [wrap(next(stream) << 16) for _ in model.attraction.vectors]
+    model.attraction.energies = [_middle(min(next(stream), 30)) for _ in model.attraction.energies]
     return (len(state) - 4 - (count + 7) // 8) // 2
 
 

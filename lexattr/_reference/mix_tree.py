@@ -14,14 +14,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from lexattr._errors import LexattrError
-from lexattr._reference.mix_math import log2
+from lexattr._reference.mix_math import rough_log2
 
 MAX_LEAVES = 65535
 
 # Nodes are numbered in treelets of this many, so that a path reads few cache lines of each table.
 _TREELET = 16
-# A node is "deep" if it is visited by less than this share of the symbols.
-_DEEP_SHARE = 64
 
 
 @dataclass
@@ -31,12 +29,12 @@ class Node:
     children: list[int]
     split: int
     depth: int
-    deep: int
+    rarity: int  # The bit length of how many symbols go by for each that visits it.
     masses: list[int] = field(default_factory=lambda: [0, 0])
 
     def balance(self) -> int:
         """Return the logit of going right, from the masses alone."""
-        return (log2(self.masses[1]) >> 4) - (log2(self.masses[0]) >> 4)
+        return rough_log2(self.masses[1]) - rough_log2(self.masses[0])
 
     def add_mass(self, side: int, amount: int) -> None:
         self.masses[side] = (self.masses[side] + amount) & 0xFFFFFFFF
@@ -161,7 +159,7 @@ class Tree:
                 [numbers[child] for child in draft.children],
                 self._drafts[draft.children[1]].first_rank,
                 draft.depth,
-                int(draft.weight * _DEEP_SHARE < self._drafts[top].weight),
+                (self._drafts[top].weight // max(draft.weight, 1)).bit_length(),
             )
             for draft in map(self._drafts.__getitem__, order)
         ]

@@ -211,10 +211,7 @@ class _Walk:
         if not model.tree.nodes:
             return model.tree.groups[1]
         start = self.coder.tell()
-        visit = model.prepare(self.features)
-        rank = model.code(self.coder, visit, model.tree.first_ranks[group], self.learning)
-        if self.learning:
-            model.remember(visit, rank)
+        rank = model.code_symbol(self.coder, self.features, model.tree.first_ranks[group], self.learning)
         self._charge(part, start)
         return model.tree.groups[rank]
 

@@ -24,7 +24,7 @@ def encode(block: bytes, recipe: Recipe, metered: bool = False) -> BlockReport:
         return BlockReport(b"", 0, {})
     text, saving, binary = prepare(block)
     layouts = [CHARACTERS] if binary else _layouts(text, recipe)
-    reports = (_encode(text, saving, layout, recipe, metered, utf8=not binary) for layout in layouts)
+    reports = (encode_in_layout(text, saving, layout, recipe, metered, utf8=not binary) for layout in layouts)
     return min(reports, key=lambda report: len(report.payload))
 
 
@@ -73,12 +73,14 @@ def _layouts(text: bytes, recipe: Recipe) -> list[int]:
         return [WORDS]
     start = (len(text) - recipe.trial_size) // 2
     trial = text[start : start + recipe.trial_size]
-    words, characters = (len(_encode(trial, Saving(), layout, recipe).payload) for layout in (WORDS, CHARACTERS))
+    words, characters = (
+        len(encode_in_layout(trial, Saving(), layout, recipe).payload) for layout in (WORDS, CHARACTERS)
+    )
     # Words are faster, and gain more than characters do from a longer text.
     return [WORDS if 100 * words <= recipe.word_allowance * characters else CHARACTERS]
 
 
-def _encode(
+def encode_in_layout(
     text: bytes, saving: Saving, layout: int, recipe: Recipe, metered: bool = False, utf8: bool = True
 ) -> BlockReport:
     coder = _start(saving, layout)
@@ -88,7 +90,7 @@ def _encode(
     elif (tokens := word_layout.encode(coder, text, recipe, bits, metered)) is not None:
         terms = tokens
     else:
-        return _encode(text, saving, CHARACTERS, recipe)
+        return encode_in_layout(text, saving, CHARACTERS, recipe)
     bits["header"] = coder.tell() - sum(bits.values())
     return BlockReport(coder.finish(), terms, bits)
 

@@ -17,7 +17,8 @@ from lexattr._mix_plan import (
 )
 
 _UNIT_WEIGHT = 4096
-_MOST_EVIDENCE = 4095
+_MOST_EVIDENCE = 3071
+_SHORTCUT_BITS = 16
 
 
 class Rates(NamedTuple):
@@ -40,6 +41,8 @@ class Rates(NamedTuple):
     mixer_boost: int
     mixer_halving: int
     tolerance: int
+    plain_rarity: int
+    shortcut_miss: int
 
 
 class Attraction(NamedTuple):
@@ -86,6 +89,7 @@ def part(
     histories: str = "",
     hashed: str = "",
     selectors: str = "",
+    shortcut: str = "",
     attraction: Attraction | None = None,
     recent: bool = True,
     balance: bool = False,
@@ -96,13 +100,21 @@ def part(
         *_lanes(HASHED, hashed, rates.hashed_weight, rates.hashed_gain, rates.hashed_inertia, rates.hashed_evidence),
         Lane(PRIOR, (), _UNIT_WEIGHT, rates.prior_gain, rates.prior_inertia, _MOST_EVIDENCE),
     ]
+    fading = Lane(LOCAL, (), rates.recent_weight, rates.recent_gain, 64, 0, rates.recent_decay)
     if recent:
-        lanes.append(Lane(LOCAL, (), rates.recent_weight, rates.recent_gain, 64, 0, rates.recent_decay))
+        lanes.append(fading)
+    if attraction:
+        # Where the fading logit has no lane of its own, it shares this one.
+        lanes.append(fading._replace(kind=ATTRACTION, weight=attraction.weight, gain=0 if recent else fading.gain))
     if balance:
         lanes.append(Lane(BALANCE, (), 0))
     mixing = rates.mixer_rate, rates.mixer_boost, rates.mixer_halving, rates.tolerance, rates.history_prior
-    plan = Plan(tuple(lanes), _contexts(selectors), *mixing)
-    return Part(_attracted(plan, attraction) if attraction else plan, TableBits(*most_bits))
+    plan = Plan(tuple(lanes), _contexts(selectors), *mixing, rates.plain_rarity)
+    if shortcut:
+        plan = plan._replace(shortcut=_contexts(shortcut)[0], shortcut_miss=rates.shortcut_miss)
+    return Part(
+        _attracted(plan, attraction) if attraction else plan, TableBits(*most_bits, _SHORTCUT_BITS if shortcut else 2)
+    )
 
 
 def _contexts(text: str) -> tuple[Context, ...]:
@@ -121,7 +133,6 @@ def _attracted(plan: Plan, attraction: Attraction) -> Plan:
         attractors.append(Attractor(0, (f"word{back}",), weight))
         weight = weight * attraction.window_fade >> 8
     return plan._replace(
-        lanes=(*plan.lanes, Lane(ATTRACTION, (), attraction.weight)),
         attractors=tuple(attractors),
         dimensions=attraction.dimensions,
         node_rate=attraction.node_rate,

@@ -28,13 +28,14 @@ def table_bits(part: Part, symbols: int) -> TableBits:
         min((symbols * kinds.count(HISTORY) * 2 // 3 | 1).bit_length(), part.most_bits.rows),
         min((symbols * kinds.count(HASHED) * 4 | 8).bit_length(), part.most_bits.logits),
         min((symbols * len(part.plan.attractors) // 16 | 1).bit_length(), part.most_bits.vectors),
+        min((symbols | 2).bit_length(), part.most_bits.shortcuts),
     )
 
 
 def table_bytes(part: Part, symbols: int, leaves: int) -> int:
     bits, vector = table_bits(part, symbols), 4 * (part.plan.dimensions + 1)
-    sets = (2 + len(part.plan.selectors)) * 256 * MAX_LANES * 4
-    tables = (16 << bits.rows) + (4 << bits.logits) + (vector << bits.vectors)
+    sets = (3 + len(part.plan.selectors)) * 256 * MAX_LANES * 4
+    tables = (16 << bits.rows) + (4 << bits.logits) + (4 << bits.shortcuts) + (vector << bits.vectors)
     # A large table is padded to start on a huge page, which at most doubles it.
     return tables + min(tables, 6 << 20) + sets + leaves * (_LEAF_BYTES + vector)
 
