@@ -85,7 +85,7 @@ def print_anecdotes() -> None:
 
 
 def print_two_part_codes() -> None:
-    print("Section 2.3: bytes of the real two-part code, with the paper's formula in brackets.\n")
+    print("Section 2.3: bytes of the real two-part code, with the paper's formula in parentheses.\n")
     rows = []
     for name in TWO_PART_FILES:
         data = corpus(name).read_bytes()

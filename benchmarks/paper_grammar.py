@@ -132,7 +132,7 @@ def print_ppm_options() -> None:
     print("PPM by itself, with escape D over bytes unless stated. Bits a byte.\n")
     columns = {f"Order {order}": PPM(order) for order in (2, 3, 4, 5, 6, 8)}
     columns |= {"4, escape C": PPM(4, "C"), "2, characters": PPM(2, unit="char"), "4, characters": PPM(4, unit="char")}
-    names = ("calgary/bib", "calgary/book1", "brown.txt", "languages/arabic.txt", "languages/chinese.txt")
+    names = ("canterbury/alice29.txt", "english/wikitext2_test.txt", "languages/russian.txt", "languages/japanese.txt")
     rows = [[Path(name).stem, *(f"{rate(name, method):.3f}" for method in columns.values())] for name in names]
     print_table(["Text", *columns], rows)
 
@@ -143,17 +143,17 @@ def print_fair_comparisons() -> None:
     for label, names in (("Brown", ["brown.txt"]), ("Calgary, mean", list(CALGARY))):
         plain, order = min((fmean(rate(name, PPM(order)) for name in names), order) for order in range(4, 8))
         ours = fmean(rate(name, "GRB") for name in names)
-        rows.append([label, order, f"{plain:.3f}", f"{ours:.3f}", f"{1 - ours / plain:.1%}"])
-    print_table(["Text", "Best order", "PPMD", "GRB", "Saving"], rows)
+        rows.append([label, order, f"{plain:.3f}", f"{1 - ours / plain:.1%}"])
+    print_table(["Text", "Best order", "PPMD", "GRB saves"], rows)
 
-    print("Bytes against characters.\n")
-    columns = ("PPMD 4", "GRB", "PPMD 4, characters", "GRB, characters")
+    print("Bits a byte when the symbols are characters.\n")
+    columns = ("PPMD 4, characters", "GRB, characters")
     names = [f"languages/{language}.txt" for language in ("arabic", "persian", "chinese")]
     print_table(["Text", *columns], rate_rows(dict.fromkeys(names, (None,) * len(columns)), columns))
 
 
 def print_reference_grammar() -> None:
-    print("GRB with a text's own grammar, and with Brown's, which is not sent. Bits a byte, without the frame.\n")
+    print("GRB's payload with Brown's grammar, which is not sent, against that with the text's own.\n")
     brown, _ = Rules.learn(Spelling("byte").to_symbols(corpus("brown.txt").read_bytes()), "byte", 2, 100, 1)
     coder = TextCoder(brown, 4, "D")
     rows = []
@@ -162,9 +162,8 @@ def print_reference_grammar() -> None:
         payload = coder.finish_block(_backend.rangecoder.RangeCoder(), brown.to_symbols(data), len(data)).payload
         assert coder.read_block(_backend.rangecoder.RangeCoder(payload), len(data)) == data
         own = lexattr.analyze(data, "grammar").bits
-        sizes = (own["rules"] + own["text"], 8 * len(payload))
-        rows.append([Path(name).stem, *(f"{bits / len(data):.3f}" for bits in sizes)])
-    print_table(["Text", "Its own", "Brown's"], rows)
+        rows.append([Path(name).stem, f"{8 * len(payload) / (own['rules'] + own['text']) - 1:+.1%}"])
+    print_table(["Text", "Change in size"], rows)
 
 
 def draw_rule_sweep(path: Path) -> None:
