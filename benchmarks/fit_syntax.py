@@ -35,7 +35,8 @@ def examples(treebank: str, attraction: bool) -> list[Example]:
         if 2 <= len(heads) <= LONGEST:
             places = list(heads)
             sentence = language.describe(tree.words, places)
-            features = syntax.features(language.habits, sentence if attraction else sentence.without_attraction())
+            sentence = sentence if attraction else sentence.without_attraction()
+            features = syntax.features(language.habits, language.kin, sentence)
             found.append(
                 (features, np.array([places.index(word if head < 0 else head) for word, head in heads.items()]))
             )
@@ -83,10 +84,12 @@ def fit(treebanks: list[list[Example]]) -> np.ndarray:
     return np.round(SCALE * total / (ROUNDS - 1) / DRAWS, 2)
 
 
-def attachment(treebank: list[Example], weights: syntax.Weights) -> float:
+def attachment(treebank: list[Example], weights: syntax.Weights | None) -> float:
+    """With no weights, that of the chain of neighbours."""
     right = links = 0
     for features, heads in treebank:
-        found, words = decode(features.scores(weights)), np.arange(len(heads))
+        words = np.arange(len(heads))
+        found = decode(features.scores(weights)) if weights else np.maximum(words - 1, 0)
         links += (heads != words).sum()
         right += ((heads != words) & ((found == heads) | (found[heads] == words))).sum()
     return 100 * right / links
@@ -100,11 +103,12 @@ def main() -> None:
     data = {treebank: examples(treebank, arguments.attraction) for treebank in TREEBANKS}
     weights = unflatten(fit([data[treebank] for treebank in arguments.treebanks]))
     for name, weight in zip(syntax.LINK_WEIGHTS, weights.links, strict=True):
-        print(f"    {json.dumps(name) + ':':41}{weight:6.2f},")
+        print(f"    {json.dumps(name) + ':':42}{weight:6.2f},")
     for name, row in zip(syntax.TRAIT_WEIGHTS, weights.traits, strict=True):
-        print(f"    {json.dumps(name) + ':':26}({', '.join(f'{weight:6.2f}' for weight in row)}),")
+        print(f"    {json.dumps(name) + ':':33}({', '.join(f'{weight:6.2f}' for weight in row)}),")
     for treebank in TREEBANKS:
-        print(f"{treebank} dev: {attachment(data[treebank], weights):.1f}% undirected")
+        linker, chain = (attachment(data[treebank], each) for each in (weights, None))
+        print(f"{treebank} dev: {linker:.1f}% undirected, and the chain {chain:.1f}%")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """Links against the trees of Universal Dependencies, and the cost of training beside PPMd.
 
 Usage: python benchmarks/linking.py [accuracy | sizes | speed]
+       python benchmarks/linking.py figure > docs/figures/linkage.svg
 """
 
 import sys
@@ -105,6 +106,14 @@ def speed() -> None:
     print_table(["novels.txt", "Seconds", "Time against pyppmd", "Peak MB", "Words linked a second"], rows)
 
 
+def figure() -> None:
+    [linkage] = trained("en").link("The old captain lit his pipe and gazed at the stormy sea.")
+    sys.stdout.write(linkage.to_svg())
+
+
 if __name__ == "__main__":
-    for part in sys.argv[1:] or ["accuracy", "sizes", "speed"]:
-        {"accuracy": accuracy, "sizes": sizes, "speed": speed}[part]()
+    parts = {part.__name__: part for part in (accuracy, sizes, speed, figure)}
+    if not parts.keys() >= set(sys.argv[1:]):
+        sys.exit(__doc__)
+    for name in sys.argv[1:] or ["accuracy", "sizes", "speed"]:
+        parts[name]()

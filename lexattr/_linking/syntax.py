@@ -14,6 +14,8 @@ from lexattr import _backend
 from lexattr._linking.classes import find_classes
 from lexattr._linking.counts import Counts, one_bit, tables
 from lexattr._linking.habits import Habits, find_habits, rank_words, word_counts
+from lexattr._linking.kin import Kin, find_kin
+from lexattr._linking.words import normal_form
 
 Floats: TypeAlias = NDArray[np.float64]
 
@@ -28,30 +30,39 @@ class Weights(NamedTuple):
 
 # fmt: off
 LINK_WEIGHTS = {
-    "attraction":                              0.80,
-    "classes apart, head on the left":         0.56,
-    "classes apart, head on the right":        1.58,
-    "classes adjacent":                        0.27,
-    "classes adjacent, if they were apart":   -0.87,
-    "weakest attraction between":              0.81,
-    "log distance":                           -2.00,
-    "punctuation between":                    -2.12,
-    "neighbours, head on the right":           1.72,
-    "head on the favoured side":               2.67,
-    "log openers between, head right":        -1.43,
-    "neighbours that both close phrases":    -18.21,
-    "both capitalised":                        2.81,
+    "attraction":                               0.76,
+    "classes apart, head on the left":          0.42,
+    "classes apart, head on the right":         1.12,
+    "classes adjacent":                         0.29,
+    "classes adjacent, if they were apart":    -1.15,
+    "weakest attraction between":               0.77,
+    "attraction to the phrase's first word":    0.70,
+    "classes adjacent, if head on the right":   0.61,
+    "log distance":                            -1.79,
+    "punctuation between":                     -2.24,
+    "neighbours, head on the right":            1.21,
+    "head on the favoured side":                2.62,
+    "log openers between, head right":         -1.48,
+    "neighbours that both close phrases":     -18.70,
+    "both capitalised":                         2.98,
 }
 TRAIT_WEIGHTS = {
-    "common":                 ( -3.92,  -3.35,   2.30,   4.47,   0.25,   0.43),
-    "before punctuation":     (  0.12,   1.09,  -0.36,  -2.40,   0.01,  -1.50),
-    "before function words":  (  6.92,   3.09,  -5.99, -13.64,   3.46,   6.41),
-    "after openers":          (  4.50,   2.11,  -4.30,  -7.74,  -0.34,  -7.80),
-    "last in its clause":     ( -2.17,   3.05,   0.61,  -4.86,  -0.60,  -3.04),
-    "first in its run":       (  1.69,  -1.13,  -1.74,  -1.40,   0.64,   1.10),
-    "at the run's head end":  (  1.73,   0.38,  -1.50,  -0.98,   0.59,   0.97),
-    "capitalised":            ( -1.20,   1.94,  -1.97,  -2.11,   0.06,  -6.62),
-    "a number":               ( -1.85,  -2.97,  -0.77,   2.17,  -0.78,  -3.44),
+    "common":                        ( -4.30,  -2.52,   2.92,   5.01,   0.83,   1.84),
+    "before punctuation":            ( -0.39,   0.76,   0.22,  -1.43,   0.04,  -0.44),
+    "before function words":         (  2.66,   3.13,  -2.80,  -9.47,   2.00,   1.99),
+    "after openers":                 (  1.24,   2.13,  -1.47,  -2.09,  -0.44,  -3.95),
+    "class: common":                 ( -2.03,  -0.93,  -1.28,  -2.32,  -1.92, -10.58),
+    "class: before punctuation":     (  0.53,   1.06,  -0.77,  -1.60,  -0.19,  -2.76),
+    "class: before function words":  (  7.40,   0.43,  -4.02,  -5.61,   2.87,   9.59),
+    "class: after openers":          (  5.41,   0.39,  -4.40, -10.81,   0.08,  -8.13),
+    "ending: before punctuation":    (  0.32,   0.26,  -0.49,   0.52,  -0.14,  -0.48),
+    "ending: before function words": (  6.79,   5.27,  -8.05,  -4.62,   1.57,   6.80),
+    "ending: after openers":         (  5.81,  -3.64,  -4.83,   0.31,  -0.98, -10.30),
+    "last in its clause":            ( -2.36,   3.20,   0.79,  -5.18,  -0.54,  -3.15),
+    "first in its run":              (  1.28,  -0.97,  -1.36,  -1.00,   0.69,   1.35),
+    "at the run's head end":         (  1.47,   0.38,  -1.19,  -0.67,   0.68,   1.44),
+    "capitalised":                   ( -1.51,   2.04,  -2.01,  -1.62,   0.04,  -6.34),
+    "a number":                      ( -1.87,  -2.43,  -0.46,   2.12,  -0.76,  -4.08),
 }
 # fmt: on
 WEIGHTS = Weights(np.array(list(LINK_WEIGHTS.values())), np.array(list(TRAIT_WEIGHTS.values())))
@@ -63,6 +74,8 @@ class Sentence(NamedTuple):
     """A sentence less its punctuation, with a value for each word."""
 
     terms: NDArray[np.intp]
+    classes: NDArray[np.uint8]
+    endings: NDArray[np.intp]
     clauses: NDArray[np.intp]  # Differs across each mark of punctuation.
     capitalised: NDArray[np.bool_]
     numbers: NDArray[np.bool_]
@@ -98,7 +111,7 @@ class Features(NamedTuple):
         return scores
 
 
-def features(habits: Habits, sentence: Sentence) -> Features:
+def features(habits: Habits, kin: Kin, sentence: Sentence) -> Features:
     terms, places = sentence.terms, np.arange(len(sentence.terms))
     offset = places[:, None] - places
     rightward, distance = offset > 0, abs(offset)
@@ -111,6 +124,9 @@ def features(habits: Habits, sentence: Sentence) -> Features:
     first_in_run, last_in_run = 1.0 * (content & ~joined[:-1]), 1.0 * (content & ~joined[1:])
     opener, closing = habits.opener[terms], habits.closing[terms]
     openers = np.cumsum(opener)
+    # A phrase is a run and the openers before it. A verb attracts "on" more than it does the noun of "on the table".
+    continued = joined[:-1] | np.append(False, same_clause & opener[:-1])
+    first = np.maximum.accumulate(np.where(continued, 0, places))
     links = [
         sentence.attractions,
         sentence.classes_apart * (offset < -1),
@@ -118,6 +134,8 @@ def features(habits: Habits, sentence: Sentence) -> Features:
         sentence.classes_adjacent * (distance == 1),
         sentence.classes_apart * (distance == 1),
         sentence.weakest * (distance > 1),
+        sentence.attractions[:, first] * (continued & (places[:, None] < first)),
+        sentence.classes_adjacent * (offset > 1),
         log_distance,
         sentence.clauses[:, None] != sentence.clauses,
         offset == 1,
@@ -131,6 +149,8 @@ def features(habits: Habits, sentence: Sentence) -> Features:
         habits.before_punctuation[terms],
         habits.before_function_words[terms],
         habits.after_openers[terms],
+        *kin.by_class[:, sentence.classes],
+        *kin.by_ending[:, sentence.endings],
         np.concatenate([~same_clause, [True]]),
         first_in_run,
         (last_in_run - first_in_run) * habits.head_side,
@@ -157,6 +177,7 @@ class Syntax:
         ranked = rank_words(seen, words)
         self.habits = find_habits(neighbours, seen, ranked)
         self.classes = find_classes(tables(counts.pairs)[0], neighbours, ranked, len(words))
+        self.kin = find_kin(self.habits, self.classes.of_term, seen, ranked, words)
 
     def describe(self, words: Sequence[str], places: list[int]) -> Sentence:
         """`places` are those of the words to link, and so leave out the punctuation."""
@@ -175,6 +196,8 @@ class Syntax:
         upper_halves = np.where(later, [pairs, *by_class, weakest], 0)
         return Sentence(
             np.array(terms, np.intp),
+            classes,
+            self.kin.number_endings(normal_form(words[place], fold_case=True) for place in places),
             clauses,
             np.array([place != places[0] and words[place][0].isupper() for place in places]),
             np.array([words[place][0].isdigit() for place in places]),
@@ -184,6 +207,6 @@ class Syntax:
     def find_heads(self, sentence: Sentence) -> list[int]:
         """Return each word's head, and -1 for the root."""
         if not self.habits.mirrored:
-            return best_heads(features(self.habits, sentence).scores(WEIGHTS))
-        heads = best_heads(features(self.habits, sentence.mirrored()).scores(WEIGHTS))
+            return best_heads(features(self.habits, self.kin, sentence).scores(WEIGHTS))
+        heads = best_heads(features(self.habits, self.kin, sentence.mirrored()).scores(WEIGHTS))
         return [len(heads) - 1 - head if head >= 0 else -1 for head in reversed(heads)]
