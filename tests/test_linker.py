@@ -166,6 +166,22 @@ def test_text_that_runs_the_other_way_gets_the_mirror_image_of_the_tree():
     assert forward.link_words(words).heads == mirrored
 
 
+def test_words_with_like_neighbours_share_a_class_and_its_attraction():
+    generator = random.Random(0)
+    roles = [[f"{role}{n}" for n in range(100)] for role in "abc"]
+    language = Linker.train(" ".join(map(generator.choice, roles)) for _ in range(3000))._syntax
+    classes = [set(language.describe(words, list(range(100))).classes) for words in roles]
+    assert not any(one & other for one, other in combinations(classes, 2))
+    forward, backward = (language.describe(words, [0, 1]) for words in (["a1", "b2"], ["b2", "a1"]))
+    assert forward.classes_adjacent[0, 1] > backward.classes_adjacent[0, 1]
+
+
+def test_an_unknown_word_takes_the_habits_of_its_ending():
+    kin = Linker.train([f"w{n}er w{n}ly" for n in range(50)] * 2)._syntax.kin
+    last, first, unheard_of = kin.by_ending[0, kin.number_endings(["newly", "newer", "new"])]
+    assert last > unheard_of == 0 > first
+
+
 def test_threads_can_share_a_linker():
     linker = Linker.train([FIRST])
     with ThreadPoolExecutor(4) as pool:
@@ -204,3 +220,11 @@ def test_links_beat_the_chain_of_neighbours(corpora, text, treebank, margin):
     scores = evaluate(linker, list(read_treebank(lines, treebank))[:400])
     full, _, chain = (score.percentages()["undirected"] for score in scores.values())
     assert full > chain + margin
+
+
+def test_the_side_of_the_head_is_learned_from_raw_text(corpora):
+    english, welsh = (
+        Linker.train([(corpora / name).read_text(encoding="utf-8")])._syntax.habits
+        for name in ("canterbury/alice29.txt", "languages/welsh.txt")
+    )
+    assert english.head_side > 0.5 > -0.5 > welsh.head_side
