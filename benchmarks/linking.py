@@ -107,7 +107,7 @@ def speed() -> None:
 
 
 def figure() -> None:
-    [linkage] = trained("en").link("The old captain lit his pipe and gazed at the stormy sea.")
+    [linkage] = trained("en").link("She poured a cup of hot tea for her weary guest.")
     sys.stdout.write(linkage.to_svg())
 
 

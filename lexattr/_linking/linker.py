@@ -58,7 +58,7 @@ class Linker(Saved):
         """Learn from raw texts, which are read once, in order. No sentence runs from one text into the next.
 
         preset: "syntax" aims at the trees that linguists draw; "paper" is Bach and Witten's, on attraction alone.
-        max_pairs: past this many distinct pairs, the rarest are forgotten. The default keeps memory near 1.5 GB.
+        max_pairs: past this many distinct pairs, the rarest are forgotten. The default keeps memory near 2 GB.
         """
         check_choice("preset", preset, PRESETS)
         check_integer("max_pairs", max_pairs, FEWEST_PAIRS, MOST_PAIRS)
