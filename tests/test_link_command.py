@@ -93,6 +93,17 @@ def test_lines_can_be_sentences(link):
     assert len(records(link("--format jsonl --lines", stdin="no stop\nhere either\n"))) == 2
 
 
+def test_text_may_be_split_already(link):
+    def words(arguments, stdin=""):
+        return [record["words"] for record in records(link(f"--words --format jsonl {arguments}", stdin))]
+
+    assert words("", "电子 游戏 。 don't\n\nwell-known") == [["电子", "游戏", "。", "don't"], ["well-known"]]
+    assert words("", "ab cd\n" * 3 + "x" * 70_000 + " y") == [["ab", "cd"]] * 3 + [["x" * 70_000, "y"]]
+    assert words("a.txt --text 'a. B'") == [["a.", "B"]]
+    assert words("gold.conllu") == [tree.words for tree in read_treebank(TREEBANK.split("\n"), "gold")]
+    assert records(link("--words --collocations 1 --format jsonl", "电子 游戏\n" * 3 + "a b"))[0]["left"] == "电子"
+
+
 def test_saved_linkers_are_used_merged_and_taught_more(link):
     assert link("a.txt --save a.lxm") == link("b.txt --save b.lxm") == ""
     assert link("-m a.lxm b.txt") == link(f"a.txt --text {shlex.quote(OTHER)}")

@@ -125,6 +125,22 @@ def test_texts_are_read_as_a_stream(monkeypatch):
     assert Linker.train(FIRST for _ in range(3))._body() == whole._body()
 
 
+@pytest.mark.parametrize("preset", PRESETS)
+def test_sentences_may_be_given_as_words(preset, monkeypatch):
+    whole = Linker.train([FIRST, SECOND], preset=preset)
+    split = [linkage.words for linkage in whole.link(FIRST)]
+    monkeypatch.setattr(sentences, "BATCH_SIZE", 1000)
+    assert Linker.train([[], *split, (), SECOND], preset=preset)._body() == whole._body()
+
+
+@pytest.mark.parametrize("preset", PRESETS)
+def test_given_words_are_not_split_again(preset):
+    linker = Linker.train([["电子", "游戏", "New York", "two\nlines", ""]] * 5, preset=preset)
+    linker = Linker._from_body(linker._body())
+    assert min(linker.attraction("电子", "游戏"), linker.attraction("游戏", "New York")) > 0
+    assert linker.attraction("电", "子") == linker.attraction("New York", "two\nlines") == 0
+
+
 def test_no_pair_runs_from_one_text_into_the_next():
     linker = Linker.train(["left over", "right here"] * 5)
     assert linker.attraction("left", "over") > 0 == linker.attraction("over", "right")
@@ -193,6 +209,8 @@ def test_threads_can_share_a_linker():
     [
         (lambda _: Linker.train("one text"), TypeError, "texts must be an iterable of str"),
         (lambda _: Linker.train([b"bytes"]), TypeError, "decode it first"),
+        (lambda _: Linker.train([None]), TypeError, "each text must be a str or a list of words"),
+        (lambda _: Linker.train([["a", 1]]), TypeError, "each word must be a str"),
         (lambda _: Linker.train([], preset="best"), ValueError, "preset must be one of 'syntax', 'paper'"),
         (lambda _: Linker.train([], max_pairs=1), ValueError, "max_pairs must be from 16"),
         (lambda _: Linker(["text"]), TypeError, "made by Linker.train"),

@@ -43,6 +43,7 @@ def found(text):
         ("👩\u200d👩\u200d👧👍🏽🇬🇧🇫🇷", "👩\u200d👩\u200d👧 👍🏽 🇬🇧 🇫🇷"),
         ("\ufeffhy\u00adphen\u00a0here\x1a", "hyphen here"),
         ("A title\r\n \r\nOne line\r\nwrapped\n\nLast", "A title / One line wrapped / Last"),
+        ("\x1b[1;31mRed\x1b[0m fox", "Red fox"),
         (" \n\ufeff\t", ""),
     ],
 )

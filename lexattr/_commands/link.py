@@ -8,6 +8,7 @@ import sys
 import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
+from itertools import chain
 from typing import IO, TYPE_CHECKING
 
 from lexattr._atomic import atomic_write
@@ -28,6 +29,7 @@ from lexattr._commands.text_output import json_line, visible
 if TYPE_CHECKING:
     from lexattr._linking.linkage import Linkage
     from lexattr._linking.linker import Linker
+    from lexattr._linking.sentences import Piece
     from lexattr._linking.treebank import Tree
 
 HELP = "Learn from raw text which words attract which, and link each sentence into a tree."
@@ -61,6 +63,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--max-pairs", type=int, metavar="N", help="forget the rarest pairs, to keep N at most")
     parser.add_argument("--lines", action="store_true", help="end a sentence at the end of every line")
+    parser.add_argument("--words", action="store_true", help="take a line as a sentence, split at its spaces only")
     add_encoding_argument(parser)
     parser.add_argument("-f", "--force", action="store_true", help="let --save replace a file")
     parser.add_argument("-q", "--quiet", action="store_true", help="show no progress")
@@ -86,7 +89,7 @@ def run(arguments: argparse.Namespace) -> int:
         elif trees:
             _print_scores(linker, trees, form)
         elif arguments.text is not None:
-            _print_linkages(linker.link(arguments.text.replace("\n", "\n\n" if arguments.lines else "\n")), form)
+            _print_linkages(linker._link_stream(_divided([arguments.text], arguments)), form)
         elif linking_files:
             _print_linkages(linker._link_stream(source.pieces()), form)
     return 0
@@ -112,10 +115,12 @@ class _Source:
         self.paths, self._arguments, self._cleanup = paths, arguments, cleanup
         self._kept: dict[int, IO[str]] = {}
 
-    def pieces(self, progress: Progress = None, keep: bool = False) -> Iterator[str]:
-        for index in range(len(self.paths)):
-            for chunk in self._chunks(index, progress, keep):
-                yield chunk.replace("\n", "\n\n") if self._arguments.lines else chunk
+    def pieces(self, progress: Progress = None, keep: bool = False) -> Iterator[Piece]:
+        for index, path in enumerate(self.paths):
+            if path.lower().endswith(".conllu"):
+                yield from _treebank_sentences(path, self._arguments, progress)
+            else:
+                yield from _divided(self._chunks(index, progress, keep), self._arguments)
             yield "\n\n"
 
     def _chunks(self, index: int, progress: Progress, keep: bool) -> Iterator[str]:
@@ -124,9 +129,6 @@ class _Source:
             yield from iter(lambda: self._kept[index].read(_READ_SIZE), "")
             return
         path = self.paths[index]
-        if path.lower().endswith(".conllu"):
-            yield from _treebank_text(path, self._arguments.encoding, progress)
-            return
         if keep and (path == STANDARD_INPUT or not os.path.isfile(path)):
             self._kept[index] = self._cleanup.enter_context(tempfile.TemporaryFile("w+", encoding="utf-8"))  # noqa: SIM115
         for chunk in read_chunks(path, self._arguments.encoding, progress):
@@ -135,13 +137,28 @@ class _Source:
             yield chunk
 
 
-def _treebank_text(path: str, encoding: str | None, progress: Progress) -> Iterator[str]:
+def _divided(chunks: Iterable[str], arguments: argparse.Namespace) -> Iterator[Piece]:
+    """Apply --lines or --words."""
+    if not arguments.words:
+        yield from (chunk.replace("\n", "\n\n") if arguments.lines else chunk for chunk in chunks)
+        return
+    unfinished: list[str] = []
+    for chunk in chain(chunks, ["\n"]):
+        *lines, rest = chunk.split("\n")
+        for line in lines:
+            # Files that were joined keep their byte-order marks.
+            yield "".join([*unfinished, line]).lstrip("\ufeff").split()
+            unfinished.clear()
+        unfinished.append(rest)
+
+
+def _treebank_sentences(path: str, arguments: argparse.Namespace, progress: Progress) -> Iterator[Piece]:
     from lexattr._linking.treebank import read_sentences
 
-    sentence = None
-    for sentence in read_sentences(read_lines(path, encoding, progress)):
-        yield f"{sentence}\n\n"
-    if sentence is None:
+    text = None
+    for text, words in read_sentences(read_lines(path, arguments.encoding, progress)):
+        yield words if arguments.words else f"{text}\n\n"
+    if text is None:
         raise ValueError(f"{path}: the treebank holds no sentences")
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lexattr import _backend
-from lexattr._linking.sentences import Indices, find_sentences, in_batches
+from lexattr._linking.sentences import Indices, Piece, stream_sentences
 from lexattr._linking.words import is_punctuation, normal_form
 
 if TYPE_CHECKING:
@@ -46,10 +46,8 @@ class Counts:
         """An unknown word gets a number that has no counts."""
         return self.numbers.get(normal_form(word, self.preset == "syntax")) or len(self.numbers)
 
-    def read(self, pieces: Iterable[str]) -> None:
-        """Learn from one text, given in pieces that may be cut anywhere."""
-        for batch in in_batches(pieces):
-            forms, words, _, ends = find_sentences(batch)
+    def read(self, pieces: Iterable[Piece]) -> None:
+        for forms, words, _, ends in stream_sentences(pieces):
             terms = np.fromiter(map(self._number_of_form, forms), np.uint32, len(forms))[words]
             if self.preset == "paper":
                 _backend.planar.Resolver(exact=False).acquire(self.pairs, self.pairs, as_array(terms), _pieces(ends))
@@ -69,7 +67,8 @@ class Counts:
         return self._number(normal_form(form, self.preset == "syntax"))
 
     def _number(self, word: str) -> int:
-        if len(self.numbers) < MAX_WORDS and len(word) <= LONGEST_WORD:
+        # A line feed parts the words of a saved linker.
+        if len(self.numbers) < MAX_WORDS and len(word) <= LONGEST_WORD and "\n" not in word:
             return self.numbers.setdefault(word, len(self.numbers))
         return self.numbers.get(word, BOUNDARY)
 

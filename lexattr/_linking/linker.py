@@ -14,7 +14,7 @@ from lexattr._errors import check_choice, check_integer
 from lexattr._linking import storage
 from lexattr._linking.counts import DEFAULT_MAX_PAIRS, FEWEST_PAIRS, MOST_PAIRS, PRESETS, Counts, one_bit, tables
 from lexattr._linking.linkage import Link, Linkage
-from lexattr._linking.sentences import find_sentences, in_batches
+from lexattr._linking.sentences import Piece, stream_sentences
 from lexattr._linking.syntax import Syntax
 from lexattr._linking.words import is_punctuation
 from lexattr._saved import Saved
@@ -53,10 +53,15 @@ class Linker(Saved):
 
     @classmethod
     def train(
-        cls, texts: Iterable[str], *, preset: Literal["syntax", "paper"] = "syntax", max_pairs: int = DEFAULT_MAX_PAIRS
+        cls,
+        texts: Iterable[str | Sequence[str]],
+        *,
+        preset: Literal["syntax", "paper"] = "syntax",
+        max_pairs: int = DEFAULT_MAX_PAIRS,
     ) -> Linker:
         """Learn from raw texts, which are read once, in order. No sentence runs from one text into the next.
 
+        texts: each is a str, or a list of the words of one sentence, as for `link_words`.
         preset: "syntax" aims at the trees that linguists draw; "paper" is Bach and Witten's, on attraction alone.
         max_pairs: past this many distinct pairs, the rarest are forgotten. The default keeps memory near 2 GB.
         """
@@ -66,11 +71,11 @@ class Linker(Saved):
         counts.read(_separated(texts))
         return cls(counts)
 
-    def learn(self, texts: Iterable[str]) -> Linker:
+    def learn(self, texts: Iterable[str | Sequence[str]]) -> Linker:
         """Return a new linker, which has read these texts too."""
         return self._learn_stream(_separated(texts))
 
-    def _learn_stream(self, pieces: Iterable[str]) -> Linker:
+    def _learn_stream(self, pieces: Iterable[Piece]) -> Linker:
         counts = self._sum([])
         counts.read(pieces)
         return Linker(counts)
@@ -127,9 +132,8 @@ class Linker(Saved):
         _check_text("text", text)
         return list(self._link_stream([text]))
 
-    def _link_stream(self, pieces: Iterable[str]) -> Iterator[Linkage]:
-        for batch in in_batches(pieces):
-            forms, words, spaced, ends = find_sentences(batch)
+    def _link_stream(self, pieces: Iterable[Piece]) -> Iterator[Linkage]:
+        for forms, words, spaced, ends in stream_sentences(pieces):
             for start, end in pairwise([0, *ends.tolist()]):
                 yield self._linkage([forms[word] for word in words[start:end].tolist()], spaced[start:end].tolist())
 
@@ -137,9 +141,7 @@ class Linker(Saved):
         """Link one sentence that is already split into words and punctuation."""
         if isinstance(words, str | bytes) or not isinstance(words, Iterable):
             raise TypeError(f"words must be a list of str, not {type(words).__name__}; `link` takes a whole text")
-        words = list(words)
-        for word in words:
-            _check_text("each word", word)
+        words = _checked_words(words)
         return self._linkage(words, [True] * len(words))
 
     def _linkage(self, words: list[str], spaced: list[bool]) -> Linkage:
@@ -206,16 +208,27 @@ def _with_punctuation(heads: dict[int, int], size: int) -> list[int]:
     return result
 
 
-def _separated(texts: Iterable[str]) -> Iterator[str]:
+def _separated(texts: Iterable[str | Sequence[str]]) -> Iterator[Piece]:
     if isinstance(texts, str | bytes) or not isinstance(texts, Iterable):
         raise TypeError(f"texts must be an iterable of str, such as a list, not {type(texts).__name__}")
     for text in texts:
-        _check_text("each text", text)
-        yield text
-        yield "\n\n"
+        if isinstance(text, str):
+            yield text
+            yield "\n\n"
+        elif isinstance(text, Sequence) and not isinstance(text, bytes | bytearray):
+            yield _checked_words(text)
+        else:
+            _check_text("each text", text, "a str or a list of words")
 
 
-def _check_text(name: str, value: object) -> None:
+def _checked_words(words: Iterable[str]) -> list[str]:
+    words = list(words)
+    for word in words:
+        _check_text("each word", word)
+    return words
+
+
+def _check_text(name: str, value: object, wanted: str = "a str") -> None:
     if not isinstance(value, str):
         hint = "; decode it first" if isinstance(value, bytes | bytearray) else ""
-        raise TypeError(f"{name} must be a str, not {type(value).__name__}{hint}")
+        raise TypeError(f"{name} must be {wanted}, not {type(value).__name__}{hint}")

@@ -4,8 +4,8 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 from functools import cache
-from itertools import chain
-from typing import NamedTuple, TypeAlias
+from itertools import chain, groupby
+from typing import NamedTuple, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,9 +15,12 @@ from lexattr._linking.words import find_words
 from lexattr.methods._terms import STOPS
 
 Indices: TypeAlias = NDArray[np.intp]
+# Running text, cut anywhere; or the words of one sentence.
+Piece: TypeAlias = str | list[str]
 
 BATCH_SIZE = 1 << 22
 
+_COLOUR_CODE = re.compile("\x1b\\[[0-9;]*m")
 _UNSPACED_STOPS = "。｡！？"
 _PARAGRAPH = re.compile("(?:(?:\r\n|\r(?!\n)|[\n\x85\u2028]).*){2}|[\f\u2029]", re.DOTALL)
 # Reads one letter for each gap and each word in turn.
@@ -42,8 +45,34 @@ class Sentences(NamedTuple):
     ends: Indices
 
 
+def stream_sentences(pieces: Iterable[Piece]) -> Iterator[Sentences]:
+    """Yield the sentences in batches of bounded size."""
+    for is_text, group in groupby(pieces, lambda piece: isinstance(piece, str)):
+        if is_text:
+            yield from map(find_sentences, in_batches(cast(Iterator[str], group)))
+        else:
+            yield from _already_split(cast(Iterator[list[str]], group))
+
+
+def _already_split(sentences: Iterator[list[str]]) -> Iterator[Sentences]:
+    while True:
+        numbers: dict[str, int] = {}
+        words: list[int] = []
+        ends, size = [], 0
+        for sentence in filter(None, sentences):
+            words += [numbers.setdefault(word, len(numbers)) for word in sentence]
+            ends.append(len(words))
+            size += len(sentence) + sum(map(len, sentence))
+            if size >= BATCH_SIZE:
+                break
+        if not ends:
+            return
+        yield Sentences(list(numbers), np.array(words, np.intp), np.ones(len(words), bool), np.array(ends, np.intp))
+
+
 def find_sentences(text: str) -> Sentences:
     """A blank line ends a sentence, and a single line break does not."""
+    text = _COLOUR_CODE.sub("", text)
     chunks, spaces = _backend.terms.Vocabulary(), _backend.terms.Vocabulary()
     terms, gaps, _ = _backend.terms.split(text.encode(errors="surrogatepass"), _space_or_not(), chunks, spaces)
 

@@ -39,8 +39,8 @@ def read_treebank(lines: Iterable[str], name: str) -> Iterator[Tree]:
             tree = Tree([], [], [])
 
 
-def read_sentences(lines: Iterable[str]) -> Iterator[str]:
-    """Yield the raw text of each sentence: its `# text`, or else its words. No label is read."""
+def read_sentences(lines: Iterable[str]) -> Iterator[tuple[str, list[str]]]:
+    """Yield each sentence's raw text, made of its words if it has no `# text`, and its words. No label is read."""
     text, words = "", []
     for line in chain(lines, [""]):
         number, _, rest = line.strip().partition("\t")
@@ -49,7 +49,7 @@ def read_sentences(lines: Iterable[str]) -> Iterator[str]:
         elif number.isdecimal():
             words.append(rest.partition("\t")[0])
         elif not number and words:
-            yield text or " ".join(words)
+            yield text or " ".join(words), words
             text, words = "", []
 
 
