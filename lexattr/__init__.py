@@ -9,7 +9,7 @@ from lexattr._backend import backend
 from lexattr._errors import LexattrError
 from lexattr._oneshot import compress, decompress
 
-__version__ = "0.1.0"
+__version__ = "1.0.0"
 
 # Imported on first use, so that a program that only compresses starts quickly.
 _LAZY = {

@@ -1,0 +1,89 @@
+"""Where the bits of mix go, and how much larger a text gets without each part of the model."""
+
+import argparse
+import sys
+from collections.abc import Callable
+from pathlib import Path
+
+from common import corpus, print_table
+
+import lexattr
+from lexattr._mix_plan import HASHED, HISTORY, Plan
+from lexattr.methods._mix import blocks
+from lexattr.methods._mix.design import Recipe
+from lexattr.methods._mix.recipes import RECIPE_OF_LEVEL, RECIPES
+
+FILES = ("calgary/book1", "english/gibbon.txt", "languages/russian.txt")
+
+
+def changed(part: str, change: Callable[[Plan], Plan]) -> Callable[[Recipe], Recipe]:
+    def apply(recipe: Recipe) -> Recipe:
+        before = getattr(recipe, part)
+        return recipe._replace(**{part: before._replace(plan=change(before.plan))})
+
+    return apply
+
+
+def without(*kinds: int) -> Callable[[Plan], Plan]:
+    """A lane that is kept with no context still learns, so the mixer's starting weights stay about right."""
+
+    def change(plan: Plan) -> Plan:
+        blind = {"kind": HASHED, "context": ()}
+        lanes = [lane._replace(**blind) if lane.kind in kinds else lane for lane in plan.lanes]
+        return plan._replace(lanes=tuple(sorted(lanes, key=lambda lane: lane.kind != HISTORY)))
+
+    return change
+
+
+REMOVALS: dict[str, Callable[[Recipe], Recipe]] = {
+    "Word histories": changed("words", without(HISTORY)),
+    "Hashed word contexts": changed("words", without(HASHED)),
+    "Lexical attraction": changed("words", lambda plan: plan._replace(attractors=(), dimensions=0)),
+    "Word classes": lambda recipe: recipe._replace(most_clusters=1),
+    "Learning the mixer's weights": changed("words", lambda plan: plan._replace(rate=0, boost=0)),
+    "Spelling contexts": changed("spelling", without(HISTORY, HASHED)),
+    "Separator contexts": changed("separators", without(HISTORY, HASHED)),
+    "Case contexts": changed("case", without(HISTORY, HASHED)),
+}
+
+
+def size_of(text: bytes, recipe: Recipe) -> int:
+    payload = blocks.encode(text, recipe).payload
+    if blocks.decode(payload, len(text), recipe) != text:
+        sys.exit("the round trip gave other bytes")
+    return len(payload)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("files", nargs="*", type=Path, metavar="FILE", help="only the first 8 MiB of each is read")
+    parser.add_argument("--level", type=int, choices=RECIPE_OF_LEVEL, default=6)
+    arguments = parser.parse_args()
+    paths = arguments.files or list(map(corpus, FILES))
+    texts, names = [path.read_bytes()[: 1 << 23] for path in paths], [path.name for path in paths]
+
+    analyses = [lexattr.analyze(text, level=arguments.level) for text in texts]
+    print_table(
+        ["Share of the bits", *names],
+        (
+            [part, *(f"{analysis.bits.get(part, 0) / analysis.bytes / 8:.1%}" for analysis in analyses)]
+            for part in dict.fromkeys(part for analysis in analyses for part in analysis.bits)
+        ),
+    )
+
+    recipe = RECIPES[RECIPE_OF_LEVEL[arguments.level]]
+    whole = [size_of(text, recipe) for text in texts]
+    print_table(
+        ["Growth without", *names],
+        (
+            [
+                name,
+                *(f"{size_of(text, remove(recipe)) / size - 1:.1%}" for text, size in zip(texts, whole, strict=True)),
+            ]
+            for name, remove in REMOVALS.items()
+        ),
+    )
+
+
+if __name__ == "__main__":
+    main()
