@@ -22,8 +22,10 @@ DIRECTIVES = {
 
 
 def compiler_flags(kernel: str) -> list[str]:
-    # CFLAGS, where given, decides optimisation and debugging. The format relies on signed sums wrapping.
-    flags = [] if MSVC else ["-fwrapv"] if "CFLAGS" in os.environ else ["-fwrapv", "-O3", "-g0"]
+    # The format relies on signed sums wrapping and on exact division, whatever CFLAGS asks for.
+    flags = ["/fp:precise"] if MSVC else ["-fwrapv", "-fno-fast-math", "-fno-unsafe-math-optimizations"]
+    if not MSVC and "CFLAGS" not in os.environ:
+        flags += ["-O3", "-g0"]
     # A kernel named *_avx2 is imported only after the processor has been asked.
     if kernel.endswith("_avx2") and X86_64:
         flags.append("/arch:AVX2" if MSVC else "-mavx2")

@@ -15,6 +15,7 @@ from support import on_both_backends, prose, texts
 import lexattr
 from lexattr.methods import Mix
 from lexattr.methods._mix import blocks, encodings, survey
+from lexattr.methods._mix.design import Part
 from lexattr.methods._mix.recipes import RECIPES
 
 recipes = st.sampled_from(list(RECIPES.values()))
@@ -101,6 +102,45 @@ def test_the_way_a_text_was_saved_costs_almost_nothing(corpora, language, encodi
     plain = size_of(text.encode())
     assert size_of(text.encode(encoding)) <= plain + 4
     assert size_of(text.replace("\n", "\r\n").encode(encoding)) <= plain + 4
+
+
+@pytest.mark.parametrize(
+    ("language", "encoding"), [("japanese", "shift_jis"), ("chinese", "gbk"), ("russian", "cp866")]
+)
+def test_other_code_pages_are_smaller_than_with_ppm(corpora, language, encoding):
+    data = (corpora / f"languages/{language}.txt").read_text("utf-8").encode(encoding, "ignore")[:200_000]
+    assert size_of(data) < len(lexattr.compress(data, method="ppm"))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1251", "utf-16"])
+def test_a_model_helps_with_text_saved_like_its_samples(encoding):
+    cyrillic = {code: code + 0x430 - 0x61 for code in range(0x61, 0x7B)}
+    *samples, text = (prose(300, n).decode("ascii", "ignore").translate(cyrillic).encode(encoding) for n in range(60))
+    model = lexattr.train(samples)
+    packed = lexattr.compress(text, model=model)
+    assert lexattr.decompress(packed, model=model) == text
+    assert len(packed) < 0.8 * size_of(text)
+
+
+def test_wide_characters_cannot_outgrow_the_declared_size():
+    text = "😀".encode() * 100
+    payload = blocks.encode(text, RECIPES[1]).payload
+    with pytest.raises(lexattr.LexattrError, match="longer than the limit of 399 bytes"):
+        blocks.decode(payload, len(text) - 1, RECIPES[1])
+
+
+@pytest.mark.parametrize("number", RECIPES)
+def test_recipes_stay_within_the_kernels_arithmetic(number):
+    for plan in (part.plan for part in RECIPES[number] if isinstance(part, Part)):
+        assert plan.rate + plan.boost < 32768
+        assert max(plan.node_rate, plan.attractor_rate, plan.halving) < 1 << 20
+        assert all(attractor.weight <= 1 << 14 for attractor in plan.attractors)
+        for lane in plan.lanes:
+            assert lane.weight < 32768
+            assert lane.gain < 512
+            assert lane.inertia > 0
+            assert lane.most_evidence < 3072
+            assert lane.decay <= 64
 
 
 def test_one_stray_line_end_does_not_spoil_a_crlf_text(corpora):

@@ -62,7 +62,7 @@ def vector_path(request):
 
 def model_of(part, text):
     counts = sorted(Counter(text).items())
-    model = parts.alphabet_model(part, mix_characters.FEATURES, [count for _, count in counts], len(text))
+    model = parts.alphabet_model(part, mix_characters.FEATURES, [count for _, count in counts])
     return model, [symbol for symbol, _ in counts]
 
 

@@ -5,6 +5,7 @@
  *   square(a)            a * a >> 16; a is from 0 to 65535
  *   quotient(a, b)       a / b, rounded down; 0 <= a < 2**24 and 0 < b < 2**24. A float holds both exactly, and
  *                        its rounding error is then too small to reach the next integer
+ *   scatter_add(table, offsets, amounts)   adds each lane in turn, so offsets may repeat
  *   weigh(pairs, split, low, high)   low if the low half is at least split, plus high if the high half is
  *   load_rows(rows, pairs)           lane j of pairs[k] gets rows[j][2k] as its low half and rows[j][2k + 1] as its high
  */
@@ -12,6 +13,10 @@
 #define LEXATTR_LANES_H
 
 #include "platform.h"
+
+#if defined(__FAST_MATH__) || defined(_M_FP_FAST)
+#error "fast math would change quotient(), and so write files that no other build can read"
+#endif
 
 #if !defined(LX_PORTABLE) && defined(__AVX2__)
 #include "lanes_avx2.h"

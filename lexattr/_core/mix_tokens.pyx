@@ -7,11 +7,16 @@ from libc.string cimport memcmp, memcpy
 from lexattr._core.characters cimport SymbolView, read_character, write_character
 from lexattr._core.runtime cimport Arena, Buffer, checkpoint
 
+import os
+
 from lexattr import _unicode
 
 cdef enum:
     LONGEST_NUMBER = 2
     FIRST_SLOTS = 64
+
+# No result depends on the table's hash, so with a secret seed no text can be written to collide.
+cdef uint64_t SEED = int.from_bytes(os.urandom(8), "little")
 
 cdef bytes kinds = _unicode.kinds()
 KINDS = kinds
@@ -161,13 +166,17 @@ cdef inline bint same(const uint8_t* first, const uint8_t* second, size_t size) 
     return first[0] == second[0] and (size == 1 or memcmp(first, second, size) == 0)
 
 
+cdef inline uint64_t stir(uint64_t hash, uint32_t character) noexcept nogil:
+    return (hash ^ character ^ hash >> 32) * 0x9E3779B97F4A7C15ULL
+
+
 cdef inline Scan word_end(const uint8_t* text, size_t start, size_t size, uint8_t* folded) noexcept nogil:
     """Both cases of a letter have the same length, so `folded` gets as many bytes as the word has."""
     cdef uint32_t first, character, small
     cdef size_t end = start, length = read_character(text + start, size - start, &first)
     cdef int kind = KINDS[first], case = LOWER
     cdef int room = LONGEST_NUMBER if kind == DIGIT else 1 if kind == IDEOGRAPH else LONGEST_WORD
-    cdef uint32_t hash = 0
+    cdef uint64_t hash = SEED
     cdef bint continues = True
     if to_small(first) != first:
         case = CAPITAL
@@ -183,14 +192,14 @@ cdef inline Scan word_end(const uint8_t* text, size_t start, size_t size, uint8_
             memcpy(folded + end - start, text + end, length)
         else:
             write_character(small, folded + end - start)
-        hash = (hash + small) * 0x9E3779B1U
+        hash = stir(hash, small)
         end += length
         room -= 1
         if kind == LETTER and case != UPPER:
             # The usual case, with no table to read.
             while room and end < size and 0x61 <= text[end] <= 0x7A:
                 folded[end - start] = text[end]
-                hash = (hash + text[end]) * 0x9E3779B1U
+                hash = stir(hash, text[end])
                 end += 1
                 room -= 1
         if end == size or not room:
@@ -204,7 +213,7 @@ cdef inline Scan word_end(const uint8_t* text, size_t start, size_t size, uint8_
             continues = KINDS[character] == DIGIT
         else:
             continues = is_blank(character) if is_blank(first) else character == first
-    return Scan(end, hash ^ hash >> 15, case, to_capital(to_small(first)) != to_small(first))
+    return Scan(end, hash >> 32, case, to_capital(to_small(first)) != to_small(first))
 
 
 cdef void apply_case(uint8_t* word, size_t size, int case) noexcept nogil:

@@ -10,7 +10,6 @@ from functools import cache
 from lexattr import _unicode
 
 LONGEST_WORD = 48
-MAX_SEPARATORS = 16
 LOWER, CAPITAL, UPPER = range(3)
 
 BLANKS = " \t\r\n"

@@ -159,7 +159,8 @@ class _Walk:
 
     def _code_new_word(self, spelling: str, group: int | None) -> tuple[Word, int]:
         model = self.model
-        spelling = self._spell(spelling)
+        # In damaged data, stray bytes may join up into a character.
+        spelling = decode(encode(self._spell(spelling)))
         if not model._trained:
             group = self._code_group(group or _NEW)
         elif group is None:

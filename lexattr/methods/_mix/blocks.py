@@ -23,16 +23,21 @@ def encode(block: bytes, recipe: Recipe, metered: bool = False) -> BlockReport:
     if survey.is_random(block):
         return BlockReport(b"", 0, {})
     text, saving, binary = prepare(block)
-    layouts = [CHARACTERS] if binary else _layouts(text, recipe)
+    layouts = [CHARACTERS] if binary else _layouts(text, saving, recipe)
     reports = (encode_in_layout(text, saving, layout, recipe, metered, utf8=not binary) for layout in layouts)
     return min(reports, key=lambda report: len(report.payload))
 
 
 def encode_primed(block: bytes, model: "WordModel", separators: list[bytes]) -> bytes:
+    def coded(text: bytes, saving: Saving) -> bytes:
+        coder = _start(saving, PRIMED)
+        model.copy().encode(coder, _backend.mix_tokens.Text([text], separators), None, True)
+        return coder.finish()
+
     text, saving, _ = prepare(block)
-    coder = _start(saving, PRIMED)
-    model.copy().encode(coder, _backend.mix_tokens.Text([text], separators), None, True)
-    return coder.finish()
+    plain = coded(text, saving)
+    # Samples are learned as they were saved, so the model may know this text better as it is.
+    return plain if saving == Saving() else min(plain, coded(block, Saving()), key=len)
 
 
 def decode(payload: bytes, size: int, recipe: Recipe, model: "WordModel | None" = None) -> bytes:
@@ -63,13 +68,14 @@ def prepare(block: bytes) -> tuple[bytes, Saving, bool]:
     return (block, Saving(), True) if survey.is_binary(survey.sample_of(text)) else (text, saving, False)
 
 
-def _layouts(text: bytes, recipe: Recipe) -> list[int]:
+def _layouts(text: bytes, saving: Saving, recipe: Recipe) -> list[int]:
     """Return the layouts that are worth trying on the whole text."""
     if len(text) < SHORTEST_FOR_WORDS:
         return [CHARACTERS]
     if len(text) <= recipe.trial_size:
         return [WORDS, CHARACTERS]
-    if survey.is_prose(survey.sample_of(text)):
+    # What was taken for a code page may be another one, whose words are then cut in the wrong places.
+    if saving.encoding not in encodings.CODE_PAGES and survey.is_prose(survey.sample_of(text)):
         return [WORDS]
     start = (len(text) - recipe.trial_size) // 2
     trial = text[start : start + recipe.trial_size]

@@ -35,15 +35,18 @@ def decode(coder: "RangeCoder", limit: int, recipe: Recipe) -> bytes:
         raise LexattrError("the counts in its header disagree")
     symbols = array("I", [0]) * count
     _code(coder, symbols, alphabet, masses, recipe)
-    return _backend.characters.to_bytes(symbols, utf8)
+    text = _backend.characters.to_bytes(symbols, utf8)
+    if len(text) > limit:
+        raise LexattrError(f"it is longer than the limit of {limit} bytes")
+    return text
 
 
 def memory(limit: int, recipe: Recipe) -> int:
-    return parts.table_bytes(recipe.characters, limit, min(limit, parts.MAX_LEAVES)) + 8 * limit
+    return parts.table_bytes(recipe.characters, 2 * limit, min(limit, parts.MAX_LEAVES)) + 8 * limit
 
 
 def _code(coder: "RangeCoder", symbols: "array[int]", alphabet: list[int], masses: list[int], recipe: Recipe) -> None:
     kernel = _backend.mix_characters
     if symbols:
-        model = parts.alphabet_model(recipe.characters, kernel.FEATURES, masses, len(symbols))
+        model = parts.alphabet_model(recipe.characters, kernel.FEATURES, masses)
         kernel.code_characters(coder, model, alphabet, symbols)

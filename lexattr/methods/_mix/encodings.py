@@ -11,7 +11,7 @@ from lexattr.methods._mix.survey import count_of, sample_of
 UTF8, UTF16_LE, UTF16_BE, WINDOWS_1252, WINDOWS_1251 = range(5)
 
 _UTF16_NAMES = {UTF16_LE: "utf-16-le", UTF16_BE: "utf-16-be"}
-_CODE_PAGE_NAMES = {WINDOWS_1252: "cp1252", WINDOWS_1251: "cp1251"}
+CODE_PAGES = {WINDOWS_1252: "cp1252", WINDOWS_1251: "cp1251"}
 
 _HIGH = bytes(range(0x80, 0x100))
 _HIGH_LETTERS = bytes(range(0xC0, 0x100))
@@ -47,7 +47,7 @@ def normalize(block: bytes, code_pages: bool) -> tuple[bytes, Saving]:
         whole = len(block) & ~1
         text = block[:whole].decode(_UTF16_NAMES[encoding], "surrogatepass").encode("utf-8", "surrogatepass")
         odd_byte = block[whole:]
-    elif encoding in _CODE_PAGE_NAMES:
+    elif encoding in CODE_PAGES:
         text = codecs.charmap_decode(block, "strict", _characters(encoding))[0].encode()
     if len(text) > longest_text(len(block)):
         text, encoding, odd_byte = block, UTF8, b""
@@ -65,7 +65,7 @@ def restore(text: bytes, saving: Saving) -> bytes:
     try:
         if saving.encoding in _UTF16_NAMES:
             text = text.decode("utf-8", "surrogatepass").encode(_UTF16_NAMES[saving.encoding], "surrogatepass")
-        elif saving.encoding in _CODE_PAGE_NAMES:
+        elif saving.encoding in CODE_PAGES:
             text = codecs.charmap_encode(text.decode(), "strict", codecs.charmap_build(_characters(saving.encoding)))[0]
     except UnicodeError:
         raise LexattrError("its text does not fit its encoding") from None
@@ -74,7 +74,7 @@ def restore(text: bytes, saving: Saving) -> bytes:
 
 def _characters(encoding: int) -> str:
     """The few bytes that a code page leaves out stand for the control characters of the same number."""
-    decoded = bytes(range(256)).decode(_CODE_PAGE_NAMES[encoding], "replace")
+    decoded = bytes(range(256)).decode(CODE_PAGES[encoding], "replace")
     return "".join(chr(byte) if character == "\ufffd" else character for byte, character in enumerate(decoded))
 
 
@@ -97,5 +97,5 @@ def _code_page(sample: bytes) -> int:
     stray = len(sample) - len(sample.decode("utf-8", "ignore").encode())
     if 2 * stray <= high:
         return UTF8
-    # The choice matters only for which bytes are letters and capitals, so other code pages do well with these two.
+    # Either restores any bytes. The choice decides only which of them are letters and capitals.
     return WINDOWS_1251 if 2 * count_of(sample, _HIGH_LETTERS) > count_of(sample, _ASCII_LETTERS) else WINDOWS_1252

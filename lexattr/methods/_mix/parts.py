@@ -47,11 +47,16 @@ def symbol_model(
     return _backend.mix_symbols.SymbolModel(tree, part.plan, features, table_bits(part, symbols), mass_step)
 
 
-def alphabet_model(part: Part, features: Sequence[str], counts: Sequence[int], most_symbols: int) -> "SymbolModel":
+def expected_symbols(counts: Sequence[int]) -> int:
+    """Return about the sum of these counts before they were rounded up."""
+    return sum(counts) * 3 // 4
+
+
+def alphabet_model(part: Part, features: Sequence[str], counts: Sequence[int]) -> "SymbolModel":
     """Return a model of symbols that occur at most so many times each."""
     counts = counts if any(counts) else [1, *counts[1:]]
     groups = [(0, count, int(count > 0)) for count in counts]
-    model = symbol_model(part, features, groups, min(sum(counts) * 3 // 4, most_symbols), -1)
+    model = symbol_model(part, features, groups, expected_symbols(counts), -1)
     model.tree.fill(counts)
     return model
 

@@ -7,47 +7,47 @@ from lexattr.methods._mix.design import Attraction, Rates, Recipe, part
 
 _FAST = Recipe(
     words=part(
-        Rates(5000, 96, 110, 10, 2200, 96, 27, 3071, 60, 150, 800, 100, 12, 485, 3400, 22000, 200, 6, 0),
+        Rates(7380, 18, 86, 3, 1900, 96, 27, 3071, 47, 760, 627, 67, 8, 212, 8350, 13500, 200, 6, 0),
         (21, 20, 1),
-        histories="word1+word2 word1",
-        hashed="word1 class1+class2 content1",
-        selectors="class1",
+        histories="suffix1+word2 stem1 words4",
+        hashed="word1 class1",
+        selectors="class1+role1",
     ),
     spelling=part(
-        Rates(0, 0, 0, 0, 3800, 165, 10, 3071, 60, 150, 800, 60, 12, 300, 2100, 22000, 200, 5, 0),
+        Rates(0, 0, 0, 0, 1320, 191, 13, 3071, 47, 1710, 461, 135, 6, 115, 2470, 4350, 200, 5, 0),
         (1, 20, 1),
-        hashed="letter1 letters2 letters3 rest_length+letters2 letters4 prefix",
+        hashed="letter1 letters2 letters3+known rest_length+letter1+known letters4 letters5",
         selectors="known+rest_length",
     ),
     separators=part(
-        Rates(0, 0, 0, 0, 5000, 140, 20, 3071, 60, 150, 800, 100, 12, 2000, 8000, 22000, 40, 64, 2500),
+        Rates(0, 0, 0, 0, 9570, 179, 26, 1370, 329, 150, 800, 260, 18, 1330, 15500, 9800, 40, 64, 2500),
         (1, 18, 1),
-        hashed="kind1+kind2+separator1 overflow+kind1 kind1+kind2+quotes word2+kind1",
-        selectors="kind1",
+        hashed="suffix1 kind1+column kind1+kind2+quotes word2+kind1",
+        selectors="ending2+separator1",
         shortcut="kind1+kind2+overflow",
     ),
     case=part(
-        Rates(0, 0, 0, 0, 5000, 140, 20, 3071, 60, 150, 800, 100, 12, 2000, 8000, 22000, 40, 64, 2500),
+        Rates(0, 0, 0, 0, 7470, 151, 6, 3071, 83, 58, 2700, 118, 18, 3250, 9260, 9800, 40, 64, 2500),
         (1, 19, 1),
-        hashed="word1+role1 word1+word2 kind2+kind3+separator1 class1+class2",
-        selectors="kind2",
+        hashed="stem1+role1 case2+class2+case1 kind2+kind3+separator1 class1+case1+last1",
+        selectors="kind2+new1",
         shortcut="word1+kind2",
     ),
     counts=part(
-        Rates(0, 0, 0, 0, 5000, 140, 20, 3071, 60, 150, 800, 100, 12, 2000, 8000, 22000, 40, 64, 0),
+        Rates(0, 0, 0, 0, 3330, 140, 68, 3071, 60, 150, 800, 100, 18, 887, 5330, 22000, 40, 64, 0),
         (1, 16, 1),
         hashed="letters2 position",
         selectors="position",
     ),
     classes=part(
-        Rates(0, 0, 0, 0, 3800, 165, 10, 3071, 60, 150, 800, 60, 12, 300, 2100, 22000, 200, 3, 0),
+        Rates(0, 0, 0, 0, 7270, 110, 75, 3071, 60, 150, 800, 60, 12, 5130, 3150, 22000, 200, 3, 0),
         (1, 18, 1),
         hashed="class1 letters2",
     ),
     characters=part(
-        Rates(3500, 96, 110, 10, 3800, 165, 10, 3071, 60, 150, 800, 60, 12, 300, 2100, 22000, 200, 64, 0),
+        Rates(4460, 59, 112, 1, 2530, 165, 15, 609, 8, 244, 355, 135, 2, 302, 4720, 98700, 200, 64, 0),
         (21, 20, 1),
-        histories="letters3 letters4 letters6 prefix+word1",
+        histories="letters3 letters4 letters8 prefix",
         hashed="letter1 letters2",
         selectors="kinds",
     ),
@@ -59,61 +59,60 @@ _FAST = Recipe(
 
 _BALANCED = Recipe(
     words=part(
-        Rates(5000, 43, 110, 2, 2200, 96, 18, 3071, 27, 338, 800, 50, 8, 485, 5100, 14700, 200, 10, 0),
+        Rates(5000, 28, 62, 2, 2200, 96, 18, 3071, 27, 507, 800, 43, 5, 412, 5900, 11500, 200, 10, 0),
         (22, 21, 16),
-        histories="word1+word2 word1 content1+class1",
+        histories="word1+word2 word1 words4",
         hashed="word1 class1+class2+case1 class1+role1+quotes",
         selectors="class1",
         recent=False,
         attraction=Attraction(
-            "new1+punctuation+case1 word2 content1 suffix1",
+            "kind1+punctuation+case1 word2 cases suffix1",
             dimensions=8,
             weight=1360,
-            node_rate=99000,
-            attractor_rate=12900,
+            node_rate=77600,
+            attractor_rate=16500,
         ),
     ),
     spelling=part(
-        Rates(2330, 64, 840, 7, 3800, 110, 7, 3071, 12, 150, 800, 60, 5, 133, 3150, 14700, 200, 64, 0),
+        Rates(3500, 64, 560, 7, 3800, 127, 9, 3071, 12, 150, 691, 60, 5, 133, 3150, 11000, 200, 64, 0),
         (19, 20, 1),
         histories="letters3 letters6",
-        hashed="letter1 letters2 rest_length+letters2 letters4",
+        hashed="letter1 letters2 rest_length+letters2 letters4+known",
         selectors="known+rest_length position",
     ),
     separators=part(
-        Rates(0, 0, 0, 0, 7500, 210, 13, 913, 202, 150, 800, 225, 12, 591, 8000, 22000, 40, 64, 1000),
+        Rates(0, 0, 0, 0, 7500, 194, 10, 3071, 202, 150, 800, 225, 40, 591, 10200, 22000, 40, 64, 1000),
         (1, 20, 1),
         hashed=(
-            "kind1+kind2+separator1 overflow+kind1 kind1+kind2+quotes word2+kind1 column+kind1 word1+separator2+kind2"
+            "line_break+kind2+separator1 overflow+roles kind1+kind2+quotes word2+kind1 column+kind1"
+            " word1+separator2+kind2"
         ),
         selectors="ending1",
         shortcut="kind1+kind2+overflow",
     ),
     case=part(
-        Rates(0, 0, 0, 0, 5000, 210, 13, 3071, 60, 100, 800, 150, 18, 1330, 8000, 14700, 40, 64, 1000),
+        Rates(0, 0, 0, 0, 5000, 210, 13, 3071, 65, 100, 800, 150, 18, 1330, 7410, 14700, 40, 64, 1000),
         (1, 20, 1),
-        hashed="word1+role1 word1+word2 kind2+kind3+separator1 class1+class2 word2+case1 ending1+case1",
+        hashed="word1+role1 last1 kind2+kind3+separator1 class1+class2 word2+case1 ending1+case1",
         selectors="kind2",
         shortcut="word1+kind2",
     ),
     counts=part(
-        Rates(0, 0, 0, 0, 5000, 140, 68, 3071, 60, 150, 800, 100, 12, 394, 5320, 22000, 40, 64, 0),
+        Rates(0, 0, 0, 0, 5000, 110, 68, 3071, 60, 150, 800, 100, 18, 394, 5320, 22000, 40, 64, 0),
         (1, 16, 1),
         hashed="letters2 position class1 era",
         selectors="position",
     ),
     classes=part(
-        Rates(0, 0, 0, 0, 8550, 110, 33, 3071, 37, 150, 800, 60, 12, 300, 10600, 22000, 200, 64, 0),
+        Rates(0, 0, 0, 0, 9890, 110, 50, 3071, 25, 150, 800, 60, 12, 300, 10600, 22000, 200, 64, 0),
         (1, 20, 1),
         hashed="class1 letters2 position class1+class2",
     ),
     characters=part(
-        Rates(5250, 96, 112, 1, 4850, 165, 22, 3071, 5, 67, 355, 135, 3, 2280, 2100, 9800, 200, 64, 0),
+        Rates(5250, 96, 112, 1, 3800, 165, 22, 2650, 5, 85, 355, 135, 2, 2280, 1820, 9800, 200, 64, 0),
         (23, 22, 1),
-        histories=(
-            "letter4 letters4 letters6+letters2 letters16 prefix+letter1 prefix+word1 letters2 letter1+letters32+kinds"
-        ),
-        hashed="letter1 letters2 letters3 kinds above+column punctuation+letter1+line_opener",
+        histories="letter3 letters4 letters6 letters16 prefix+letter1 prefix+word1 letters2 letters32",
+        hashed="letter1 prefix letters3 kinds above+column punctuation",
         selectors="kinds letter1",
     ),
     most_clusters=48,
@@ -124,68 +123,68 @@ _BALANCED = Recipe(
 
 _SMALLEST = Recipe(
     words=part(
-        Rates(7500, 96, 110, 10, 4950, 96, 27, 3071, 60, 150, 533, 100, 12, 485, 3400, 22000, 60, 64, 0),
+        Rates(6480, 23, 33, 3, 4280, 95, 24, 3071, 40, 1710, 691, 100, 34, 20, 2460, 10900, 60, 64, 0),
         (24, 24, 19),
         histories=(
-            "word1+word2 word1+word2+word3 content1+class1 word1 word2 frequent1+frequent2+class1 content2+class1"
-            " words8 words4 word1+word3 class1+class2+class3 stem1 word2+word3 suffix1+ending2 content1+content2"
+            "word1+word2 word1+word2+word3 word1 content1+class1 word2 suffix1+words8 content2+class1 words8"
+            " words4 kind2+word3 class1+class2+class3 stem1 word2+word3 suffix1+ending2 content1+content2"
             " opener+class1"
         ),
         hashed=(
-            "word1 class1+class2 class1+role1+quotes class1+class2+class3 word1+word2 word1+class2"
-            " frequent1+class1 suffix1 punctuation+roles content1 era frequent1+frequent2"
+            "word1+cases class1+class2 class1+role1 class1+class2+class3 new1+word2 kind1 frequent1+class1"
+            " suffix1 punctuation+roles content1 era frequent1+frequent2"
         ),
         selectors="class1 roles word1 class2",
         balance=True,
         attraction=Attraction(
-            "word1 word2 word3 content1 suffix1 class1+class2 word1+word2 content2 stem1 frequent1",
+            "word1 new1 kind1 content1 suffix1 class1+class2 word1+word2 content2 stem1 frequent1",
             dimensions=32,
-            weight=2048,
-            node_rate=99000,
-            attractor_rate=29000,
+            weight=1480,
+            node_rate=74000,
+            attractor_rate=9260,
             window=15,
-            window_weight=8192,
+            window_weight=13300,
             window_fade=218,
         ),
     ),
     spelling=part(
-        Rates(3500, 96, 558, 10, 3800, 165, 10, 3071, 12, 150, 800, 60, 12, 300, 2100, 22000, 60, 64, 0),
+        Rates(3850, 57, 111, 45, 6160, 151, 13, 3071, 14, 150, 158, 135, 1, 82, 933, 10700, 60, 64, 0),
         (22, 23, 1),
         histories=(
-            "letters3 prefix letters5 prefix+class1 letters2+word1 letters4 letters2 prefix+word1 rest letters6"
-            " prefix+ending1 letter1+era letters3+era"
+            "letters3 prefix letters5 prefix+class1 letters2+word1 letters4 kind1 prefix+word1 rest letters6"
+            " prefix+ending1 letter1+era letters3+era+known"
         ),
         hashed=(
-            "letter1 letters2 known+rest_length letters4 rest_length+letters2 letter1+class1 rest letters3"
-            " position prefix letters2+class1 letter1+position letters2+ending1 letters5 position+word1"
-            " known+letters2 letters2+era"
+            "letter1 letters2 known+rest_length letters4 rest_length+letters2 letter1+class1 rest_length+letter1"
+            " letters3 suffix1 known+ending1 letters2+class1 letter1+position letters2+ending1 letters5"
+            " position+word1 known+letters2 letters2+era"
         ),
         selectors="known+rest_length position letter1",
     ),
     separators=part(
-        Rates(1000, 96, 110, 10, 5000, 140, 20, 3071, 60, 150, 800, 100, 12, 2000, 8000, 22000, 40, 64, 150),
+        Rates(1000, 96, 110, 10, 7500, 140, 9, 3071, 135, 150, 800, 225, 8, 175, 4880, 14700, 40, 64, 150),
         (21, 22, 1),
         histories="word1+word2 word1+word2+word3 word1",
         hashed=(
-            "kind1+kind2+separator1 column+kind1 overflow+kind1 kind1+kind2+quotes word2+kind1 usual+kind1"
-            " slack+kind1 line_opener+kind1 word1+separator1 overflow+slack class1+class2"
+            "kind1+kind2+separator1 column+kind1 overflow+kind1+roles kind1+kind2+quotes word2+kind1 usual+kind1"
+            " slack+kind1 line_opener+kind1 word1+separator1 kind2+slack class1+class2"
         ),
         selectors="kind1 overflow",
         shortcut="kind1+kind2+overflow",
     ),
     case=part(
-        Rates(1000, 96, 110, 10, 5000, 140, 20, 3071, 60, 150, 800, 100, 27, 2000, 8000, 22000, 40, 64, 150),
+        Rates(1000, 37, 110, 2, 5000, 210, 27, 3071, 60, 100, 800, 150, 20, 1440, 12000, 2900, 40, 64, 150),
         (21, 22, 1),
         histories="word1+word2 word1 word1+word2+word3 word1+case1",
         hashed=(
-            "word1+role1 class1+class2 word2+case1 kind2+kind3+separator1 ending1+new1 word1 cases+role1"
+            "word1+role1+kind2 class1+class2 word2+case1 kind2+length1+separator1 ending1+new1 stem1 cases+role1"
             " word1+cases word2+word3+case2 line_opener+case1 roles+quotes+separator1"
         ),
-        selectors="kind2 cases new1",
+        selectors="kind2 cases length1",
         shortcut="word1+kind2",
     ),
     counts=part(
-        Rates(0, 0, 0, 0, 5000, 140, 20, 3071, 60, 150, 800, 100, 12, 2000, 8000, 573, 40, 64, 0),
+        Rates(0, 0, 0, 0, 5000, 121, 68, 3071, 60, 100, 800, 100, 12, 887, 8000, 100, 40, 64, 0),
         (1, 18, 1),
         hashed=(
             "length1 letters2 class1 era position prefix letters3 word1 letter1 known+rest_length letters4"
@@ -194,7 +193,7 @@ _SMALLEST = Recipe(
         selectors="position",
     ),
     classes=part(
-        Rates(0, 0, 0, 0, 3800, 110, 15, 3071, 60, 150, 800, 60, 12, 300, 2100, 22000, 200, 64, 0),
+        Rates(0, 0, 0, 0, 12800, 110, 33, 3071, 17, 507, 800, 60, 12, 300, 4720, 22000, 200, 64, 0),
         (1, 21, 1),
         hashed=(
             "class1 letters2 letters3 letter1 class1+class2 bucket word1 letters4 class2 position rest era"
@@ -203,7 +202,7 @@ _SMALLEST = Recipe(
         selectors="bucket",
     ),
     characters=part(
-        Rates(3500, 96, 110, 10, 3800, 165, 10, 3071, 60, 150, 800, 60, 12, 300, 2100, 22000, 200, 64, 0),
+        Rates(4810, 89, 82, 2, 5700, 165, 20, 3071, 5, 108, 278, 159, 1, 203, 1650, 53500, 200, 64, 0),
         (24, 24, 1),
         histories=(
             "letters3 letters4 letters6 letters16 prefix prefix+word1 letters2 letters8 letters5 letters32"

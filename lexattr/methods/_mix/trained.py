@@ -28,7 +28,7 @@ _MOST_SPARE_LEAVES = 1 << 13
 _MOST_LETTERS = 1 << 14
 # Words of up to four occurrences share one group: a group of words seen once would teach that they never recur.
 _LEAST_BUCKET = 3
-# A shorter block is always coded from the model. A longer one may do better on its own.
+# A shorter block that the model halves is coded from it. Any other may do better on its own.
 _SHORTEST_TO_RECONSIDER = 1 << 10
 # The header, the words' groups, masses, sizes and spellings, then the masses and the tables of each part.
 _SECTIONS = 13
@@ -61,7 +61,7 @@ class MixPredictor(Predictor):
         if survey.is_random(block):
             return b""
         primed = blocks.encode_primed(block, self._model, self._separators)
-        if len(block) < _SHORTEST_TO_RECONSIDER:
+        if 2 * len(primed) <= len(block) < _SHORTEST_TO_RECONSIDER:
             return primed
         return min(primed, blocks.encode(block, self._recipe).payload, key=len)
 
@@ -180,7 +180,7 @@ def _shapes(census: Census, recipe: Recipe) -> list[tuple[Part, list[tuple[int, 
     for part, counts in zip(
         (recipe.spelling, recipe.separators, recipe.case), _alphabet_counts(census)[1:], strict=True
     ):
-        shapes.append((part, [(0, count + 1, 1) for count in counts], sum(counts) * 3 // 4))
+        shapes.append((part, [(0, count + 1, 1) for count in counts], parts.expected_symbols(counts)))
     # A model is stored, so its tables are tighter than a block's, though never tiny.
     return [(part, groups, min(symbols, _ROOMY + symbols // _CROWDING)) for part, groups, symbols in shapes]
 

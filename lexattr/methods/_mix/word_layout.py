@@ -50,21 +50,21 @@ def encode(coder: "RangeCoder", data: bytes, recipe: Recipe, bits: dict[str, flo
         text.token_count, spelled, clusters, sizes, letters, separators, text.separator_counts, text.case_counts
     )
     meter = _backend.mix_words.Meter() if metered else None
-    _build(code_census(coder, census, len(data)), len(data), recipe).encode(coder, text, groups, True, meter)
+    _build(code_census(coder, census, len(data)), recipe).encode(coder, text, groups, True, meter)
     if meter:
         bits.update(zip(_backend.mix_words.PARTS, meter.parts, strict=True))
     return text.token_count
 
 
 def decode(coder: "RangeCoder", limit: int, recipe: Recipe) -> bytes:
-    return _build(code_census(coder, Census(), limit), limit, recipe).decode(coder, limit, True)
+    return _build(code_census(coder, Census(), limit), recipe).decode(coder, limit, True)
 
 
 def memory(limit: int, recipe: Recipe) -> int:
     leaves = min(limit + 2, parts.MAX_LEAVES)
-    large = parts.table_bytes(recipe.words, limit + 1, leaves) + parts.table_bytes(recipe.spelling, 2 * limit, leaves)
+    large = parts.table_bytes(recipe.words, limit + 1, leaves) + parts.table_bytes(recipe.spelling, 3 * limit, leaves)
     small = (recipe.separators, recipe.case, recipe.counts, recipe.classes)
-    return large + sum(parts.table_bytes(part, limit + 1, MOST_CLASSES) for part in small) + 8 * limit
+    return large + sum(parts.table_bytes(part, 2 * limit + 2, MOST_CLASSES) for part in small) + 8 * limit
 
 
 def class_counts(tokens: int, recipe: Recipe) -> tuple[int, int]:
@@ -91,6 +91,9 @@ def code_census(coder: "RangeCoder", census: Census, limit: int) -> Census:
     separators = parts.code_separators(coder, census.separators)
     separator_counts = parts.code_counts(coder, census.separator_counts, len(separators))
     case_counts = parts.code_counts(coder, census.case_counts, 3)
+    # Rounding at most doubles a count.
+    if sum(letters.values()) > 2 * limit or max(sum(separator_counts), sum(case_counts)) > 2 * tokens:
+        raise LexattrError("the counts in its header disagree")
     return Census(tokens, spelled, clusters, sizes, letters, separators, separator_counts, case_counts)
 
 
@@ -101,7 +104,7 @@ def word_model(models: Sequence["SymbolModel"], census: Census) -> "WordModel":
     )
 
 
-def _build(census: Census, limit: int, recipe: Recipe) -> "WordModel":
+def _build(census: Census, recipe: Recipe) -> "WordModel":
     tokens, spelled, sizes = census.tokens, census.spelled, census.group_sizes
     features = _backend.mix_features.FEATURES
     words = parts.symbol_model(recipe.words, features, word_groups(sizes, spelled), tokens, -1)
@@ -110,11 +113,11 @@ def _build(census: Census, limit: int, recipe: Recipe) -> "WordModel":
     class_sizes = [sum(sizes[start + LEAST_BUCKET : start + BUCKETS]) for start in range(0, len(sizes), BUCKETS)]
     models = [
         words,
-        parts.alphabet_model(recipe.spelling, features, [spelled, *census.letters.values(), 0], 2 * limit),
-        parts.alphabet_model(recipe.separators, features, census.separator_counts, tokens),
-        parts.alphabet_model(recipe.case, features, census.case_counts, tokens),
-        parts.alphabet_model(recipe.counts, features, bucket_counts, tokens),
-        parts.alphabet_model(recipe.classes, features, class_sizes, tokens),
+        parts.alphabet_model(recipe.spelling, features, [spelled, *census.letters.values(), 0]),
+        parts.alphabet_model(recipe.separators, features, census.separator_counts),
+        parts.alphabet_model(recipe.case, features, census.case_counts),
+        parts.alphabet_model(recipe.counts, features, bucket_counts),
+        parts.alphabet_model(recipe.classes, features, class_sizes),
     ]
     return word_model(models, census)
 
