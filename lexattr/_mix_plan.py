@@ -42,6 +42,7 @@ class Plan(NamedTuple):
     lanes: tuple[Lane, ...]
     selectors: tuple[Context, ...]  # Each picks a set of mixer weights.
     # The mixer's rate, out of 2**20, is rate + boost * halving / (halving + symbols so far), and below 32768.
+    # boost * halving is below 2**32.
     rate: int
     boost: int
     halving: int

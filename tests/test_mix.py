@@ -133,7 +133,8 @@ def test_wide_characters_cannot_outgrow_the_declared_size():
 def test_recipes_stay_within_the_kernels_arithmetic(number):
     for plan in (part.plan for part in RECIPES[number] if isinstance(part, Part)):
         assert plan.rate + plan.boost < 32768
-        assert max(plan.node_rate, plan.attractor_rate, plan.halving) < 1 << 20
+        assert plan.boost * plan.halving < 1 << 32
+        assert max(plan.node_rate, plan.attractor_rate) < 1 << 20
         assert all(attractor.weight <= 1 << 14 for attractor in plan.attractors)
         for lane in plan.lanes:
             assert lane.weight < 32768

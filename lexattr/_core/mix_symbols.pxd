@@ -3,7 +3,8 @@ from libc.stdint cimport uint16_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
 from lexattr._core.mix_math cimport context_hash
-from lexattr._core.mix_tables cimport HISTORY_SETS, ROW_SIZE, RUN_LEVELS, SETS, Context, Tables, Visit, Walk
+from lexattr._core.mix_tables cimport (HISTORY_SETS, LANE_GROUP, MAX_GROUPS, ROW_SIZE, RUN_LEVELS, SETS, Context,
+                                       Tables, Visit, Walk)
 from lexattr._core.mix_tree cimport Tree
 from lexattr._core.rangecoder cimport Coder, code_bit
 from lexattr._core.runtime cimport Arena, bit_length, prefetch
@@ -48,7 +49,10 @@ cdef inline void prepare(const Tables* model, const uint32_t* features, Visit* v
         visit.rows[index] = (value >> model.row_shift) * ROW_SIZE
         visit.checks[index] = <uint16_t>(value >> 24)
         prefetch(model.rows + visit.rows[index])
-    memset(visit.keys, 0, sizeof(visit.keys))
+    # One memset of them all would be a slow string instruction.
+    for index in range(MAX_GROUPS):
+        if index * LANE_GROUP < model.width:
+            memset(&visit.keys[index * LANE_GROUP], 0, sizeof(visit.keys) // MAX_GROUPS)
     for index in range(model.histories, model.histories + model.hashed):
         value = hashed(&model.contexts[index], features) >> 32
         visit.keys[model.contexts[index].salt] = <uint32_t>value
@@ -80,6 +84,10 @@ cdef inline void remember(Tables* model, const Visit* visit, uint32_t rank) noex
         row[ROW_SIZE - 1] = visit.checks[lane]
 
 
+cdef inline uint16_t* find_shortcut(const Tables* model, const uint32_t* features) noexcept nogil:
+    return model.shortcuts + 2 * (RUN_LEVELS + (hashed(&model.shortcut_context, features) >> model.shortcut_shift))
+
+
 cdef inline int code_symbol(
     Tables* model, Walk code, Coder* coder, const uint32_t* features, uint32_t rank, bint learning
 ) except -1 nogil:
@@ -88,8 +96,7 @@ cdef inline int code_symbol(
     cdef uint32_t run, miss, guess = 0
     cdef Visit visit
     if model.shortcut_miss:
-        shortcut = model.shortcuts + 2 * RUN_LEVELS
-        shortcut += 2 * (hashed(&model.shortcut_context, features) >> model.shortcut_shift)
+        shortcut = find_shortcut(model, features)
         run = shortcut[1]
         level = model.shortcuts + 2 * bit_length(run * run)
         miss = (2 * <uint32_t>level[0] + 1 << 15) // (level[1] + run + 1) + 1

@@ -210,7 +210,7 @@ cdef inline void learn(Shape* shape, Tables* model) noexcept nogil:
     cdef int32_t* lessons = model.trail.lessons
     cdef int32_t* kept
     cdef Lesson lesson
-    cdef int32_t rate = model.rate + <uint64_t>model.boost * model.halving // (model.halving + model.symbols), prior
+    cdef int32_t rate = model.rate + model.boost * model.halving // (model.halving + model.symbols), prior
     cdef Lanes[MAX_GROUPS] all_steps
     cdef Lanes step, steps, inputs
     for group in range(groups):

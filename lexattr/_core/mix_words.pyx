@@ -7,13 +7,13 @@ from libc.string cimport memcpy, memset
 from lexattr._core.characters cimport STRAY_BYTES, SymbolView, is_character, read_character, write_character
 from lexattr._core.mix_features cimport (NO_CASE, Features, Values, Word, add_case, add_letter, add_separator, add_word,
                                          describe, set_known, start_spelling)
-from lexattr._core.mix_symbols cimport SymbolModel, code_symbol, prepare, remember
+from lexattr._core.mix_symbols cimport SymbolModel, code_symbol, find_shortcut, prepare, remember
 from lexattr._core.mix_tables cimport Tables, Visit, Walk
 from lexattr._core.mix_tokens cimport (LONGEST_SPELLING, LONGEST_WORD, LOWER, MAX_SEPARATORS, SEPARATOR_SHIFT,
                                        WORD_SHIFT, Spelling, Text, apply_case)
 from lexattr._core.mix_tree cimport Tree
 from lexattr._core.rangecoder cimport Coder, RangeCoder, code_uniform, tell
-from lexattr._core.runtime cimport Arena, Buffer, checkpoint, fail
+from lexattr._core.runtime cimport Arena, Buffer, checkpoint, fail, prefetch
 
 from lexattr._errors import LexattrError
 
@@ -272,6 +272,7 @@ cdef class TextWalk:
             memset(&self.features, 0, sizeof(Features))
         else:
             add_word(&self.features, word, new, self.model.clusters)
+            prefetch(find_shortcut(self.model.parts[CASE].tables, <uint32_t*>&self.features.values))
         prepare(words.tables, <uint32_t*>&self.features.values, &self.visit)
         if not self.ended:
             separator = self.code(SEPARATORS, separator)

@@ -7,41 +7,41 @@ from lexattr.methods._mix.design import Attraction, Rates, Recipe, part
 
 _FAST = Recipe(
     words=part(
-        Rates(7380, 18, 86, 3, 1900, 96, 27, 3071, 47, 760, 627, 67, 8, 212, 8350, 13500, 200, 6, 0),
-        (21, 20, 1),
-        histories="suffix1+word2 stem1 words4",
+        Rates(7380, 18, 86, 3, 1900, 96, 27, 3071, 47, 760, 627, 67, 8, 212, 8350, 13500, 1200, 6, 0),
+        (20, 19, 1),
+        histories="word1+word2 word1 words4",
         hashed="word1 class1",
         selectors="class1+role1",
     ),
     spelling=part(
-        Rates(0, 0, 0, 0, 1320, 191, 13, 3071, 47, 1710, 461, 135, 6, 115, 2470, 4350, 200, 5, 0),
-        (1, 20, 1),
+        Rates(0, 0, 0, 0, 1320, 191, 13, 3071, 47, 1710, 461, 135, 6, 115, 2470, 4350, 1200, 5, 0),
+        (1, 19, 1),
         hashed="letter1 letters2 letters3+known rest_length+letter1+known letters4 letters5",
         selectors="known+rest_length",
     ),
     separators=part(
-        Rates(0, 0, 0, 0, 9570, 179, 26, 1370, 329, 150, 800, 260, 18, 1330, 15500, 9800, 40, 64, 2500),
-        (1, 18, 1),
+        Rates(0, 0, 0, 0, 9570, 179, 26, 1370, 329, 150, 800, 260, 18, 1330, 15500, 9800, 40, 64, 5000),
+        (1, 16, 1),
         hashed="suffix1 kind1+column kind1+kind2+quotes word2+kind1",
         selectors="ending2+separator1",
         shortcut="kind1+kind2+overflow",
     ),
     case=part(
-        Rates(0, 0, 0, 0, 7470, 151, 6, 3071, 83, 58, 2700, 118, 18, 3250, 9260, 9800, 40, 64, 2500),
-        (1, 19, 1),
+        Rates(0, 0, 0, 0, 7470, 151, 6, 3071, 83, 58, 2700, 118, 18, 3250, 9260, 9800, 40, 64, 5000),
+        (1, 16, 1),
         hashed="stem1+role1 case2+class2+case1 kind2+kind3+separator1 class1+case1+last1",
         selectors="kind2+new1",
         shortcut="word1+kind2",
     ),
     counts=part(
         Rates(0, 0, 0, 0, 3330, 140, 68, 3071, 60, 150, 800, 100, 18, 887, 5330, 22000, 40, 64, 0),
-        (1, 16, 1),
+        (1, 14, 1),
         hashed="letters2 position",
         selectors="position",
     ),
     classes=part(
         Rates(0, 0, 0, 0, 7270, 110, 75, 3071, 60, 150, 800, 60, 12, 5130, 3150, 22000, 200, 3, 0),
-        (1, 18, 1),
+        (1, 16, 1),
         hashed="class1 letters2",
     ),
     characters=part(
