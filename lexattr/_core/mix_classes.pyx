@@ -1,7 +1,7 @@
 """Sorts a text's words into groups: by the company that they keep, and by how often they occur."""
 
 cimport cython
-from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.stdlib cimport qsort
 from libc.string cimport memset
 
@@ -15,6 +15,7 @@ cpdef enum:
 
 cdef enum:
     MOST_CLASSES = 256
+    FEW = 16
 
 
 def group_words(
@@ -69,10 +70,16 @@ cdef struct Side:
     uint16_t* neighbours
     uint32_t* ends
     uint32_t* pairs  # pairs[the neighbour's class * class_count + the word's class]
+    int32_t* logs  # log2(2 * pairs + 1)
     # Of the word in hand: how many neighbours it has in each class, and the classes in which it has any.
     uint32_t[MOST_CLASSES] counts
     uint8_t[MOST_CLASSES + 1] present
     int present_count
+
+
+cdef inline void add_pairs(Side* side, size_t index, uint32_t amount) noexcept nogil:
+    side.pairs[index] += amount
+    side.logs[index] = log2(2 * side.pairs[index] + 1)
 
 
 @cython.final
@@ -102,6 +109,7 @@ cdef class Exchange:
             self.sides[side].neighbours = <uint16_t*>self.arena.allocate(text.token_count, sizeof(uint16_t))
             self.sides[side].ends = <uint32_t*>self.arena.allocate(common + 1, sizeof(uint32_t))
             self.sides[side].pairs = <uint32_t*>self.arena.allocate(self.class_count**2, sizeof(uint32_t))
+            self.sides[side].logs = <int32_t*>self.arena.allocate(self.class_count**2, sizeof(int32_t))
 
     cdef void gather_neighbours(self, Text text, const uint64_t* kept) noexcept nogil:
         """A word has room for as many neighbours a side as it has tokens."""
@@ -123,6 +131,9 @@ cdef class Exchange:
             if left != right:
                 self.add_neighbour(&self.sides[0], self.places[left], self.places[right])
                 self.add_neighbour(&self.sides[1], self.places[right], self.places[left])
+        for index in range(self.class_count * self.class_count):
+            add_pairs(&self.sides[0], index, 0)
+            add_pairs(&self.sides[1], index, 0)
 
     cdef inline void add_neighbour(self, Side* side, size_t place, size_t other) noexcept nogil:
         side.neighbours[side.ends[place]] = other
@@ -160,27 +171,34 @@ cdef class Exchange:
         for side in range(2):
             for index in range(self.sides[side].present_count):
                 other = self.sides[side].present[index]
-                self.sides[side].pairs[other * self.class_count + own] += sign * self.sides[side].counts[other]
-                self.sides[1 - side].pairs[own * self.class_count + other] += sign * self.sides[side].counts[other]
+                add_pairs(&self.sides[side], other * self.class_count + own, sign * self.sides[side].counts[other])
+                add_pairs(&self.sides[1 - side], own * self.class_count + other, sign * self.sides[side].counts[other])
         self.totals[own] += sign * self.counts[place]
         self.members[own] += sign
 
     cdef int best_cluster(self, size_t place) noexcept nogil:
         cdef int64_t[MOST_CLASSES] gains
+        cdef int32_t[MOST_CLASSES] small_gains  # These fit 32 bits, so the compiler adds several at a time.
         cdef int64_t neighbours = self.sides[0].ends[place] + self.sides[1].ends[place] - 2 * self.starts[place]
-        cdef const uint32_t* pairs
-        cdef uint32_t count
-        cdef int side, index, cluster, best = 1
-        for cluster in range(1, self.clusters + 1):
-            gains[cluster] = log2(self.members[cluster] + 1)
-            gains[cluster] -= neighbours * log2(2 * self.totals[cluster] + self.counts[place])
-        for side in range(2):
-            for index in range(self.sides[side].present_count):
-                pairs = self.sides[side].pairs + self.sides[side].present[index] * self.class_count
-                count = self.sides[side].counts[self.sides[side].present[index]]
-                for cluster in range(1, self.clusters + 1):
-                    gains[cluster] += <int64_t>count * log2(2 * pairs[cluster] + count)
-        for cluster in range(2, self.clusters + 1):
+        cdef const Side* side
+        cdef size_t start, cluster, best = 1, end = self.clusters + 1
+        cdef int32_t count
+        cdef int which, index
+        for cluster in range(1, end):
+            small_gains[cluster] = log2(self.members[cluster] + 1)
+            gains[cluster] = -neighbours * log2(2 * self.totals[cluster] + self.counts[place])
+        for which in range(2):
+            side = &self.sides[which]
+            for index in range(side.present_count):
+                start, count = side.present[index] * self.class_count, side.counts[side.present[index]]
+                if count <= FEW:
+                    for cluster in range(1, end):
+                        small_gains[cluster] += count * side.logs[start + cluster]
+                else:
+                    for cluster in range(1, end):
+                        gains[cluster] += <int64_t>count * log2(2 * side.pairs[start + cluster] + count)
+        for cluster in range(1, end):
+            gains[cluster] += small_gains[cluster]
             if gains[cluster] > gains[best]:
                 best = cluster
         return best

@@ -159,6 +159,8 @@ cdef class WordModel:
             for index in range(text.token_count):
                 token = text.tokens[index]
                 number = token >> WORD_SHIFT
+                if index + 1 < text.token_count:
+                    prefetch(&self.words[ranks[text.tokens[index + 1] >> WORD_SHIFT]])
                 ranks[number] = walk.code_token(
                     ranks[number],
                     text.letters,

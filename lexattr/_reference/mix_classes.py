@@ -15,6 +15,7 @@ from lexattr._reference.mix_math import log2
 from lexattr._reference.mix_tokens import Text
 
 BUCKETS = 32
+_FEW = 16
 
 
 def group_words(
@@ -62,10 +63,10 @@ def _exchange(text: Text, classes: list[int], movable: list[int], clusters: int,
         members[classes[word]] += sign
 
     def gain(word: int, cluster: int) -> int:
-        # Adding a to n raises n log n by about a log(n + a / 2). A large class is also cheaper to name.
+        # A large class is also cheaper to name.
         return (
-            sum(count * log2(2 * pairs[cluster, other] + count) for other, count in following.items())
-            + sum(count * log2(2 * pairs[other, cluster] + count) for other, count in preceding.items())
+            sum(_rise(pairs[cluster, other], count) for other, count in following.items())
+            + sum(_rise(pairs[other, cluster], count) for other, count in preceding.items())
             - (following.total() + preceding.total()) * log2(2 * totals[cluster] + text.counts[word])
             + log2(members[cluster] + 1)
         )
@@ -77,3 +78,8 @@ def _exchange(text: Text, classes: list[int], movable: list[int], clusters: int,
         gains = [gain(word, cluster) for cluster in range(1, clusters + 1)]
         classes[word] = 1 + gains.index(max(gains))
         move(word, 1)
+
+
+def _rise(count: int, added: int) -> int:
+    """Adding a to n raises n log n by about a log(n + a / 2). For a few, the logarithm is one that can be kept."""
+    return added * log2(2 * count + (1 if added <= _FEW else added))

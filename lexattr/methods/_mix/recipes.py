@@ -7,7 +7,7 @@ from lexattr.methods._mix.design import Attraction, Rates, Recipe, part
 
 _FAST = Recipe(
     words=part(
-        Rates(7380, 18, 86, 3, 1900, 96, 27, 3071, 47, 760, 627, 67, 8, 212, 8350, 13500, 1200, 6, 0),
+        Rates(7380, 18, 86, 3, 1900, 96, 27, 3071, 47, 760, 627, 67, 8, 212, 8350, 13500, 1200, 5, 0),
         (20, 19, 1),
         histories="word1+word2 word1 words4",
         hashed="word1 class1",
@@ -15,8 +15,8 @@ _FAST = Recipe(
     ),
     spelling=part(
         Rates(0, 0, 0, 0, 1320, 191, 13, 3071, 47, 1710, 461, 135, 6, 115, 2470, 4350, 1200, 5, 0),
-        (1, 19, 1),
-        hashed="letter1 letters2 letters3+known rest_length+letter1+known letters4 letters5",
+        (1, 18, 1),
+        hashed="letter1 letters2 letters3+known letters4",
         selectors="known+rest_length",
     ),
     separators=part(
@@ -34,13 +34,13 @@ _FAST = Recipe(
         shortcut="word1+kind2",
     ),
     counts=part(
-        Rates(0, 0, 0, 0, 3330, 140, 68, 3071, 60, 150, 800, 100, 18, 887, 5330, 22000, 40, 64, 0),
+        Rates(0, 0, 0, 0, 3330, 140, 68, 3071, 60, 150, 800, 100, 18, 887, 5330, 22000, 40, 2, 0),
         (1, 14, 1),
         hashed="letters2 position",
         selectors="position",
     ),
     classes=part(
-        Rates(0, 0, 0, 0, 7270, 110, 75, 3071, 60, 150, 800, 60, 12, 5130, 3150, 22000, 200, 3, 0),
+        Rates(0, 0, 0, 0, 7270, 110, 75, 3071, 60, 150, 800, 60, 12, 5130, 3150, 22000, 200, 2, 0),
         (1, 16, 1),
         hashed="class1 letters2",
     ),
@@ -51,7 +51,7 @@ _FAST = Recipe(
         hashed="letter1 letters2",
         selectors="kinds",
     ),
-    most_clusters=24,
+    most_clusters=14,
     rounds=2,
     trial_size=65536,
     word_allowance=104,
@@ -59,14 +59,14 @@ _FAST = Recipe(
 
 _BALANCED = Recipe(
     words=part(
-        Rates(5000, 28, 62, 2, 2200, 96, 18, 3071, 27, 507, 800, 43, 5, 412, 5900, 11500, 200, 10, 0),
-        (22, 21, 16),
+        Rates(5000, 28, 62, 2, 2200, 96, 18, 3071, 27, 507, 800, 43, 5, 412, 5900, 11500, 900, 9, 0),
+        (22, 20, 15),
         histories="word1+word2 word1 words4",
         hashed="word1 class1+class2+case1 class1+role1+quotes",
         selectors="class1",
         recent=False,
         attraction=Attraction(
-            "kind1+punctuation+case1 word2 cases suffix1",
+            "word1 word2 content1",
             dimensions=8,
             weight=1360,
             node_rate=77600,
@@ -74,15 +74,15 @@ _BALANCED = Recipe(
         ),
     ),
     spelling=part(
-        Rates(3500, 64, 560, 7, 3800, 127, 9, 3071, 12, 150, 691, 60, 5, 133, 3150, 11000, 200, 64, 0),
-        (19, 20, 1),
+        Rates(3500, 64, 560, 7, 3800, 127, 9, 3071, 12, 150, 691, 60, 5, 133, 3150, 11000, 900, 7, 0),
+        (18, 19, 1),
         histories="letters3 letters6",
         hashed="letter1 letters2 rest_length+letters2 letters4+known",
         selectors="known+rest_length position",
     ),
     separators=part(
-        Rates(0, 0, 0, 0, 7500, 194, 10, 3071, 202, 150, 800, 225, 40, 591, 10200, 22000, 40, 64, 1000),
-        (1, 20, 1),
+        Rates(0, 0, 0, 0, 7500, 194, 10, 3071, 202, 150, 800, 225, 40, 591, 10200, 22000, 40, 64, 2500),
+        (1, 17, 1),
         hashed=(
             "line_break+kind2+separator1 overflow+roles kind1+kind2+quotes word2+kind1 column+kind1"
             " word1+separator2+kind2"
@@ -91,21 +91,21 @@ _BALANCED = Recipe(
         shortcut="kind1+kind2+overflow",
     ),
     case=part(
-        Rates(0, 0, 0, 0, 5000, 210, 13, 3071, 65, 100, 800, 150, 18, 1330, 7410, 14700, 40, 64, 1000),
-        (1, 20, 1),
+        Rates(0, 0, 0, 0, 5000, 210, 13, 3071, 65, 100, 800, 150, 18, 1330, 7410, 14700, 40, 64, 2500),
+        (1, 18, 1),
         hashed="word1+role1 last1 kind2+kind3+separator1 class1+class2 word2+case1 ending1+case1",
         selectors="kind2",
         shortcut="word1+kind2",
     ),
     counts=part(
         Rates(0, 0, 0, 0, 5000, 110, 68, 3071, 60, 150, 800, 100, 18, 394, 5320, 22000, 40, 64, 0),
-        (1, 16, 1),
+        (1, 15, 1),
         hashed="letters2 position class1 era",
         selectors="position",
     ),
     classes=part(
-        Rates(0, 0, 0, 0, 9890, 110, 50, 3071, 25, 150, 800, 60, 12, 300, 10600, 22000, 200, 64, 0),
-        (1, 20, 1),
+        Rates(0, 0, 0, 0, 9890, 110, 50, 3071, 25, 150, 800, 60, 12, 300, 10600, 22000, 200, 4, 0),
+        (1, 17, 1),
         hashed="class1 letters2 position class1+class2",
     ),
     characters=part(
@@ -115,8 +115,8 @@ _BALANCED = Recipe(
         hashed="letter1 prefix letters3 kinds above+column punctuation",
         selectors="kinds letter1",
     ),
-    most_clusters=48,
-    rounds=3,
+    most_clusters=32,
+    rounds=2,
     trial_size=65536,
     word_allowance=104,
 )
