@@ -7,7 +7,7 @@ from lexattr._core.mix_math cimport clamp, combine, roll
 
 
 cdef enum:
-    WINDOW = 16
+    WINDOW = 8
     END = 0
     LETTERS = 1
     DIGITS = 2
@@ -28,7 +28,6 @@ cdef enum:
 cdef struct Values:
     uint32_t none
     uint32_t word1, word2, word3, word4, word5, word6, word7, word8
-    uint32_t word9, word10, word11, word12, word13, word14, word15, word16
     uint32_t words4, words8
     uint32_t class1, class2, class3, kind1, kind2, kind3
     uint32_t frequent1, frequent2, content1, content2

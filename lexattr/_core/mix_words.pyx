@@ -28,6 +28,8 @@ cdef enum:
     NO_GROUP = -1
     # Spellings are copied in steps of this size, so each array that holds them has as much to spare.
     COPY_STEP = 16
+    # The letters below this, which include the alphabets of Europe and the Middle East, are found without a search.
+    NEAR_LETTERS = 0x800
     SYMBOLS_BETWEEN_CHECKPOINTS = 1 << 15
 
 cpdef enum:
@@ -66,6 +68,7 @@ cdef class WordModel:
     cdef Arena arena
     cdef uint32_t* alphabet  # In ascending order.
     cdef uint32_t alphabet_size
+    cdef uint16_t[NEAR_LETTERS] near_letters
     cdef Word[MAX_SEPARATORS] separators
     cdef uint32_t clusters
     cdef uint32_t least_bucket
@@ -101,6 +104,8 @@ cdef class WordModel:
         self.alphabet = <uint32_t*>self.arena.allocate(self.alphabet_size, sizeof(uint32_t))
         for index in range(self.alphabet_size):
             self.alphabet[index] = alphabet[index]
+            if self.alphabet[index] < NEAR_LETTERS:
+                self.near_letters[self.alphabet[index]] = 1 + index
         self.known = <uint8_t*>self.arena.allocate(1 << (known_bits - 3), 1)
         self.words = <Word*>self.arena.allocate(self.tree.node_count + 2, sizeof(Word))
         self.used = <uint32_t*>self.arena.allocate(self.tree.group_count, sizeof(uint32_t))
@@ -208,6 +213,8 @@ cdef class WordModel:
 
     cdef inline uint32_t letter_of(self, uint32_t character) noexcept nogil:
         cdef uint32_t first = 0, count = self.alphabet_size, half
+        if character < NEAR_LETTERS:
+            return self.near_letters[character] or 1 + count
         while count > 1:
             half = count // 2
             first += half if self.alphabet[first + half] <= character else 0

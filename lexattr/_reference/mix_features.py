@@ -11,7 +11,7 @@ from lexattr import _unicode
 from lexattr._reference.mix_math import clamp, combine, roll
 from lexattr._reference.mix_tokens import kind_of, to_capital
 
-WINDOW = 16
+WINDOW = 8
 
 FEATURES = (
     *(f"word{back}" for back in range(1, WINDOW + 1)),

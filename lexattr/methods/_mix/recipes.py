@@ -7,30 +7,30 @@ from lexattr.methods._mix.design import Attraction, Rates, Recipe, part
 
 _FAST = Recipe(
     words=part(
-        Rates(7380, 18, 86, 3, 1900, 96, 27, 3071, 47, 760, 627, 67, 8, 212, 8350, 13500, 1200, 5, 0),
+        Rates(8060, 23, 94, 3, 1900, 96, 34, 3071, 134, 1140, 627, 67, 8, 212, 9660, 14900, 1200, 5, 0),
         (20, 19, 1),
         histories="word1+word2 word1 words4",
         hashed="word1 class1",
         selectors="class1+role1",
+        recent=False,
     ),
     spelling=part(
-        Rates(0, 0, 0, 0, 1320, 191, 13, 3071, 47, 1710, 461, 135, 6, 115, 2470, 4350, 1200, 5, 0),
-        (1, 18, 1),
-        hashed="letter1 letters2 letters3+known letters4",
+        Rates(0, 0, 0, 0, 3980, 175, 9, 3071, 70, 507, 461, 135, 6, 448, 2470, 3410, 1200, 5, 0),
+        (1, 19, 1),
+        hashed="letter1 letters2 letters3+known rest_length+letter1+known letters4 letters5",
         selectors="known+rest_length",
+        recent=False,
     ),
     separators=part(
-        Rates(0, 0, 0, 0, 9570, 179, 26, 1370, 329, 150, 800, 260, 18, 1330, 15500, 9800, 40, 64, 5000),
+        Rates(0, 0, 0, 0, 9570, 179, 39, 3071, 219, 150, 800, 173, 18, 1330, 15500, 9800, 40, 64, 20000),
         (1, 16, 1),
         hashed="suffix1 kind1+column kind1+kind2+quotes word2+kind1",
-        selectors="ending2+separator1",
         shortcut="kind1+kind2+overflow",
     ),
     case=part(
-        Rates(0, 0, 0, 0, 7470, 151, 6, 3071, 83, 58, 2700, 118, 18, 3250, 9260, 9800, 40, 64, 5000),
+        Rates(0, 0, 0, 0, 7470, 151, 6, 3071, 83, 58, 2700, 118, 18, 2170, 9260, 860, 40, 64, 20000),
         (1, 16, 1),
         hashed="stem1+role1 case2+class2+case1 kind2+kind3+separator1 class1+case1+last1",
-        selectors="kind2+new1",
         shortcut="word1+kind2",
     ),
     counts=part(
@@ -40,7 +40,7 @@ _FAST = Recipe(
         selectors="position",
     ),
     classes=part(
-        Rates(0, 0, 0, 0, 7270, 110, 75, 3071, 60, 150, 800, 60, 12, 5130, 3150, 22000, 200, 2, 0),
+        Rates(0, 0, 0, 0, 7270, 110, 112, 3071, 40, 150, 800, 60, 12, 5130, 3150, 22000, 200, 3, 0),
         (1, 16, 1),
         hashed="class1 letters2",
     ),
@@ -51,7 +51,7 @@ _FAST = Recipe(
         hashed="letter1 letters2",
         selectors="kinds",
     ),
-    most_clusters=14,
+    most_clusters=16,
     rounds=2,
     trial_size=65536,
     word_allowance=104,
@@ -59,8 +59,8 @@ _FAST = Recipe(
 
 _BALANCED = Recipe(
     words=part(
-        Rates(5000, 28, 62, 2, 2200, 96, 18, 3071, 27, 507, 800, 43, 5, 412, 5900, 11500, 900, 9, 0),
-        (22, 20, 15),
+        Rates(5000, 36, 62, 1, 1720, 96, 18, 3071, 27, 647, 800, 43, 1, 412, 5900, 11500, 600, 9, 0),
+        (22, 21, 16),
         histories="word1+word2 word1 words4",
         hashed="word1 class1+class2+case1 class1+role1+quotes",
         selectors="class1",
@@ -69,19 +69,19 @@ _BALANCED = Recipe(
             "word1 word2 content1",
             dimensions=8,
             weight=1360,
-            node_rate=77600,
+            node_rate=116000,
             attractor_rate=16500,
         ),
     ),
     spelling=part(
-        Rates(3500, 64, 560, 7, 3800, 127, 9, 3071, 12, 150, 691, 60, 5, 133, 3150, 11000, 900, 7, 0),
-        (18, 19, 1),
+        Rates(2740, 50, 249, 4, 2530, 127, 9, 3071, 12, 507, 461, 60, 2, 133, 3150, 16500, 600, 8, 0),
+        (19, 20, 1),
         histories="letters3 letters6",
         hashed="letter1 letters2 rest_length+letters2 letters4+known",
-        selectors="known+rest_length position",
+        selectors="known+rest_length",
     ),
     separators=part(
-        Rates(0, 0, 0, 0, 7500, 194, 10, 3071, 202, 150, 800, 225, 40, 591, 10200, 22000, 40, 64, 2500),
+        Rates(0, 0, 0, 0, 7500, 194, 15, 3071, 202, 150, 800, 225, 40, 591, 10200, 14700, 40, 64, 4000),
         (1, 17, 1),
         hashed=(
             "line_break+kind2+separator1 overflow+roles kind1+kind2+quotes word2+kind1 column+kind1"
@@ -91,21 +91,20 @@ _BALANCED = Recipe(
         shortcut="kind1+kind2+overflow",
     ),
     case=part(
-        Rates(0, 0, 0, 0, 5000, 210, 13, 3071, 65, 100, 800, 150, 18, 1330, 7410, 14700, 40, 64, 2500),
+        Rates(0, 0, 0, 0, 5000, 210, 13, 3071, 220, 100, 1200, 150, 18, 1330, 7410, 2900, 40, 64, 4000),
         (1, 18, 1),
         hashed="word1+role1 last1 kind2+kind3+separator1 class1+class2 word2+case1 ending1+case1",
         selectors="kind2",
         shortcut="word1+kind2",
     ),
     counts=part(
-        Rates(0, 0, 0, 0, 5000, 110, 68, 3071, 60, 150, 800, 100, 18, 394, 5320, 22000, 40, 64, 0),
+        Rates(0, 0, 0, 0, 5000, 110, 68, 3071, 60, 150, 800, 100, 18, 394, 6780, 22000, 40, 64, 0),
         (1, 15, 1),
-        hashed="letters2 position class1 era",
-        selectors="position",
+        hashed="letters2 position era",
     ),
     classes=part(
-        Rates(0, 0, 0, 0, 9890, 110, 50, 3071, 25, 150, 800, 60, 12, 300, 10600, 22000, 200, 4, 0),
-        (1, 17, 1),
+        Rates(0, 0, 0, 0, 9890, 127, 75, 3071, 25, 150, 800, 40, 12, 300, 10600, 22000, 200, 64, 0),
+        (1, 18, 1),
         hashed="class1 letters2 position class1+class2",
     ),
     characters=part(
@@ -115,15 +114,15 @@ _BALANCED = Recipe(
         hashed="letter1 prefix letters3 kinds above+column punctuation",
         selectors="kinds letter1",
     ),
-    most_clusters=32,
-    rounds=2,
+    most_clusters=40,
+    rounds=3,
     trial_size=65536,
     word_allowance=104,
 )
 
 _SMALLEST = Recipe(
     words=part(
-        Rates(6480, 23, 33, 3, 4280, 95, 24, 3071, 40, 1710, 691, 100, 34, 20, 2460, 10900, 60, 64, 0),
+        Rates(6480, 23, 33, 3, 4280, 95, 24, 3071, 40, 1710, 691, 100, 34, 100, 2460, 10900, 250, 64, 0),
         (24, 24, 19),
         histories=(
             "word1+word2 word1+word2+word3 word1 content1+class1 word2 suffix1+words8 content2+class1 words8"
@@ -138,31 +137,27 @@ _SMALLEST = Recipe(
         balance=True,
         attraction=Attraction(
             "word1 new1 kind1 content1 suffix1 class1+class2 word1+word2 content2 stem1 frequent1",
-            dimensions=32,
+            dimensions=24,
             weight=1480,
             node_rate=74000,
             attractor_rate=9260,
-            window=15,
+            window=7,
             window_weight=13300,
             window_fade=218,
         ),
     ),
     spelling=part(
-        Rates(3850, 57, 111, 45, 6160, 151, 13, 3071, 14, 150, 158, 135, 1, 82, 933, 10700, 60, 64, 0),
-        (22, 23, 1),
-        histories=(
-            "letters3 prefix letters5 prefix+class1 letters2+word1 letters4 kind1 prefix+word1 rest letters6"
-            " prefix+ending1 letter1+era letters3+era+known"
-        ),
+        Rates(3850, 57, 111, 45, 6160, 151, 13, 3071, 14, 150, 158, 135, 1, 82, 933, 10700, 250, 64, 0),
+        (21, 22, 1),
+        histories="letters3 prefix letters5 prefix+word1 letters3+era+known",
         hashed=(
-            "letter1 letters2 known+rest_length letters4 rest_length+letters2 letter1+class1 rest_length+letter1"
-            " letters3 suffix1 known+ending1 letters2+class1 letter1+position letters2+ending1 letters5"
-            " position+word1 known+letters2 letters2+era"
+            "letter1 letters2 known+rest_length letters4 rest_length+letters2 letter1+class1 letters3"
+            " letter1+position letters2+ending1"
         ),
         selectors="known+rest_length position letter1",
     ),
     separators=part(
-        Rates(1000, 96, 110, 10, 7500, 140, 9, 3071, 135, 150, 800, 225, 8, 175, 4880, 14700, 40, 64, 150),
+        Rates(1000, 96, 110, 10, 7500, 140, 9, 3071, 135, 150, 800, 225, 8, 175, 4880, 14700, 40, 64, 300),
         (21, 22, 1),
         histories="word1+word2 word1+word2+word3 word1",
         hashed=(
@@ -173,7 +168,7 @@ _SMALLEST = Recipe(
         shortcut="kind1+kind2+overflow",
     ),
     case=part(
-        Rates(1000, 37, 110, 2, 5000, 210, 27, 3071, 60, 100, 800, 150, 20, 1440, 12000, 2900, 40, 64, 150),
+        Rates(1000, 37, 110, 2, 5000, 210, 27, 3071, 60, 100, 800, 150, 20, 1440, 12000, 2900, 40, 64, 300),
         (21, 22, 1),
         histories="word1+word2 word1 word1+word2+word3 word1+case1",
         hashed=(
@@ -186,10 +181,7 @@ _SMALLEST = Recipe(
     counts=part(
         Rates(0, 0, 0, 0, 5000, 121, 68, 3071, 60, 100, 800, 100, 12, 887, 8000, 100, 40, 64, 0),
         (1, 18, 1),
-        hashed=(
-            "length1 letters2 class1 era position prefix letters3 word1 letter1 known+rest_length letters4"
-            " role1+position class1+position rest"
-        ),
+        hashed="letters2 class1 era position known+rest_length role1+position",
         selectors="position",
     ),
     classes=part(

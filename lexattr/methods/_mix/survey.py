@@ -12,7 +12,8 @@ _PROSE = bytes([*range(0x41, 0x5B), *range(0x61, 0x7B), *range(0x80, 0x100), *b"
 
 _MOST_SEPARATORS = 16
 _LEAST_SEPARATOR_COUNT = 4
-_BLANK_RUN = re.compile(rb"[ \t\r\n]{2,}|[\t\r\n]")
+# Any run of blanks but a lone space. Starting with a set makes the search quick.
+_BLANK_RUN = re.compile(rb"[ \t\r\n](?:[ \t\r\n]+|(?<! ))")
 _LONGEST_SEPARATOR = 48
 
 
