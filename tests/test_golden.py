@@ -3,6 +3,7 @@
 tools/make_golden.py says how they are named, and adds those of a new method or recipe.
 """
 
+import hashlib
 import json
 import runpy
 import shutil
@@ -11,11 +12,13 @@ import pytest
 from stream_support import ROOT, headers
 
 import lexattr
+from lexattr.methods._mix.design import Part
 from lexattr.methods._mix.recipes import RECIPES
 from lexattr.methods._registry import NUMBERS
 
 TOOL = runpy.run_path(str(ROOT / "tools" / "make_golden.py"))
 GOLDEN = TOOL["GOLDEN"]
+DIGESTS = {1: "a76b63548506e152", 2: "fd9e0406d15c7dac", 3: "01b4a5473cc11ff8"}
 
 
 def each(pattern):
@@ -35,6 +38,20 @@ def test_frames(path, backend):
     name, text = path.stem.split(".")
     model = lexattr.load(GOLDEN / f"{name}.lxm") if name.startswith("model-") else None
     assert lexattr.decompress(path.read_bytes(), model=model) == (GOLDEN / f"{text}.txt").read_bytes()
+
+
+@each("*.long")
+def test_long_frames(path):
+    """The reference would take minutes."""
+    source = (GOLDEN / TOOL["SOURCE"]).read_bytes().decode()
+    assert lexattr.decompress(path.read_bytes()) == TOOL["long_text"](source)
+
+
+@pytest.mark.parametrize(("number", "digest"), DIGESTS.items())
+def test_recipes_never_change(number, digest):
+    """Only blocks of many megabytes would show a change to the size of the largest tables."""
+    parts = [part for part in RECIPES[number] if isinstance(part, Part)]
+    assert hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:16] == digest
 
 
 @each("model-*.lxm")

@@ -1,6 +1,7 @@
 """Adds the golden files that tests/golden lacks. It never changes one, since later releases must read them all.
 
 NAME.TEXT.lxa   frames that hold TEXT.txt, and start from the model NAME.lxm if there is one
+NAME.long       a frame that holds long_text(), which fills tables that the other texts hardly touch
 NAME.lxm        a model, a classifier or a linker
 NAME.json       what NAME.lxm answered when it was made
 """
@@ -83,7 +84,19 @@ def plan(folder: Path) -> Plan:
     for name, content in saved.items():
         yield f"{name}.txt", partial(bytes, content)
     yield from frames(folder, ["utf8", *(name for name in saved if name not in ("excerpt", "empty", "binary"))])
+    for name, options in RECIPES.items():
+        for label, layout in LAYOUTS.items():
+            yield (
+                f"{name}-{label}.long",
+                lambda layout=layout, options=options: in_layout(layout, options, long_text(source)),
+            )
     yield from trained(folder, [line for line in source.split("\n") if line])
+
+
+def long_text(source: str) -> bytes:
+    """Runs of the source's words, picked by a rule that will never change."""
+    words = source.split(" ")
+    return " ".join(word for run in range(800) for word in words[run**3 % len(words) :][:30]).encode()
 
 
 def texts(source: str) -> dict[str, bytes]:
