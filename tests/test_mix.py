@@ -3,13 +3,14 @@
 import bz2
 import codecs
 import json
-import math
 import random
 from pathlib import Path
+from statistics import geometric_mean
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from stream_support import THOROUGH
 from support import on_both_backends, prose, texts
 
 import lexattr
@@ -151,13 +152,20 @@ def test_one_stray_line_end_does_not_spoil_a_crlf_text(corpora):
 
 @pytest.mark.parametrize(("level", "column", "margin", "mean"), [(1, 0, 1, 1.75), (6, 1, 1, 1.655), (9, 2, 0.97, 1.61)])
 def test_sizes_on_the_prose_suite(corpora, level, column, margin, mean):
-    logs = []
+    """Level 9 is slow, so it leaves out the long files unless the run is thorough."""
+    rates = []
     for name, peers in PEERS.items():
         data = (corpora / name).read_bytes()
-        rate = 8 * size_of(data, level) / len(data)
-        assert rate < margin * peers[column], name
-        logs.append(math.log(rate))
-    assert math.exp(sum(logs) / len(logs)) <= mean
+        if level < 9 or len(data) < 1_250_000 or THOROUGH:
+            rates.append(8 * size_of(data, level) / len(data))
+            assert rates[-1] < margin * peers[column], name
+    assert geometric_mean(rates) <= mean
+
+
+def test_a_model_is_no_worse_for_sorted_samples():
+    samples = [f"Your order {number} has left the depot." for number in range(1000)]
+    in_order, shuffled = lexattr.train(samples), lexattr.train(random.Random(0).sample(samples, len(samples)))
+    assert sum(map(in_order.bits, samples)) < 1.1 * sum(map(shuffled.bits, samples))
 
 
 def test_no_calgary_file_is_larger_than_with_bzip2(corpora):

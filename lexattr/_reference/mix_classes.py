@@ -11,6 +11,7 @@ from array import array
 from collections import Counter
 from itertools import pairwise
 
+from lexattr._cancel import checkpoint
 from lexattr._reference.mix_math import log2
 from lexattr._reference.mix_tokens import Text
 
@@ -48,6 +49,7 @@ def _exchange(text: Text, classes: list[int], movable: list[int], clusters: int,
     # A word beside itself says nothing about where it belongs.
     neighbours = [(left, right) for left, right in pairwise(words) if left != right]
     for left, right in neighbours:
+        checkpoint()
         after[left].append(right)
         before[right].append(left)
     pairs = Counter((classes[left], classes[right]) for left, right in neighbours)
@@ -72,6 +74,7 @@ def _exchange(text: Text, classes: list[int], movable: list[int], clusters: int,
         )
 
     for word in movable * rounds:
+        checkpoint()
         following = Counter(classes[other] for other in after[word])
         preceding = Counter(classes[other] for other in before[word])
         move(word, -1)

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from functools import cache
 
 from lexattr import _unicode
+from lexattr._cancel import checkpoint
 
 LONGEST_WORD = 48
 LOWER, CAPITAL, UPPER = range(3)
@@ -68,6 +69,7 @@ class Text:
     def _split(self, text: str, separators: list[str]) -> None:
         start = 0
         while start < len(text):
+            checkpoint()
             separator = 0
             end, case = _word_end(text, start)
             if end < len(text) and text[end] not in BLANKS and text[start:end] in separators:

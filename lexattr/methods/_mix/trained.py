@@ -93,7 +93,7 @@ class MixPredictor(Predictor):
 
 def train(samples: Iterable[bytes], recipe: Recipe) -> bytes:
     """Return the state of a model that has read the samples."""
-    pieces = _within_budget(samples)
+    pieces = _interleaved(_within_budget(samples))
     separators = survey.choose_separators(b"\0".join(pieces[:: len(pieces) // 2000 + 1])[:_LONGEST_SAMPLE])
     text = _backend.mix_tokens.Text(pieces, separators)
     clusters, singles = word_layout.class_counts(text.token_count, recipe)
@@ -152,6 +152,11 @@ def _within_budget(samples: Iterable[bytes]) -> list[bytes]:
             kept, stride = kept[::2], 2 * stride
             size = sum(map(len, kept)) + len(kept) * _SAMPLE_OVERHEAD
     return kept
+
+
+def _interleaved(pieces: list[bytes]) -> list[bytes]:
+    """A model leans to what it read last, so samples that come sorted are spread out, in steps of the golden ratio."""
+    return [pieces[index] for index in sorted(range(len(pieces)), key=lambda index: index * 0x9E3779B1 & 0xFFFFFFFF)]
 
 
 def _by_count(item: tuple[int, int]) -> tuple[int, int]:
