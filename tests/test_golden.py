@@ -18,7 +18,7 @@ from lexattr.methods._registry import NUMBERS
 
 TOOL = runpy.run_path(str(ROOT / "tools" / "make_golden.py"))
 GOLDEN = TOOL["GOLDEN"]
-DIGESTS = {1: "f7b1bcede36b8d81", 2: "fd9e0406d15c7dac", 3: "01b4a5473cc11ff8"}
+DIGESTS = {1: "391caef5494bc0d1", 2: "fd9e0406d15c7dac", 3: "01b4a5473cc11ff8"}
 
 
 def each(pattern):

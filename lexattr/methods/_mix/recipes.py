@@ -10,7 +10,8 @@ _FAST = Recipe(
         Rates(8060, 23, 94, 3, 1900, 96, 34, 3071, 134, 1140, 627, 67, 8, 212, 9660, 14900, 1200, 5, 0),
         (20, 19, 1),
         histories="word1+word2 word1 words4",
-        hashed="word1 class1",
+        hashed="word1 class1+class2",
+        selectors="class1+role1",
         recent=False,
     ),
     spelling=part(
