@@ -216,6 +216,15 @@ def test_priming_shrinks_a_short_text():
     assert len(model.pack(data)) < plain / 2
 
 
+@pytest.mark.parametrize("vocabulary", ["words", "spaces"])
+def test_a_state_that_lists_a_string_with_no_count_is_refused(backend, vocabulary):
+    codec = AttractionCodec(Attraction())
+    trained = codec.train([b"The cat sat."])
+    getattr(trained._model, vocabulary).number(b"uncounted")
+    with pytest.raises(LexattrError, match="a listed string has no count"):
+        codec.restore(trained.dump())
+
+
 def test_a_damaged_state_is_refused_or_safe():
     codec = AttractionCodec(Attraction())
     state = codec.train(SAMPLES[:5]).dump()

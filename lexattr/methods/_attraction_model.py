@@ -167,3 +167,6 @@ def _restore_counts(counts: Successors, section: bytes, vocabulary: Vocabulary) 
     if max(entries[1::3], default=-1) >= len(vocabulary):
         raise ValueError("a count is of a string that is not listed")
     counts.absorb(entries)
+    # A listed string is never spelled, so it could not be coded without a count in context 0, the last resort.
+    if counts.entries()[::3].count(0) != len(vocabulary):
+        raise ValueError("a listed string has no count")
