@@ -28,9 +28,8 @@ def without(*kinds: int) -> Callable[[Plan], Plan]:
     """A lane that is kept with no context still learns, so the mixer's starting weights stay about right."""
 
     def change(plan: Plan) -> Plan:
-        blind = {"kind": HASHED, "context": ()}
-        lanes = [lane._replace(**blind) if lane.kind in kinds else lane for lane in plan.lanes]
-        return plan._replace(lanes=tuple(sorted(lanes, key=lambda lane: lane.kind != HISTORY)))
+        lanes = (lane._replace(kind=HASHED, context=()) if lane.kind in kinds else lane for lane in plan.lanes)
+        return plan._replace(lanes=tuple(lanes))
 
     return change
 

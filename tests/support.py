@@ -1,5 +1,6 @@
 """Helpers that several test files share."""
 
+import json
 import random
 from contextlib import contextmanager
 
@@ -29,6 +30,10 @@ def on_both_backends(function):
         reference = function()
     assert compiled == reference
     return compiled
+
+
+def records(output):
+    return [json.loads(line) for line in output.splitlines()]
 
 
 def prose(size, seed=0):

@@ -1,7 +1,6 @@
 """`lexattr link`, and the reading and scoring of treebanks behind `--score`."""
 
 import io
-import json
 import shlex
 import sys
 from pathlib import Path
@@ -9,7 +8,7 @@ from xml.etree import ElementTree
 
 import conllu
 import pytest
-from support import prose
+from support import prose, records
 
 import lexattr
 from lexattr._commands.main import main
@@ -57,10 +56,6 @@ def link(capsys, monkeypatch):
         return message or output
 
     return link
-
-
-def records(output):
-    return [json.loads(line) for line in output.splitlines()]
 
 
 @pytest.mark.parametrize("preset", ["syntax", "paper"])

@@ -11,7 +11,7 @@ from html.parser import HTMLParser
 from pathlib import Path
 
 import pytest
-from support import METHODS
+from support import METHODS, records
 
 import lexattr
 from lexattr._commands.main import main
@@ -55,10 +55,6 @@ def run(capsys, monkeypatch):
         return message or output
 
     return run
-
-
-def records(output):
-    return [json.loads(line) for line in output.splitlines()]
 
 
 def start(*arguments, **options):
