@@ -34,12 +34,12 @@ def compiler_flags(kernel: str) -> list[str]:
 
 extensions = [
     Extension(
-        f"lexattr._core.{source.stem}",
+        ".".join(source.with_suffix("").parts),
         [source.as_posix()],
-        include_dirs=[CORE.as_posix()],
+        include_dirs=[(CORE / "common").as_posix()],
         extra_compile_args=compiler_flags(source.stem),
     )
-    for source in sorted(CORE.glob("*.pyx"))
+    for source in sorted(CORE.rglob("*.pyx"))
 ]
 
 setup(

@@ -2,9 +2,8 @@
 
 import sys
 
-from common import corpus, in_fresh_process, ppmd_compress, ppmd_decompress, print_table, timed
-
 import lexattr
+from benchmarks.common import corpus, in_fresh_process, ppmd_compress, ppmd_decompress, print_table, timed
 from lexattr.methods import Attraction
 
 TEXT = "english/gibbon.txt"

@@ -7,12 +7,12 @@ import argparse
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from common import corpus, print_table, timed
 from sklearn.feature_extraction.text import TfidfVectorizer
 from sklearn.pipeline import make_pipeline
 from sklearn.svm import LinearSVC
 
 import lexattr
+from benchmarks.common import corpus, print_table, timed
 
 Samples = dict[str, list[str]]
 Predict = Callable[[Sequence[str]], Sequence[str]]

@@ -12,7 +12,7 @@ from pathlib import Path
 from statistics import geometric_mean
 from typing import NamedTuple
 
-from common import PROSE_SUITE, corpus, in_fresh_process, ppmd_compress, ppmd_decompress, print_table, timed
+from benchmarks.common import PROSE_SUITE, corpus, in_fresh_process, ppmd_compress, ppmd_decompress, print_table, timed
 
 Function = Callable[[bytes], bytes]
 
@@ -228,7 +228,7 @@ def main() -> int:
     arguments = parse_arguments()
     if arguments.plot:
         # Before the long run, in case matplotlib is missing.
-        from size_speed_plot import Point, draw
+        from benchmarks.size_speed_plot import Point, draw
 
     runs = measure_all(arguments.codecs, arguments.files, arguments.repeats)
     if not runs:

@@ -2,10 +2,9 @@
 
 import sys
 
-import brown
-from common import in_fresh_process, ppmd_compress, print_table, timed
-
 import lexattr
+from benchmarks.common import in_fresh_process, ppmd_compress, print_table, timed
+from benchmarks.papers import brown
 from lexattr.methods import Extension
 
 REPEATS = 2

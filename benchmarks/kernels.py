@@ -9,13 +9,12 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
-from common import corpus, print_table, timed
-
 import lexattr
+from benchmarks.common import corpus, print_table, timed
 from lexattr import _backend
-from lexattr.methods._attraction_links import MAX_PAIRS
-from lexattr.methods._grammar_rules import Rules
-from lexattr.methods._terms import roles
+from lexattr.methods._attraction.links import MAX_PAIRS
+from lexattr.methods._attraction.terms import roles
+from lexattr.methods._grammar.rules import Rules
 
 Jobs = dict[str, Callable[[], object]]
 
@@ -39,7 +38,7 @@ def method_jobs(text: bytes) -> Jobs:
 
 
 def grammar_jobs(text: bytes) -> Jobs:
-    kernel, symbols = _backend.grammar, array("I", iter(text))
+    kernel, symbols = _backend.grammar.rules, array("I", iter(text))
     rules, rewritten = Rules.learn(symbols, "byte", 2, 100, 1)
     return {
         "Count bigraphs": partial(kernel.most_frequent, symbols, 2, 100, b""),
@@ -50,21 +49,23 @@ def grammar_jobs(text: bytes) -> Jobs:
 
 def extension_jobs(text: bytes) -> Jobs:
     def select() -> object:
-        kernel = _backend.extension_select
+        kernel = _backend.extension.selection
         selector = kernel.Selector(10, 8, kernel.MDL, kernel.ANY)
         selector.add(text)
-        return selector.select(False, _backend.extension_tree.MAX_SIZE)
+        return selector.select(False, _backend.extension.tree.MAX_SIZE)
 
     return {"Select extensions": select}
 
 
 def attraction_jobs(text: bytes) -> Jobs:
     def split() -> tuple[array, array, array]:
-        return _backend.terms.split(text, roles(), _backend.terms.Vocabulary(), _backend.terms.Vocabulary())
+        return _backend.attraction.terms.split(
+            text, roles(), _backend.attraction.terms.Vocabulary(), _backend.attraction.terms.Vocabulary()
+        )
 
     def acquire() -> object:
-        counts = _backend.pairs.PairCounts(MAX_PAIRS)
-        _backend.planar.Resolver(False).acquire(counts, counts, terms, ends)
+        counts = _backend.attraction.pairs.PairCounts(MAX_PAIRS)
+        _backend.attraction.planar.Resolver(False).acquire(counts, counts, terms, ends)
         return counts
 
     terms, _, ends = split()
@@ -72,8 +73,8 @@ def attraction_jobs(text: bytes) -> Jobs:
     return {
         "Split terms": split,
         "Acquire pairs": acquire,
-        "Link greedily": partial(_backend.planar.Resolver(False).link, known, terms, ends),
-        "Link exactly": partial(_backend.planar.Resolver(True).link, known, terms, ends),
+        "Link greedily": partial(_backend.attraction.planar.Resolver(False).link, known, terms, ends),
+        "Link exactly": partial(_backend.attraction.planar.Resolver(True).link, known, terms, ends),
     }
 
 

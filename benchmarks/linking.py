@@ -1,15 +1,14 @@
 """Links against the trees of Universal Dependencies, and the cost of training beside PPMd.
 
-Usage: python benchmarks/linking.py [accuracy | sizes | speed]
-       python benchmarks/linking.py figure > docs/figures/linkage.svg
+Usage: python -m benchmarks.linking [accuracy | sizes | speed]
+       python -m benchmarks.linking figure > docs/figures/linkage.svg
 """
 
 import sys
 from collections.abc import Iterator
 from functools import cache
 
-from common import corpus, in_fresh_process, ppmd_compress, print_table, timed
-
+from benchmarks.common import corpus, in_fresh_process, ppmd_compress, print_table, timed
 from lexattr import Linker
 from lexattr._linking.evaluation import evaluate
 from lexattr._linking.treebank import Tree, read_treebank

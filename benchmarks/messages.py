@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 import zstandard
-from common import corpus, print_table, timed
 
 import lexattr
+from benchmarks.common import corpus, print_table, timed
 
 SETS = ("headlines", "sms")
 DICTIONARY_SIZE = 1 << 20

@@ -7,9 +7,8 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from common import PROSE_SUITE, corpus, ppmd_compress, print_table
-
 import lexattr
+from benchmarks.common import PROSE_SUITE, corpus, ppmd_compress, print_table
 
 SAVED_AS = {
     "calgary/book1": ("utf-8-sig", "utf-16"),

@@ -5,10 +5,9 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
-from common import corpus, print_table
-
 import lexattr
-from lexattr._mix_plan import HASHED, HISTORY, Plan
+from benchmarks.common import corpus, print_table
+from lexattr._reference.mix.plan import HASHED, HISTORY, Plan
 from lexattr.methods._mix import blocks
 from lexattr.methods._mix.design import Recipe
 from lexattr.methods._mix.recipes import RECIPE_OF_LEVEL, RECIPES

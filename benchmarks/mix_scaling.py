@@ -11,9 +11,8 @@ from functools import partial
 from pathlib import Path
 from shutil import copyfileobj
 
-from common import corpus, in_fresh_process, ppmd_compress, print_table, timed
-
 import lexattr
+from benchmarks.common import corpus, in_fresh_process, ppmd_compress, print_table, timed
 
 MEGABYTE = 1_000_000
 

@@ -4,9 +4,8 @@ import random
 from array import array
 from collections.abc import Callable
 
-from common import corpus, in_fresh_process, ppmd_compress, ppmd_decompress, print_table, timed
-
 import lexattr
+from benchmarks.common import corpus, in_fresh_process, ppmd_compress, ppmd_decompress, print_table, timed
 from lexattr import _backend
 from lexattr.methods import PPM, Grammar
 
@@ -70,13 +69,13 @@ def vocabulary_cost(vocabulary: int, order: int, count: int = 300_000) -> str:
     symbols = array("I", (int(vocabulary ** rng.random()) for _ in range(count)))
 
     def encode() -> bytes:
-        encoder = _backend.rangecoder.RangeCoder()
-        _backend.ppm.ContextModel(vocabulary, order).encode(encoder, symbols)
+        encoder = _backend.common.rangecoder.RangeCoder()
+        _backend.ppm.model.ContextModel(vocabulary, order).encode(encoder, symbols)
         return encoder.finish()
 
     payload, encoding = timed(encode)
-    decoder = _backend.rangecoder.RangeCoder(payload)
-    decoded, decoding = timed(lambda: _backend.ppm.ContextModel(vocabulary, order).decode(decoder, count))
+    decoder = _backend.common.rangecoder.RangeCoder(payload)
+    decoded, decoding = timed(lambda: _backend.ppm.model.ContextModel(vocabulary, order).decode(decoder, count))
     assert decoded == symbols
     return f"{1e9 * encoding / count:.0f}, {1e9 * decoding / count:.0f}"
 

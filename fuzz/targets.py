@@ -11,7 +11,8 @@ from typing import NamedTuple
 from unittest import mock
 
 import lexattr
-from lexattr import LexattrError, _modelfile
+from lexattr import LexattrError
+from lexattr._models import modelfile
 from lexattr.methods._codec import BlockCoder, Codec, Method
 from lexattr.methods._mix import blocks as mix_blocks
 from lexattr.methods._registry import NUMBERS, choose_codec, stored_codec
@@ -139,16 +140,16 @@ def message_seeds(method: str) -> list[bytes]:
     ]
 
 
-def load_body(kind: _modelfile.Kind, body: bytes) -> None:
+def load_body(kind: modelfile.Kind, body: bytes) -> None:
     """Whatever loads must also work."""
-    loaded = lexattr.load(io.BytesIO(_modelfile.wrap(kind, body, level=0)), memlimit=MEMLIMIT)
+    loaded = lexattr.load(io.BytesIO(modelfile.wrap(kind, body, level=0)), memlimit=MEMLIMIT)
     text = TEXTS[1][:60] + TEXTS[2][:30]
     with nothing_refused():
-        if kind is _modelfile.Kind.MODEL:
+        if kind is modelfile.Kind.MODEL:
             assert loaded.unpack(loaded.pack(text)) == text
             assert lexattr.decompress(lexattr.compress(text, model=loaded), model=loaded) == text
             assert b"".join(piece for piece, _ in loaded.surprisal(text)) == text
-        elif kind is _modelfile.Kind.CLASSIFIER:
+        elif kind is modelfile.Kind.CLASSIFIER:
             assert loaded.predict(text) in loaded.models
         else:
             assert loaded.link(TEXTS[1].decode())
@@ -156,7 +157,7 @@ def load_body(kind: _modelfile.Kind, body: bytes) -> None:
 
 
 def load_model(method: str, data: bytes) -> None:
-    load_body(_modelfile.Kind.MODEL, bytes([NUMBERS[method]]) + data)
+    load_body(modelfile.Kind.MODEL, bytes([NUMBERS[method]]) + data)
 
 
 def read_frames(data: bytes) -> None:
@@ -218,7 +219,7 @@ def targets_of(group: str) -> dict[str, Target]:
         seed = partial(lexattr.Classifier.train, {"la": [b"la la"], "é": [b"cat"]}, method="ppm")
     else:
         seed = partial(lexattr.Linker.train, [TEXTS[1].decode()] * 3)
-    return {"load": Target(partial(load_body, _modelfile.Kind[group.upper()]), lambda: [seed()._body()])}
+    return {"load": Target(partial(load_body, modelfile.Kind[group.upper()]), lambda: [seed()._body()])}
 
 
 GROUPS = (*NUMBERS, "frames", "classifier", "linker")

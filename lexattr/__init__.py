@@ -4,40 +4,51 @@ import importlib as _importlib
 import typing as _typing
 
 from lexattr import methods
-from lexattr._analysis import Analysis, analyze
 from lexattr._backend import backend
 from lexattr._errors import LexattrError
-from lexattr._oneshot import compress, decompress
+from lexattr._io.analysis import Analysis, analyze
+from lexattr._io.oneshot import compress, decompress
+from lexattr._support import former_homes as _former_homes
 
 __version__ = "1.0.0"
 
+_former_homes.install()
+
 # Imported on first use, so that a program that only compresses starts quickly.
 _LAZY = {
-    "Compressor": "_streams",
-    "Decompressor": "_streams",
-    "LexattrFile": "_file",
-    "open": "_file",
-    "recover": "_recovery",
-    "Model": "_model",
-    "train": "_model",
-    "ExtensionModel": "_extension_model",
-    "Classifier": "_classifier",
+    "Compressor": "_io.streams",
+    "Decompressor": "_io.streams",
+    "LexattrFile": "_io.file",
+    "open": "_io.file",
+    "Piece": "_io.recovery",
+    "recover": "_io.recovery",
+    "Model": "_models.model",
+    "train": "_models.training",
+    "ExtensionModel": "_models.extension_model",
+    "Extensions": "_models.extension_model",
+    "Classifier": "_models.classifier",
     "load": "_load",
+    "Collocation": "_linking.linker",
     "Linker": "_linking.linker",
+    "Link": "_linking.linkage",
     "Linkage": "_linking.linkage",
 }
 
 __all__ = [
     "Analysis",
     "Classifier",
+    "Collocation",
     "Compressor",
     "Decompressor",
     "ExtensionModel",
+    "Extensions",
     "LexattrError",
     "LexattrFile",
+    "Link",
     "Linkage",
     "Linker",
     "Model",
+    "Piece",
     "analyze",
     "backend",
     "compress",
@@ -50,15 +61,16 @@ __all__ = [
 ]
 
 if _typing.TYPE_CHECKING:
-    from lexattr._classifier import Classifier
-    from lexattr._extension_model import ExtensionModel
-    from lexattr._file import LexattrFile, open
-    from lexattr._linking.linkage import Linkage
-    from lexattr._linking.linker import Linker
+    from lexattr._io.file import LexattrFile, open
+    from lexattr._io.recovery import Piece, recover
+    from lexattr._io.streams import Compressor, Decompressor
+    from lexattr._linking.linkage import Link, Linkage
+    from lexattr._linking.linker import Collocation, Linker
     from lexattr._load import load
-    from lexattr._model import Model, train
-    from lexattr._recovery import recover
-    from lexattr._streams import Compressor, Decompressor
+    from lexattr._models.classifier import Classifier
+    from lexattr._models.extension_model import ExtensionModel, Extensions
+    from lexattr._models.model import Model
+    from lexattr._models.training import train
 else:
 
     def __getattr__(name: str) -> object:

@@ -2,7 +2,7 @@
 
 import sys
 
-from lexattr._commands.main import main
+from lexattr._commands.lexattr.main import main
 
 if __name__ == "__main__":
     sys.exit(main())

@@ -4,12 +4,14 @@ import io
 import os
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from lexattr import _modelfile
-from lexattr._binary import FileName, Readable, open_binary
-from lexattr._classifier import Classifier
-from lexattr._coders import choose_memlimit
 from lexattr._errors import LexattrError
-from lexattr._model import Model
+from lexattr._frames.coders import choose_memlimit
+from lexattr._models import modelfile
+from lexattr._models.classifier import Classifier
+from lexattr._models.model import Model
+from lexattr._models.training import restore_model
+from lexattr._support.binary import FileName, Readable, open_binary
+from lexattr._support.public import public
 
 if TYPE_CHECKING:
     from lexattr._linking.linker import Linker
@@ -18,13 +20,14 @@ Loaded: TypeAlias = "Model | Classifier | Linker"
 
 
 # Any, as for pickle.load: the caller knows what was saved, and a union would fail every use of the result.
+@public
 def load(path: FileName | Readable, *, memlimit: int | None = None) -> Any:
     """Read a Model, Classifier or Linker from a path or an open binary file. No code in the file is ever run.
 
     Raise LexattrError if the file is damaged, is no model, or needs more than `memlimit` bytes (default 4 GiB).
     """
     memlimit = choose_memlimit(memlimit)
-    if isinstance(path, bytes) and path.startswith(_modelfile.MAGIC):
+    if isinstance(path, bytes) and path.startswith(modelfile.MAGIC):
         raise TypeError("load takes a path or a file; wrap a model file's bytes in io.BytesIO")
     file, opened_here = open_binary(path, "rb")
     if not opened_here:
@@ -37,17 +40,17 @@ def load(path: FileName | Readable, *, memlimit: int | None = None) -> Any:
 
 
 def unpickle(content: bytes) -> Loaded:
-    """Pickles name this function, so it can never be moved or renamed."""
+    """Pickles of 1.0 name this function, so it can never be moved or renamed."""
     return _read(io.BytesIO(content), None)
 
 
 def _read(file: Readable, memlimit: int | None) -> Loaded:
-    kind, body = _modelfile.read(file, memlimit)
-    if kind is _modelfile.Kind.LINKER:
+    kind, body = modelfile.read(file, memlimit)
+    if kind is modelfile.Kind.LINKER:
         from lexattr._linking.linker import Linker
 
         maker: type[Model | Classifier | Linker] = Linker
     else:
-        maker = Model if kind is _modelfile.Kind.MODEL else Classifier
-    _modelfile.check_memory(len(body) + maker._memory(body), memlimit)
-    return maker._from_body(body)
+        maker = Model if kind is modelfile.Kind.MODEL else Classifier
+    modelfile.check_memory(len(body) + maker._memory(body), memlimit)
+    return restore_model(body) if maker is Model else maker._from_body(body)

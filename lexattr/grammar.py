@@ -15,8 +15,8 @@ from typing import Literal
 
 from lexattr._errors import BytesLike, as_bytes, check_choice, check_integer
 from lexattr.methods._grammar import Grammar
-from lexattr.methods._grammar_rules import MAX_PASSES, MAX_RULES, Rules
-from lexattr.methods._ppm_text import Spelling
+from lexattr.methods._grammar.rules import MAX_PASSES, MAX_RULES, Rules
+from lexattr.methods._ppm.text import Spelling
 
 __all__ = ["Rule", "TextGrammar"]
 

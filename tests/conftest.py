@@ -2,8 +2,8 @@ import os
 from pathlib import Path
 
 import pytest
+from helpers import BACKENDS, using
 from hypothesis import HealthCheck, settings
-from support import BACKENDS, using
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=40, suppress_health_check=list(HealthCheck)

@@ -23,8 +23,8 @@ assert lexattr.backend == "compiled"
 checkout = pathlib.Path("../checkout/lexattr")
 wanted = [path.relative_to(checkout) for pattern in ("*.py", "*.pyi", "py.typed") for path in checkout.rglob(pattern)]
 assert pathlib.Path("py.typed") in wanted and all((package / path).exists() for path in wanted)
-for kernel in checkout.glob("_core/*.pyx"):
-    assert importlib.util.find_spec(f"lexattr._core.{kernel.stem}"), kernel
+for kernel in checkout.glob("_core/*/*.pyx"):
+    assert importlib.util.find_spec(f"lexattr._core.{kernel.parent.name}.{kernel.stem}"), kernel
 assert importlib.metadata.entry_points(group="numcodecs.codecs", name="lexattr")
 text = pathlib.Path("original").read_bytes()
 assert lexattr.compress(text, method=sys.argv[1]) == pathlib.Path("text.lxa").read_bytes()

@@ -42,7 +42,7 @@ def main() -> None:
 
 def write_samples(folder: Path) -> list[str]:
     docs = b"".join(path.read_bytes() for path in sorted(ROOT.glob("docs/*.md")))
-    code = b"".join(path.read_bytes() for path in sorted(ROOT.glob("lexattr/_reference/*.py")))
+    code = b"".join(path.read_bytes() for path in sorted(ROOT.glob("lexattr/_reference/*/*.py")))
     scripts = "".join(random.Random(0).choices(["Ёж ", "кот, ", "猫", "戸口に", "قط ", "Zoë. ", "\r\n"], k=2000))
     samples = {
         "docs.txt": docs[:40_000],

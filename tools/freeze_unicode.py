@@ -1,4 +1,4 @@
-"""Writes lexattr/_unicode_data.py from this Python's Unicode database.
+"""Writes lexattr/_support/unicode_data.py from this Python's Unicode database.
 
 The table is part of the format. Run this, on Python 3.13, only to check it: other data would change the bitstream.
 """
@@ -57,7 +57,7 @@ def literal(items: list[str]) -> str:
 
 
 if __name__ == "__main__":
-    Path(__file__).parents[1].joinpath("lexattr/_unicode_data.py").write_text(
+    Path(__file__).parents[1].joinpath("lexattr/_support/unicode_data.py").write_text(
         f'"""Unicode {unicodedata.unidata_version}, frozen by tools/freeze_unicode.py. Part of the format."""\n\n'
         f"KIND_RUNS = {literal(kind_runs())}\n\nCASE_RUNS = {literal(case_runs())}\n"
     )

@@ -12,8 +12,8 @@ from pathlib import Path
 from targets import encode_as, encoders, variants
 
 import lexattr
-from lexattr._core import mix_symbols
-from lexattr.methods._codec import BLOCK_SIZE
+from lexattr._core.mix import symbols as mix_symbols
+from lexattr._support.limits import BLOCK_SIZE
 from lexattr.methods._registry import NUMBERS
 
 

@@ -14,7 +14,7 @@ from lexattr._linking.sentences import Indices, Piece, stream_sentences
 from lexattr._linking.words import is_punctuation, normal_form
 
 if TYPE_CHECKING:
-    from lexattr._core.pairs import PairCounts
+    from lexattr._core.attraction.pairs import PairCounts
 
 # Stands for punctuation and for both ends of a sentence.
 BOUNDARY = 0
@@ -39,8 +39,8 @@ class Counts:
     def __init__(self, preset: str, max_pairs: int) -> None:
         self.preset, self.max_pairs = preset, max_pairs
         self.numbers = {"": BOUNDARY}
-        self.pairs: PairCounts = _backend.pairs.PairCounts(max_pairs)
-        self.neighbours: PairCounts = _backend.pairs.PairCounts(max_pairs // 2)
+        self.pairs: PairCounts = _backend.attraction.pairs.PairCounts(max_pairs)
+        self.neighbours: PairCounts = _backend.attraction.pairs.PairCounts(max_pairs // 2)
 
     def look_up(self, word: str) -> int:
         """An unknown word gets a number that has no counts."""
@@ -50,7 +50,9 @@ class Counts:
         for forms, words, _, ends in stream_sentences(pieces):
             terms = np.fromiter(map(self._number_of_form, forms), np.uint32, len(forms))[words]
             if self.preset == "paper":
-                _backend.planar.Resolver(exact=False).acquire(self.pairs, self.pairs, as_array(terms), _pieces(ends))
+                _backend.attraction.planar.Resolver(exact=False).acquire(
+                    self.pairs, self.pairs, as_array(terms), _pieces(ends)
+                )
             elif len(terms):
                 self._count_for_syntax(terms, ends)
 
@@ -84,7 +86,7 @@ class Counts:
 
 def one_bit() -> int:
     """Return a bit in the kernels' units."""
-    return 1 << int(_backend.pairs.SCORE_BITS)
+    return 1 << int(_backend.attraction.pairs.SCORE_BITS)
 
 
 def tables(counts: PairCounts) -> tuple[NDArray[np.uint32], NDArray[np.uint64]]:
@@ -99,7 +101,7 @@ def as_array(values: NDArray[np.integer]) -> array[int]:
 
 def _pieces(ends: Indices) -> array[int]:
     """Return sentence ends with none empty, and none too long for the kernels."""
-    longest = int(_backend.terms.LONGEST_SENTENCE)
+    longest = int(_backend.attraction.terms.LONGEST_SENTENCE)
     starts = np.append(0, ends)[:-1]
     too_long = ends - starts > longest
     cuts = [np.arange(start, end, longest) for start, end in zip(starts[too_long], ends[too_long], strict=True)]

@@ -4,15 +4,12 @@ from __future__ import annotations
 
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from html import escape
 from itertools import accumulate
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple, Protocol
 
 from lexattr._linking.words import printable
-
-if TYPE_CHECKING:
-    from lexattr._linking.linkage import Linkage
 
 _UP, _DOWN, _LEFT, _RIGHT = 1, 2, 4, 8
 _BOX_LINES = " │││─┘┐┤─└┌├─┴┬┼"
@@ -28,6 +25,19 @@ _CORNER = 12
 _INK, _ATTRACTED, _INDIFFERENT, _PAPER = "#1c2430", "#1f63a8", "#8a93a0", "#ffffff"
 
 
+class Drawable(Protocol):
+    """What a drawing shows of a linkage."""
+
+    @property
+    def words(self) -> Sequence[str]: ...
+    @property
+    def links(self) -> Sequence[tuple[int, int, float]]: ...
+    @property
+    def heads(self) -> Sequence[int]: ...
+    @property
+    def text(self) -> str: ...
+
+
 class _Arc(NamedTuple):
     left: int
     right: int
@@ -35,10 +45,10 @@ class _Arc(NamedTuple):
     level: int  # One more than that of the highest arc under it.
 
 
-def _arcs(linkage: Linkage) -> list[_Arc]:
+def _arcs(linkage: Drawable) -> list[_Arc]:
     arcs = []
     outermost: list[_Arc] = []
-    for left, right, bits in sorted(linkage.links, key=lambda link: (link.right, -link.left)):
+    for left, right, bits in sorted(linkage.links, key=lambda link: (link[1], -link[0])):
         level = 1
         while outermost and outermost[-1].left >= left:
             level = max(level, outermost.pop().level + 1)
@@ -47,11 +57,11 @@ def _arcs(linkage: Linkage) -> list[_Arc]:
     return arcs
 
 
-def bits_by_dependent(linkage: Linkage) -> dict[int, float]:
+def bits_by_dependent(linkage: Drawable) -> dict[int, float]:
     return {left if linkage.heads[left] == right else right: bits for left, right, bits in linkage.links}
 
 
-def to_text(linkage: Linkage) -> str:
+def to_text(linkage: Drawable) -> str:
     """A word a line, and last on it, so that no script's width or direction can bend an arc."""
     arcs, bits = _arcs(linkage), bits_by_dependent(linkage)
     width = 2 * max((arc.level for arc in arcs), default=0)
@@ -76,7 +86,7 @@ def to_text(linkage: Linkage) -> str:
     return "\n".join(lines)
 
 
-def to_svg(linkages: Iterable[Linkage]) -> str:
+def to_svg(linkages: Iterable[Drawable]) -> str:
     """Return one picture, with each sentence under the one before."""
     groups, width, height = [], 2.0 * _MARGIN, float(_MARGIN)
     for linkage in linkages:
@@ -90,7 +100,7 @@ def to_svg(linkages: Iterable[Linkage]) -> str:
     )
 
 
-def _sentence_shapes(linkage: Linkage, top: float) -> tuple[str, float, float]:
+def _sentence_shapes(linkage: Drawable, top: float) -> tuple[str, float, float]:
     """Return the shapes, their width, and where the next sentence may begin."""
     arcs, words = _arcs(linkage), [printable(word) for word in linkage.words]
     ground = top + _LABEL_SIZE + _LEVEL_HEIGHT * max((arc.level for arc in arcs), default=0)

@@ -6,11 +6,13 @@ from typing import NamedTuple
 
 from lexattr._linking import drawing
 from lexattr._linking.words import is_punctuation, printable
+from lexattr._support.public import public
 
 # Readers of CoNLL-U trim a field, and some take two spaces for a tab.
 _FRAGILE_SPACE = re.compile(r"^\s|\s$|(?<=\s)\s")
 
 
+@public
 class Link(NamedTuple):
     """The places of two linked words, and their attraction."""
 
@@ -19,6 +21,7 @@ class Link(NamedTuple):
     bits: float
 
 
+@public
 @dataclass(frozen=True)
 class Linkage:
     """A tree over a sentence's words, whose links do not cross. `str` draws it for a terminal.

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from lexattr import _backend, _modelfile
+from lexattr import _backend
 from lexattr._errors import check_choice, check_integer
 from lexattr._linking import storage
 from lexattr._linking.counts import DEFAULT_MAX_PAIRS, FEWEST_PAIRS, MOST_PAIRS, PRESETS, Counts, one_bit, tables
@@ -17,11 +17,14 @@ from lexattr._linking.linkage import Link, Linkage
 from lexattr._linking.sentences import Piece, stream_sentences
 from lexattr._linking.syntax import Syntax
 from lexattr._linking.words import is_punctuation
-from lexattr._saved import Saved
+from lexattr._models import modelfile
+from lexattr._models.saved import Saved
+from lexattr._support.public import public
 
 _MARKS_IN_A_ROW = 4
 
 
+@public
 class Collocation(NamedTuple):
     """An ordered pair of words, how often it was counted, and its attraction."""
 
@@ -31,11 +34,12 @@ class Collocation(NamedTuple):
     bits: float
 
 
+@public
 class Linker(Saved):
     """Made by `Linker.train` or `lexattr.load`. It never changes, so threads may share it."""
 
     __slots__ = ("_counts", "_derived")
-    _kind = _modelfile.Kind.LINKER
+    _kind = modelfile.Kind.LINKER
     _counts: Counts
     _derived: Syntax
 
@@ -116,7 +120,7 @@ class Linker(Saved):
         check_integer("n", n, 0)
         words = list(self._counts.numbers)
         entries, totals = tables(self._counts.pairs)
-        entries = entries[entries[:, 2] >= int(_backend.pairs.SIGNIFICANT_COUNT)]
+        entries = entries[entries[:, 2] >= int(_backend.attraction.pairs.SIGNIFICANT_COUNT)]
         is_word = np.array([not is_punctuation(word) for word in words])
         left, right, count = entries.T
         expected = totals[left, 0].astype(float) * totals[right, 1] / max(self._counts.pairs.total, 1)
@@ -153,7 +157,7 @@ class Linker(Saved):
     def _heads(self, words: Sequence[str], attraction: bool = True) -> list[int]:
         """A long sentence is linked in pieces, each of which hangs from the last word of the piece before."""
         places = [place for place, word in enumerate(words) if self.preset == "paper" or not is_punctuation(word)]
-        longest = int(_backend.terms.LONGEST_SENTENCE)
+        longest = int(_backend.attraction.terms.LONGEST_SENTENCE)
         heads: dict[int, int] = {}
         for start in range(0, len(places), longest):
             piece, above = places[start : start + longest], places[start - 1] if start else -1
@@ -166,7 +170,7 @@ class Linker(Saved):
             sentence = self._syntax.describe(words, places)
             return self._syntax.find_heads(sentence if attraction else sentence.without_attraction())
         scores = self._counts.pairs.attractions(array("I", [self._counts.look_up(words[place]) for place in places]))
-        resolver = _backend.planar.Resolver(exact=False)
+        resolver = _backend.attraction.planar.Resolver(exact=False)
         parents: list[int] = resolver.resolve(scores if attraction else array("i", [0]) * len(scores))
         return parents
 
@@ -177,12 +181,11 @@ class Linker(Saved):
     def _body(self) -> bytes:
         return storage.to_bytes(self._counts)
 
-    @classmethod
-    def _from_body(cls, body: bytes) -> Linker:
-        return cls(storage.from_bytes(body))
+    def _restore(self, body: bytes) -> None:
+        Linker.__init__(self, storage.from_bytes(body))
 
-    @staticmethod
-    def _memory(body: bytes) -> int:
+    @classmethod
+    def _memory(cls, body: bytes) -> int:
         return storage.loading_memory(body)
 
 

@@ -10,9 +10,10 @@ from typing import NamedTuple, TypeAlias, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from lexattr import _backend, _unicode
+from lexattr import _backend
 from lexattr._linking.words import find_words
-from lexattr.methods._terms import STOPS
+from lexattr._support import unicode_tables
+from lexattr.methods._attraction.terms import STOPS
 
 Indices: TypeAlias = NDArray[np.intp]
 # Running text, cut anywhere; or the words of one sentence.
@@ -73,8 +74,10 @@ def _already_split(sentences: Iterator[list[str]]) -> Iterator[Sentences]:
 def find_sentences(text: str) -> Sentences:
     """A blank line ends a sentence, and a single line break does not."""
     text = _COLOUR_CODE.sub("", text)
-    chunks, spaces = _backend.terms.Vocabulary(), _backend.terms.Vocabulary()
-    terms, gaps, _ = _backend.terms.split(text.encode(errors="surrogatepass"), _space_or_not(), chunks, spaces)
+    chunks, spaces = _backend.attraction.terms.Vocabulary(), _backend.attraction.terms.Vocabulary()
+    terms, gaps, _ = _backend.attraction.terms.split(
+        text.encode(errors="surrogatepass"), _space_or_not(), chunks, spaces
+    )
 
     numbers: dict[str, int] = {}
     parts = [[numbers.setdefault(word, len(numbers)) for word in find_words(chunk)] for chunk in _strings(chunks)]
@@ -119,16 +122,16 @@ def _last_break(text: str) -> int:
 
 @cache
 def _space_or_not() -> bytes:
-    by_kind = bytearray([_backend.terms.LETTER]) * 256
-    by_kind[_unicode.SPACE] = _backend.terms.SPACE
-    roles = bytearray(_unicode.kinds().translate(by_kind))
+    by_kind = bytearray([_backend.attraction.terms.LETTER]) * 256
+    by_kind[unicode_tables.SPACE] = _backend.attraction.terms.SPACE
+    roles = bytearray(unicode_tables.kinds().translate(by_kind))
     # Control characters, such as the Ctrl-Z that ends an old file, are no words.
     for code in *range(0x20), *range(0x7F, 0xA0):
-        roles[code] = _backend.terms.SPACE
+        roles[code] = _backend.attraction.terms.SPACE
     return bytes(roles)
 
 
-def _strings(vocabulary: "_backend.terms.Vocabulary") -> Iterator[str]:
+def _strings(vocabulary: "_backend.attraction.terms.Vocabulary") -> Iterator[str]:
     return (vocabulary.spelling(number).decode(errors="surrogatepass") for number in range(len(vocabulary)))
 
 

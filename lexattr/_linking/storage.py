@@ -8,11 +8,11 @@ from contextlib import contextmanager
 import numpy as np
 from numpy.typing import NDArray
 
-from lexattr import _modelfile
 from lexattr._errors import LexattrError
 from lexattr._linking.classes import CLASSES, MOST_CLASSIFIED
 from lexattr._linking.counts import FEWEST_PAIRS, LONGEST_WORD, MAX_WORDS, MOST_PAIRS, PRESETS, Counts, as_array, tables
-from lexattr._sections import join_sections, pack_numbers, split_sections, unpack_numbers
+from lexattr._models import modelfile
+from lexattr._support.sections import join_sections, pack_numbers, split_sections, unpack_numbers
 
 # Says how words were found and counted. Counts made in another way will need another number.
 _RECIPE = 1
@@ -71,9 +71,9 @@ def _reporting_damage() -> Iterator[None]:
     try:
         yield
     except UnicodeDecodeError:
-        raise _modelfile.damaged("its words are not UTF-8") from None
+        raise modelfile.damaged("its words are not UTF-8") from None
     except ValueError as error:
-        raise _modelfile.damaged(str(error)) from None
+        raise modelfile.damaged(str(error)) from None
 
 
 def _split(body: bytes) -> tuple[Counts, list[bytes]]:

@@ -1,6 +1,6 @@
 """The "syntax" preset: scores for each head and dependent, from attraction and from how words behave in raw text.
 
-Nothing here names a word or a language. Only the weights have seen a treebank; benchmarks/fit_syntax.py makes them.
+Nothing here names a word or a language. Only the weights have seen a treebank: see benchmarks/tuning/fit_syntax.py.
 """
 
 from array import array
@@ -161,9 +161,9 @@ def features(habits: Habits, kin: Kin, sentence: Sentence) -> Features:
 
 
 def best_heads(scores: Floats) -> list[int]:
-    limit = int(_backend.planar.MAX_SCORE)
+    limit = int(_backend.attraction.planar.MAX_SCORE)
     rounded = np.rint(scores * one_bit()).clip(-limit, limit).astype(np.intc)
-    heads: list[int] = _backend.projective.best_heads(array("i", rounded.tobytes()))
+    heads: list[int] = _backend.linking.projective.best_heads(array("i", rounded.tobytes()))
     return heads
 
 

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import cache
 
-from lexattr import _unicode
+from lexattr._support import unicode_tables
 
 # Titles and the like, whose full stop does not end a sentence.
 _ABBREVIATIONS = (
@@ -55,10 +55,10 @@ _OVERRIDES_AND_NONCHARACTERS = "\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068
 @cache
 def _shapes() -> str:
     by_kind = bytearray(_OTHER.encode() * 256)
-    for kind, shape in (_unicode.LETTER, _LETTER), (_unicode.DIGIT, "0"), (_unicode.MARK, _MARK):
+    for kind, shape in (unicode_tables.LETTER, _LETTER), (unicode_tables.DIGIT, "0"), (unicode_tables.MARK, _MARK):
         by_kind[kind] = ord(shape)
-    shapes = bytearray(_unicode.kinds().translate(by_kind))
-    for capital in _unicode.small_letters():
+    shapes = bytearray(unicode_tables.kinds().translate(by_kind))
+    for capital in unicode_tables.small_letters():
         shapes[capital] = ord(_CAPITAL)
     shapes[0x20:0x7F] = range(0x20, 0x7F)
     for first, last, shape in _SPECIAL_SHAPES:

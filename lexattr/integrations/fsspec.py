@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING
 
 from fsspec.compression import register_compression
 
-from lexattr._coders import choose_encoding
-from lexattr._file import UnflushedFile
-from lexattr._threads import count_threads
+from lexattr._frames.coders import choose_encoding
+from lexattr._io.file import UnflushedFile
+from lexattr._support.threads import count_threads
 from lexattr.methods._codec import Method
 
 if TYPE_CHECKING:
-    from lexattr._model import Model
+    from lexattr._models.model import Model
 
 __all__ = ["register"]
 

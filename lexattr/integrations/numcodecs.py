@@ -9,7 +9,7 @@ from numcodecs.abc import Codec
 from numcodecs.compat import ensure_contiguous_ndarray, ndarray_copy
 
 from lexattr._errors import LexattrError, as_integer
-from lexattr._oneshot import compress, decompress
+from lexattr._io.oneshot import compress, decompress
 from lexattr.methods._registry import choose_codec
 
 __all__ = ["Lexattr"]

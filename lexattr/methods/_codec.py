@@ -4,13 +4,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, ClassVar, Generic, NamedTuple, TypeVar
 
-if TYPE_CHECKING:
-    from lexattr._core.rangecoder import RangeCoder
+from lexattr._support.limits import BLOCK_SIZE
 
-BLOCK_SIZE = 1 << 23
-MAX_BLOCK_SIZE = 1 << 24
-# How much of a block's start `block_size` is shown.
-BLOCK_HEAD_SIZE = 1 << 12
+if TYPE_CHECKING:
+    from lexattr._core.common.rangecoder import RangeCoder
 
 
 class Method:

@@ -14,6 +14,7 @@ NUMBERS = {
     "extension": 4,
     "attraction": 5,
 }
+NAMES = {number: name for name, number in NUMBERS.items()}
 
 
 def _codec_type(name: str) -> type[Codec[Any]]:
@@ -36,7 +37,6 @@ def choose_codec(method: str | Method, level: int = 6) -> Codec[Any]:
 
 def stored_codec(number: int, setting: int) -> Codec[Any]:
     """Return the codec that a frame or a model file names."""
-    for name, known in NUMBERS.items():
-        if known == number:
-            return _codec_type(name).from_setting(setting)
-    raise LexattrError(f"unknown method number {number}: the data is damaged, or needs a newer lexattr")
+    if number not in NAMES:
+        raise LexattrError(f"unknown method number {number}: the data is damaged, or needs a newer lexattr")
+    return _codec_type(NAMES[number]).from_setting(setting)

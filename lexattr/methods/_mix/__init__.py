@@ -4,8 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from lexattr._errors import LexattrError, check_integer
+from lexattr._text import encodings
 from lexattr.methods._codec import BlockReport, Codec, Method, Predictor
-from lexattr.methods._mix import blocks, encodings, trained
+from lexattr.methods._mix import blocks, trained
 from lexattr.methods._mix.recipes import RECIPE_OF_LEVEL, RECIPES
 
 

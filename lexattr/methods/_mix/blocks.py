@@ -4,14 +4,15 @@ from typing import TYPE_CHECKING
 
 from lexattr import _backend
 from lexattr._errors import LexattrError
+from lexattr._text import encodings, sampling
+from lexattr._text.encodings import Saving
 from lexattr.methods._codec import BlockReport
-from lexattr.methods._mix import character_layout, encodings, survey, word_layout
+from lexattr.methods._mix import character_layout, survey, word_layout
 from lexattr.methods._mix.design import Recipe
-from lexattr.methods._mix.encodings import Saving
 
 if TYPE_CHECKING:
-    from lexattr._core.mix_words import WordModel
-    from lexattr._core.rangecoder import RangeCoder
+    from lexattr._core.common.rangecoder import RangeCoder
+    from lexattr._core.mix.words import WordModel
 
 CHARACTERS, WORDS, PRIMED = range(3)
 
@@ -31,7 +32,7 @@ def encode(block: bytes, recipe: Recipe, metered: bool = False) -> BlockReport:
 def encode_primed(block: bytes, model: "WordModel", separators: list[bytes]) -> bytes:
     def coded(text: bytes, saving: Saving) -> bytes:
         coder = _start(saving, PRIMED)
-        model.copy().encode(coder, _backend.mix_tokens.Text([text], separators), None, True)
+        model.copy().encode(coder, _backend.mix.tokens.Text([text], separators), None, True)
         return coder.finish()
 
     text, saving, _ = prepare(block)
@@ -41,7 +42,7 @@ def encode_primed(block: bytes, model: "WordModel", separators: list[bytes]) -> 
 
 
 def decode(payload: bytes, size: int, recipe: Recipe, model: "WordModel | None" = None) -> bytes:
-    coder = _backend.rangecoder.RangeCoder(payload)
+    coder = _backend.common.rangecoder.RangeCoder(payload)
     saving = _code_saving(coder, Saving())
     layout = coder.code_uniform(0, 3)
     limit = size if saving.encoding == encodings.UTF8 else encodings.longest_text(size)
@@ -64,8 +65,8 @@ def memory(size: int, recipe: Recipe) -> int:
 
 def prepare(block: bytes) -> tuple[bytes, Saving, bool]:
     """Return the plain text, how it was saved, and whether it is no text at all."""
-    text, saving = encodings.normalize(block, code_pages=not survey.is_binary(survey.sample_of(block)))
-    return (block, Saving(), True) if survey.is_binary(survey.sample_of(text)) else (text, saving, False)
+    text, saving = encodings.normalize(block, code_pages=not sampling.is_binary(sampling.sample_of(block)))
+    return (block, Saving(), True) if sampling.is_binary(sampling.sample_of(text)) else (text, saving, False)
 
 
 def _layouts(text: bytes, saving: Saving, recipe: Recipe) -> list[int]:
@@ -75,7 +76,7 @@ def _layouts(text: bytes, saving: Saving, recipe: Recipe) -> list[int]:
     if len(text) <= recipe.trial_size:
         return [WORDS, CHARACTERS]
     # What was taken for a code page may be another one, whose words are then cut in the wrong places.
-    if saving.encoding not in encodings.CODE_PAGES and survey.is_prose(survey.sample_of(text)):
+    if saving.encoding not in encodings.CODE_PAGES and survey.is_prose(sampling.sample_of(text)):
         return [WORDS]
     start = (len(text) - recipe.trial_size) // 2
     trial = text[start : start + recipe.trial_size]
@@ -102,7 +103,7 @@ def encode_in_layout(
 
 
 def _start(saving: Saving, layout: int) -> "RangeCoder":
-    coder = _backend.rangecoder.RangeCoder()
+    coder = _backend.common.rangecoder.RangeCoder()
     _code_saving(coder, saving)
     coder.code_uniform(layout, 3)
     return coder

@@ -9,13 +9,13 @@ from lexattr.methods._mix import parts
 from lexattr.methods._mix.design import Recipe
 
 if TYPE_CHECKING:
-    from lexattr._core.rangecoder import RangeCoder
+    from lexattr._core.common.rangecoder import RangeCoder
 
 
 def encode(coder: "RangeCoder", text: bytes, utf8: bool, recipe: Recipe, bits: dict[str, float]) -> int:
     """Return the number of symbols."""
-    symbols = _backend.characters.to_symbols(text, utf8)
-    counts = _backend.mix_characters.count_symbols(symbols)
+    symbols = _backend.common.characters.to_symbols(text, utf8)
+    counts = _backend.mix.characters.count_symbols(symbols)
     if len(counts) > parts.MAX_LEAVES:
         return encode(coder, text, False, recipe, bits)
     coder.code_uniform(utf8, 2)
@@ -35,7 +35,7 @@ def decode(coder: "RangeCoder", limit: int, recipe: Recipe) -> bytes:
         raise LexattrError("the counts in its header disagree")
     symbols = array("I", [0]) * count
     _code(coder, symbols, alphabet, masses, recipe)
-    text = _backend.characters.to_bytes(symbols, utf8)
+    text = _backend.common.characters.to_bytes(symbols, utf8)
     if len(text) > limit:
         raise LexattrError(f"it is longer than the limit of {limit} bytes")
     return text
@@ -46,7 +46,7 @@ def memory(limit: int, recipe: Recipe) -> int:
 
 
 def _code(coder: "RangeCoder", symbols: "array[int]", alphabet: list[int], masses: list[int], recipe: Recipe) -> None:
-    kernel = _backend.mix_characters
+    kernel = _backend.mix.characters
     if symbols:
         model = parts.alphabet_model(recipe.characters, kernel.FEATURES, masses)
         kernel.code_characters(coder, model, alphabet, symbols)

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from lexattr._mix_plan import (
+from lexattr._reference.mix.plan import (
     ATTRACTION,
     BALANCE,
     HASHED,

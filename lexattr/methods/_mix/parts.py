@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 
 from lexattr import _backend
 from lexattr._errors import LexattrError
-from lexattr._mix_plan import HASHED, HISTORY, MAX_LANES, TableBits
+from lexattr._reference.mix.plan import HASHED, HISTORY, MAX_LANES, TableBits
 from lexattr.methods._mix.design import Part
 
 if TYPE_CHECKING:
-    from lexattr._core.mix_symbols import SymbolModel
-    from lexattr._core.rangecoder import RangeCoder
+    from lexattr._core.common.rangecoder import RangeCoder
+    from lexattr._core.mix.symbols import SymbolModel
 
 MAX_LEAVES = 65535
 CHARACTERS = 0x110000
@@ -43,8 +43,8 @@ def table_bytes(part: Part, symbols: int, leaves: int) -> int:
 def symbol_model(
     part: Part, features: Sequence[str], groups: Sequence[tuple[int, int, int]], symbols: int, mass_step: int
 ) -> "SymbolModel":
-    tree = _backend.mix_tree.Tree(groups)
-    return _backend.mix_symbols.SymbolModel(tree, part.plan, features, table_bits(part, symbols), mass_step)
+    tree = _backend.mix.tree.Tree(groups)
+    return _backend.mix.symbols.SymbolModel(tree, part.plan, features, table_bits(part, symbols), mass_step)
 
 
 def expected_symbols(counts: Sequence[int]) -> int:
@@ -70,7 +70,7 @@ def code_bounded(coder: "RangeCoder", value: int, most: int) -> int:
 
 def code_list(coder: "RangeCoder", numbers: Sequence[int], length: int, most: int) -> list[int]:
     """Code so many numbers. A decoder's `numbers` are ignored."""
-    coded = _backend.mix_numbers.code_numbers(coder, [0] * length if coder.decoding else numbers)
+    coded = _backend.mix.numbers.code_numbers(coder, [0] * length if coder.decoding else numbers)
     if max(coded, default=0) > most:
         raise LexattrError("a count in its header is out of range")
     return coded

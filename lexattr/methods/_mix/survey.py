@@ -1,13 +1,11 @@
-"""Quick looks at a block, to tell what it holds."""
+"""Quick looks at a block, to tell how to code it."""
 
 import re
 from collections import Counter
 
 from lexattr import _backend
+from lexattr._text.sampling import count_of, sample_of
 
-_SLICES = 8
-_SLICE_SIZE = 1 << 13
-_CONTROLS = bytes(set(range(0x20)) - set(b"\t\n\f\r\x1b"))
 _PROSE = bytes([*range(0x41, 0x5B), *range(0x61, 0x7B), *range(0x80, 0x100), *b" \n.,'\""])
 
 _MOST_SEPARATORS = 16
@@ -17,26 +15,11 @@ _BLANK_RUN = re.compile(rb"[ \t\r\n](?:[ \t\r\n]+|(?<! ))")
 _LONGEST_SEPARATOR = 48
 
 
-def sample_of(block: bytes) -> bytes:
-    if len(block) <= _SLICES * _SLICE_SIZE:
-        return block
-    starts = (len(block) * index // _SLICES for index in range(_SLICES))
-    return b"".join(block[start : start + _SLICE_SIZE] for start in starts)
-
-
-def count_of(data: bytes, members: bytes) -> int:
-    return len(data) - len(data.translate(None, members))
-
-
-def is_binary(sample: bytes) -> bool:
-    return 32 * count_of(sample, _CONTROLS) > len(sample)
-
-
 def is_prose(sample: bytes) -> bool:
     """Mostly letters, in words that are neither very long nor laid out in columns."""
     if 10 * (count_of(sample, _PROSE) - sample.count(b"    ")) < 9 * len(sample):
         return False
-    return 20 * _backend.mix_tokens.Text([sample], [b"", b" "]).token_count > len(sample)
+    return 20 * _backend.mix.tokens.Text([sample], [b"", b" "]).token_count > len(sample)
 
 
 def is_random(block: bytes) -> bool:
@@ -48,7 +31,7 @@ def is_random(block: bytes) -> bool:
 
 
 def _is_even(data: bytes) -> bool:
-    counts = _backend.mix_characters.count_symbols(_backend.characters.to_symbols(data, False))
+    counts = _backend.mix.characters.count_symbols(_backend.common.characters.to_symbols(data, False))
     matches = sum(count * (count - 1) for count in counts.values())
     # Within 2% of what chance gives, and several standard deviations.
     return 256 * matches <= len(data) * (len(data) + len(data) // 50 + 150)

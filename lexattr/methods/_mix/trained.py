@@ -8,14 +8,15 @@ from typing import TYPE_CHECKING
 
 from lexattr import _backend
 from lexattr._errors import LexattrError
+from lexattr._text import encodings
 from lexattr.methods._codec import Predictor
-from lexattr.methods._mix import blocks, encodings, parts, survey, word_layout
+from lexattr.methods._mix import blocks, parts, survey, word_layout
 from lexattr.methods._mix.design import Part, Recipe
 from lexattr.methods._mix.word_layout import BUCKETS, Census
 
 if TYPE_CHECKING:
-    from lexattr._core.mix_words import WordModel
-    from lexattr._core.rangecoder import RangeCoder
+    from lexattr._core.common.rangecoder import RangeCoder
+    from lexattr._core.mix.words import WordModel
 
 # The most bytes of samples that training learns from, counting a little more for each sample.
 TRAINING_BUDGET = 1 << 24
@@ -40,7 +41,7 @@ class MixPredictor(Predictor):
         census = _read_census(header)
         self._state, self._recipe, self._separators = state, recipe, list(census.separators)
         self._memory = memory(state, recipe)
-        self._kernels = _backend.rangecoder.RangeCoder, _backend.mix_tokens.Text, _backend.mix_words.Meter
+        self._kernels = _backend.common.rangecoder.RangeCoder, _backend.mix.tokens.Text, _backend.mix.words.Meter
         self._model = _build(census, recipe)
 
         if not len(groups) == len(masses) == 4 * len(sizes) or sum(sizes) != len(spellings):
@@ -52,7 +53,7 @@ class MixPredictor(Predictor):
             self._model.models, _alphabet_counts(census), tables[::2], tables[1::2], strict=True
         ):
             model.tree.fill(_masses(learned, len(counts)))
-            self._parameters += _backend.mix_snapshot.restore(model, table)
+            self._parameters += _backend.mix.snapshot.restore(model, table)
 
     def block_size(self, head: bytes) -> int:
         return encodings.block_size(head)
@@ -95,9 +96,9 @@ def train(samples: Iterable[bytes], recipe: Recipe) -> bytes:
     """Return the state of a model that has read the samples."""
     pieces = _interleaved(_within_budget(samples))
     separators = survey.choose_separators(b"\0".join(pieces[:: len(pieces) // 2000 + 1])[:_LONGEST_SAMPLE])
-    text = _backend.mix_tokens.Text(pieces, separators)
+    text = _backend.mix.tokens.Text(pieces, separators)
     clusters, singles = word_layout.class_counts(text.token_count, recipe)
-    groups, sizes = _backend.mix_classes.group_words(
+    groups, sizes = _backend.mix.classes.group_words(
         text, 1, parts.MAX_LEAVES - 1 - _MOST_SPARE_LEAVES, _LEAST_BUCKET, clusters, singles, recipe.rounds
     )
     groups = array("I", [1 if group == 2 else group for group in groups])
@@ -106,7 +107,7 @@ def train(samples: Iterable[bytes], recipe: Recipe) -> bytes:
     # Characters seen once are left out, and so teach the model how often to expect one that it has never seen.
     usual = dict(sorted((item for item in letters.items() if item[1] > 1), key=_by_count)[:_MOST_LETTERS])
 
-    header = _backend.rangecoder.RangeCoder()
+    header = _backend.common.rangecoder.RangeCoder()
     census = Census(
         text.token_count, spelled, clusters, sizes, usual, separators, text.separator_counts, text.case_counts
     )
@@ -114,12 +115,12 @@ def train(samples: Iterable[bytes], recipe: Recipe) -> bytes:
     model = _build(census, recipe)
     for part, counts in zip(model.models, _alphabet_counts(census), strict=True):
         part.tree.fill([1] * len(counts))
-    model.encode(_backend.rangecoder.RangeCoder(), text, groups, True)
+    model.encode(_backend.common.rangecoder.RangeCoder(), text, groups, True)
 
     words, word_groups, masses = zip(*model.vocabulary(), strict=True)
     sections = [header.finish(), _pack(word_groups), _pack(masses), bytes(map(len, words)), b"".join(words)]
     for part, counts in zip(model.models, _alphabet_counts(census), strict=True):
-        sections += [_pack(part.tree.first_masses()[: len(counts)]), _backend.mix_snapshot.dump(part)]
+        sections += [_pack(part.tree.first_masses()[: len(counts)]), _backend.mix.snapshot.dump(part)]
     return b"".join([_pack([len(section) for section in sections]), *sections])
 
 
@@ -164,7 +165,7 @@ def _by_count(item: tuple[int, int]) -> tuple[int, int]:
 
 
 def _read_census(header: bytes) -> Census:
-    return word_layout.code_census(_backend.rangecoder.RangeCoder(header), Census(), TRAINING_BUDGET)
+    return word_layout.code_census(_backend.common.rangecoder.RangeCoder(header), Census(), TRAINING_BUDGET)
 
 
 def _alphabet_counts(census: Census) -> list[Sequence[int]]:
@@ -191,7 +192,7 @@ def _shapes(census: Census, recipe: Recipe) -> list[tuple[Part, list[tuple[int, 
 
 
 def _build(census: Census, recipe: Recipe) -> "WordModel":
-    features = _backend.mix_features.FEATURES
+    features = _backend.mix.features.FEATURES
     models = [parts.symbol_model(part, features, groups, size, 1) for part, groups, size in _shapes(census, recipe)]
     return word_layout.word_model(models, census)
 

@@ -5,13 +5,14 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from lexattr import _backend
 from lexattr._errors import LexattrError
+from lexattr._text import sampling
 from lexattr.methods._mix import parts, survey
 from lexattr.methods._mix.design import Recipe
 
 if TYPE_CHECKING:
-    from lexattr._core.mix_symbols import SymbolModel
-    from lexattr._core.mix_words import WordModel
-    from lexattr._core.rangecoder import RangeCoder
+    from lexattr._core.common.rangecoder import RangeCoder
+    from lexattr._core.mix.symbols import SymbolModel
+    from lexattr._core.mix.words import WordModel
 
 BUCKETS = 32
 MOST_CLASSES = 256
@@ -37,10 +38,10 @@ class Census(NamedTuple):
 
 def encode(coder: "RangeCoder", data: bytes, recipe: Recipe, bits: dict[str, float], metered: bool) -> int | None:
     """Return the number of tokens, or None if the text has too many different characters."""
-    separators = survey.choose_separators(survey.sample_of(data))
-    text = _backend.mix_tokens.Text([data], separators)
+    separators = survey.choose_separators(sampling.sample_of(data))
+    text = _backend.mix.tokens.Text([data], separators)
     clusters, singles = class_counts(text.token_count, recipe)
-    groups, sizes = _backend.mix_classes.group_words(
+    groups, sizes = _backend.mix.classes.group_words(
         text, 2, parts.MAX_LEAVES - 1, LEAST_BUCKET, clusters, singles, recipe.rounds
     )
     spelled, letters = text.count_letters(groups)
@@ -49,10 +50,10 @@ def encode(coder: "RangeCoder", data: bytes, recipe: Recipe, bits: dict[str, flo
     census = Census(
         text.token_count, spelled, clusters, sizes, letters, separators, text.separator_counts, text.case_counts
     )
-    meter = _backend.mix_words.Meter() if metered else None
+    meter = _backend.mix.words.Meter() if metered else None
     _build(code_census(coder, census, len(data)), recipe).encode(coder, text, groups, True, meter)
     if meter:
-        bits.update(zip(_backend.mix_words.PARTS, meter.parts, strict=True))
+        bits.update(zip(_backend.mix.words.PARTS, meter.parts, strict=True))
     return text.token_count
 
 
@@ -99,14 +100,14 @@ def code_census(coder: "RangeCoder", census: Census, limit: int) -> Census:
 
 def word_model(models: Sequence["SymbolModel"], census: Census) -> "WordModel":
     known_bits = min(census.spelled.bit_length() + 5, 24)
-    return _backend.mix_words.WordModel(
+    return _backend.mix.words.WordModel(
         models, list(census.letters), census.separators, census.clusters, LEAST_BUCKET, known_bits
     )
 
 
 def _build(census: Census, recipe: Recipe) -> "WordModel":
     tokens, spelled, sizes = census.tokens, census.spelled, census.group_sizes
-    features = _backend.mix_features.FEATURES
+    features = _backend.mix.features.FEATURES
     words = parts.symbol_model(recipe.words, features, word_groups(sizes, spelled), tokens, -1)
     words.tree.fill([spelled])
     bucket_counts = [spelled - sum(sizes)] + [sum(sizes[bucket::BUCKETS]) for bucket in range(1, BUCKETS)]

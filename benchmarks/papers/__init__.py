@@ -1,0 +1,1 @@
+"""The three papers' tables and figures, a module for each."""

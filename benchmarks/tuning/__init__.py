@@ -1,0 +1,1 @@
+"""The programs that found the package's tuned numbers."""

@@ -1,0 +1,39 @@
+"""`lexattr classify`."""
+
+import argparse
+
+from lexattr._commands.lexattr.named_files import load_as
+from lexattr._commands.lexattr.samples import add_sample_arguments, list_files, read_samples
+from lexattr._commands.lexattr.text_input import STANDARD_INPUT
+from lexattr._commands.text_output import add_format_argument, json_line, visible
+from lexattr._models.classifier import Classifier
+
+HELP = "Give each text the label whose model needs the fewest bits for it."
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("classifier", metavar="CLASSIFIER", help="a file from `lexattr train --classifier`")
+    add_sample_arguments(parser)
+    add_format_argument(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    classifier = load_as(Classifier, arguments.classifier)
+    paths = list_files(arguments.files)
+    width = max(len(visible(label)) for label in ["label", *classifier.models])
+
+    def table_row(label: str, margin: str, caption: str) -> str:
+        return f"{visible(label):<{width}}  {margin:>9}  {visible(caption)}"
+
+    if arguments.format == "table":
+        print(table_row("label", "margin", "source"))
+    for path in paths:
+        for sample in read_samples(path, arguments):
+            ranking = classifier.rank(sample.text)
+            best = ranking[0][0]
+            if arguments.format == "jsonl":
+                row = json_line(sample.record(label=best, margins={name: round(bits, 3) for name, bits in ranking}))
+            else:
+                row = table_row(best, f"{ranking[1][1]:.1f}" if ranking[1:] else "-", sample.caption)
+            print(row, flush=path == STANDARD_INPUT)
+    return 0

@@ -1,0 +1,92 @@
+"""Cuts the files that a command is given into the texts that a model sees: lines, or whole files."""
+
+import argparse
+import os
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import NamedTuple, NoReturn
+
+from lexattr._commands.lexattr.text_input import STANDARD_INPUT, Progress, add_encoding_argument, read_lines
+
+
+class Sample(NamedTuple):
+    path: str
+    # None for a whole file.
+    line: int | None
+    text: str
+
+    @property
+    def source(self) -> str:
+        return self.path if self.line is None else f"{self.path}:{self.line}"
+
+    @property
+    def caption(self) -> str:
+        """How a table names it. A line is short enough to show."""
+        return self.source if self.line is None else f"{self.source}  {self.text}"
+
+    def record(self, **results: object) -> dict[str, object]:
+        """How JSON names it, with the results."""
+        if self.line is None:
+            return {"file": self.path, **results}
+        return {"file": self.path, "line": self.line, **results, "text": self.text}
+
+
+def add_sample_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "files",
+        nargs="*",
+        default=[],
+        metavar="FILE",
+        help="text files, or folders of them (default: standard input, or -)",
+    )
+    parser.add_argument(
+        "--by",
+        choices=("line", "file"),
+        default="line",
+        help="what counts as one text (default: each line that is not blank)",
+    )
+    add_encoding_argument(parser)
+
+
+def list_files(paths: Iterable[str]) -> list[str]:
+    """Replace each folder by the files under it that are not hidden, in an order that is the same everywhere."""
+    files = []
+    for path in list(paths) or [STANDARD_INPUT]:
+        if path == STANDARD_INPUT or not os.path.isdir(path):
+            files.append(path)
+        elif found := sorted(_walk(path), key=lambda name: Path(name).parts):
+            files += found
+        else:
+            raise ValueError(f"{path}: the folder holds no files")
+    return files
+
+
+def read_samples(
+    path: str, arguments: argparse.Namespace, progress: Progress = None, longest: int | None = None
+) -> Iterator[Sample]:
+    """Yield the file's texts. A whole file is cut at a line's end after every `longest` characters."""
+    lines = read_lines(path, arguments.encoding, progress)
+    if arguments.by == "line":
+        yield from (Sample(path, number, line) for number, line in enumerate(lines, 1) if line.strip())
+        return
+    held: list[str] = []
+    length = 0
+    for line in lines:
+        if longest and length >= longest:
+            yield Sample(path, None, "\n".join(held))
+            held, length = [], 0
+        held.append(line)
+        length += len(line) + 1
+    # How many line ends follow the text is an accident of the editor.
+    while held and not held[-1].strip():
+        held.pop()
+    yield Sample(path, None, "\n".join(held))
+
+
+def _walk(folder: str) -> Iterator[str]:
+    def stop(error: OSError) -> NoReturn:
+        raise error
+
+    for parent, folders, names in os.walk(folder, onerror=stop):
+        folders[:] = [name for name in folders if not name.startswith(".")]
+        yield from (os.path.join(parent, name) for name in names if not name.startswith("."))

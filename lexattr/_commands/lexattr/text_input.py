@@ -1,0 +1,164 @@
+"""The one place where commands read text, as people save it.
+
+Whatever its byte-order mark, encoding and line ends, a file reads as text whose every line ends in LF. The path
+"-" is standard input. `progress` is called with each number of bytes read.
+"""
+
+import argparse
+import codecs
+import errno
+import io
+import os
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext
+from itertools import chain
+from typing import TypeAlias, cast
+
+from lexattr._frames.frame import MAGIC, other_format
+
+Progress: TypeAlias = Callable[[int], object] | None
+
+STANDARD_INPUT = "-"
+
+_READ_SIZE = 1 << 16
+# UTF-32's little-endian mark starts with UTF-16's, so it comes first.
+_MARKED_ENCODINGS = ("utf-32-le", "utf-32-be", "utf-8", "utf-16-le", "utf-16-be")
+_MARK = "\ufeff"
+_LONGEST_MARK = 4
+
+
+class InputError(ValueError):
+    """A file is not text in the encoding that it was read in."""
+
+
+def add_encoding_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--encoding",
+        type=_text_encoding,
+        metavar="NAME",
+        help="of files with no byte-order mark, such as cp1252 (default: UTF-8 or UTF-16)",
+    )
+
+
+def display_name(path: str) -> str:
+    return "standard input" if path == STANDARD_INPUT else path
+
+
+def read_chunks(path: str, encoding: str | None = None, progress: Progress = None) -> Iterator[str]:
+    """Yield the text in pieces of bounded size, cut anywhere, each as soon as it has arrived."""
+    last = "\n"
+    for chunk in _decode(_read_bytes(path, progress), display_name(path), encoding):
+        if chunk:
+            yield chunk
+            last = chunk[-1]
+    if last != "\n":
+        yield "\n"
+
+
+def read_lines(path: str, encoding: str | None = None, progress: Progress = None) -> Iterator[str]:
+    """Yield every line, blank ones too, without its end."""
+    unfinished: list[str] = []
+    for chunk in read_chunks(path, encoding, progress):
+        *lines, rest = chunk.split("\n")
+        if lines:
+            lines[0] = "".join([*unfinished, lines[0]])
+            unfinished.clear()
+        # Files that were joined keep their marks.
+        yield from (line.lstrip(_MARK) for line in lines)
+        unfinished.append(rest)
+
+
+def read_text(path: str, encoding: str | None = None, progress: Progress = None) -> str:
+    return "".join(line + "\n" for line in read_lines(path, encoding, progress))
+
+
+@contextmanager
+def reading_progress(paths: Sequence[str], description: str, quiet: bool = False) -> Iterator[Progress]:
+    """Yield a `progress` that draws a bar on a terminal. A missing file is reported now, before any long work."""
+    sizes = [0 if path == STANDARD_INPUT else os.stat(path).st_size for path in paths]
+    if quiet or not (sys.stderr and sys.stderr.isatty()):
+        yield None
+        return
+    from tqdm import tqdm
+
+    with tqdm(
+        desc=description, total=sum(sizes) if all(sizes) else None, unit="B", unit_scale=True, leave=False
+    ) as bar:
+        yield bar.update
+
+
+def _text_encoding(name: str) -> str:
+    try:
+        io.TextIOWrapper(io.BytesIO(), name)
+    except (LookupError, ValueError):
+        raise argparse.ArgumentTypeError(f"unknown text encoding {name!r}") from None
+    return codecs.lookup(name).name
+
+
+def _read_bytes(path: str, progress: Progress) -> Iterator[bytes]:
+    if path == STANDARD_INPUT and sys.stdin is None:
+        raise OSError(errno.EBADF, "it is closed", display_name(path))
+    with nullcontext(cast(io.BufferedReader, sys.stdin.buffer)) if path == STANDARD_INPUT else open(path, "rb") as file:
+        while data := file.read1(_READ_SIZE):
+            if progress:
+                progress(len(data))
+            yield data
+
+
+def _decode(pieces: Iterator[bytes], name: str, declared: str | None) -> Iterator[str]:
+    head = b""
+    while len(head) < _LONGEST_MARK and (data := next(pieces, b"")):
+        head += data
+    encoding, offset = _choose_encoding(head, declared)
+    # Unmarked UTF-16 and many binary files are valid UTF-8. Their NULs give them away.
+    refuse_nul = encoding == "utf-8" and not declared and not offset
+    decoder = codecs.getincrementaldecoder(encoding)()
+    line_ends = io.IncrementalNewlineDecoder(None, translate=True)
+    line = 1
+    for data in chain(filter(None, [head[offset:]]), pieces, [b""]):
+        offset += len(data)
+        try:
+            decoded = decoder.decode(data, final=not data)
+            if refuse_nul and b"\0" in data:
+                raise UnicodeDecodeError(encoding, data, data.index(0), data.index(0) + 1, "NUL")
+        except UnicodeDecodeError as error:
+            if kind := "an lxa" if head.startswith(MAGIC) else other_format(head):
+                raise InputError(f"{name}: this is {kind} file, not text") from None
+            line += line_ends.decode(error.object[: error.start].decode(encoding, "replace"), final=True).count("\n")
+            position = offset - len(error.object) + error.start + 1
+            raise InputError(
+                f"{name}: line {line}, byte {position}: {error.object[error.start]:#04x} is not {encoding.upper()} "
+                "text. If the file is text, name its encoding with --encoding (cp1252, shift_jis, utf-16-le, ...)"
+            ) from None
+        chunk = line_ends.decode(decoded, final=not data)
+        line += chunk.count("\n")
+        yield chunk
+
+
+def _choose_encoding(head: bytes, declared: str | None) -> tuple[str, int]:
+    """Return the encoding, and the size of the byte-order mark, which outranks what the user declared."""
+    for encoding in _MARKED_ENCODINGS:
+        if head.startswith(mark := _MARK.encode(encoding)):
+            return encoding, len(mark)
+    if declared in (None, "utf-16"):
+        for encoding in ("utf-16-le", "utf-16-be"):
+            if _reads_as_utf16(head, encoding):
+                return encoding, 0
+    if declared in ("utf-16", "utf-32"):
+        return f"{declared}-{'be' if head.startswith(bytes(1)) else 'le'}", 0
+    return declared or "utf-8", 0
+
+
+def _reads_as_utf16(head: bytes, encoding: str) -> bool:
+    """Whether most characters are Latin, or most bytes that could be white space are whole UTF-16 white space."""
+    if b"\0" not in head:
+        return False
+    try:
+        text = codecs.getincrementaldecoder(encoding)().decode(head)
+    except UnicodeDecodeError:
+        return False
+    latin = len(text.encode("latin-1", "ignore"))
+    spaces = text.count(" ") + text.count("\n")
+    mostly_whole = spaces > 1 and 2 * spaces > head.count(b" ") + head.count(b"\n")
+    return "\0" not in text and (2 * latin > len(text) or mostly_whole)

@@ -1,0 +1,1 @@
+"""The `lxa` command: `options`, then `main`, which uses `files`, `coding`, `listing` and `console`."""

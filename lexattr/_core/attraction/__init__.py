@@ -1,0 +1,1 @@
+"""The kernels of lexattr._reference.attraction, compiled. Read that first."""

@@ -1,0 +1,12 @@
+from lexattr._reference.attraction.terms import CAPITAL as CAPITAL
+from lexattr._reference.attraction.terms import CODE_POINTS as CODE_POINTS
+from lexattr._reference.attraction.terms import DIGIT as DIGIT
+from lexattr._reference.attraction.terms import IDEOGRAPH as IDEOGRAPH
+from lexattr._reference.attraction.terms import LETTER as LETTER
+from lexattr._reference.attraction.terms import LONGEST_SENTENCE as LONGEST_SENTENCE
+from lexattr._reference.attraction.terms import PUNCTUATION as PUNCTUATION
+from lexattr._reference.attraction.terms import SPACE as SPACE
+from lexattr._reference.attraction.terms import STOP as STOP
+from lexattr._reference.attraction.terms import Vocabulary as Vocabulary
+from lexattr._reference.attraction.terms import join as join
+from lexattr._reference.attraction.terms import split as split

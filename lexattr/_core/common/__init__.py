@@ -1,0 +1,1 @@
+"""The kernels of lexattr._reference.common, compiled. Read that first."""

@@ -1,0 +1,3 @@
+from lexattr._core.common import characters as characters
+from lexattr._core.common import fixedpoint as fixedpoint
+from lexattr._core.common import rangecoder as rangecoder

@@ -1,0 +1,89 @@
+"""What Python gives the reference for nothing: owned memory, errors and Ctrl-C, all without the GIL."""
+
+cimport cython
+from cpython.exc cimport PyErr_CheckSignals
+from libc.stdint cimport SIZE_MAX, uintptr_t
+from libc.stdlib cimport calloc, free, realloc
+
+from lexattr._support import cancel
+from lexattr._errors import LexattrError
+
+
+cdef extern from "platform.h" nogil:
+    const size_t HUGE_PAGE "LX_HUGE_PAGE"
+    void advise_huge_pages "lx_advise_huge_pages"(void* start, size_t size) noexcept
+    void forbid "lx_forbid"(void* start, size_t size) noexcept
+
+
+cdef enum:
+    CACHE_LINE = 64
+
+
+@cython.final
+cdef class Arena:
+    """Owns arrays of fixed size, and frees them together."""
+
+    cdef void* allocate(self, size_t count, size_t item_size) except NULL nogil:
+        """Return zeroed memory that starts on a cache line."""
+        if item_size and count > SIZE_MAX // 2 // item_size:
+            out_of_memory()
+        cdef size_t size = count * item_size
+        cdef size_t alignment = HUGE_PAGE if size >= HUGE_PAGE else CACHE_LINE
+        cdef size_t padded = sizeof(void*) + alignment + size
+        cdef char* block = <char*>calloc(padded, 1)
+        if block == NULL:
+            out_of_memory()
+        # Each block starts with a link to the one before.
+        (<void**>block)[0] = self.newest
+        self.newest = block
+        cdef char* padding = block + sizeof(void*)
+        cdef char* start = padding + (alignment - <uintptr_t>padding % alignment)
+        advise_huge_pages(start, size)
+        forbid(padding, start - padding)
+        forbid(start + size, block + padded - (start + size))
+        return start
+
+    def __dealloc__(self):
+        cdef void* block
+        while self.newest != NULL:
+            block = self.newest
+            self.newest = (<void**>block)[0]
+            free(block)
+
+
+@cython.final
+cdef class Buffer:
+    """Owns one array that grows."""
+
+    cdef void* reserve(self, size_t size) except NULL nogil:
+        """Return room for at least `size` bytes. The contents are kept, but may move; new bytes are not zeroed."""
+        if size <= self.capacity and self.data != NULL:
+            return self.data
+        cdef size_t capacity = max(size, self.capacity + self.capacity // 2, <size_t>CACHE_LINE)
+        cdef void* data = realloc(self.data, capacity)
+        if data == NULL:
+            out_of_memory()
+        self.data = data
+        self.capacity = capacity
+        return data
+
+    def __dealloc__(self):
+        free(self.data)
+
+
+cdef int checkpoint() except -1 nogil:
+    """Let Ctrl-C or a cancellation through. It takes the GIL, so call it only every 20 to 200 ms."""
+    with gil:
+        PyErr_CheckSignals()
+        cancel.checkpoint()
+    return 0
+
+
+cdef int fail(const char* reason) except -1 nogil:
+    with gil:
+        raise LexattrError(reason.decode("ascii"))
+
+
+cdef int out_of_memory() except -1 nogil:
+    with gil:
+        raise MemoryError

@@ -1,0 +1,1 @@
+"""The kernels of lexattr._reference.extension, compiled. Read that first."""

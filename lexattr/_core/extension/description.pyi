@@ -1,0 +1,1 @@
+from lexattr._reference.extension.description import TreeCoder as TreeCoder

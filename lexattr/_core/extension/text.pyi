@@ -1,0 +1,1 @@
+from lexattr._reference.extension.text import TextCoder as TextCoder

@@ -1,1 +1,0 @@
-from lexattr._reference.extension_description import TreeCoder as TreeCoder

@@ -1,1 +1,0 @@
-from lexattr._reference.extension_text import TextCoder as TextCoder

@@ -1,8 +1,0 @@
-from lexattr._reference.extension_tree import END as END
-from lexattr._reference.extension_tree import MAX_COUNT as MAX_COUNT
-from lexattr._reference.extension_tree import MAX_ORDER as MAX_ORDER
-from lexattr._reference.extension_tree import MAX_SIZE as MAX_SIZE
-from lexattr._reference.extension_tree import NOVEL as NOVEL
-from lexattr._reference.extension_tree import ONE as ONE
-from lexattr._reference.extension_tree import TOTAL as TOTAL
-from lexattr._reference.extension_tree import Tree as Tree

@@ -1,0 +1,1 @@
+"""The kernels of lexattr._reference.grammar, compiled. Read that first."""

@@ -1,0 +1,1 @@
+from lexattr._core.grammar import rules as rules

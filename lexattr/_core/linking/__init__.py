@@ -1,0 +1,1 @@
+"""The kernels of lexattr._reference.linking, compiled. Read that first."""

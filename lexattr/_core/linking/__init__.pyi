@@ -1,0 +1,1 @@
+from lexattr._core.linking import projective as projective

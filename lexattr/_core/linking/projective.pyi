@@ -1,0 +1,1 @@
+from lexattr._reference.linking.projective import best_heads as best_heads

@@ -1,0 +1,1 @@
+"""The kernels of lexattr._reference.mix, compiled. Read that first."""

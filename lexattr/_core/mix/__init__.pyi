@@ -1,0 +1,10 @@
+from lexattr._core.mix import arithmetic as arithmetic
+from lexattr._core.mix import characters as characters
+from lexattr._core.mix import classes as classes
+from lexattr._core.mix import features as features
+from lexattr._core.mix import numbers as numbers
+from lexattr._core.mix import snapshot as snapshot
+from lexattr._core.mix import symbols as symbols
+from lexattr._core.mix import tokens as tokens
+from lexattr._core.mix import tree as tree
+from lexattr._core.mix import words as words

@@ -1,0 +1,1 @@
+from lexattr._reference.mix.features import FEATURES as FEATURES

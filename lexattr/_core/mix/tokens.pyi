@@ -1,0 +1,1 @@
+from lexattr._reference.mix.tokens import Text as Text

@@ -1,0 +1,3 @@
+"""The mix walk in AVX2, which setup.py turns on for this file alone."""
+
+include "walk.pxi"

@@ -1,3 +1,0 @@
-from lexattr._reference.mix_characters import FEATURES as FEATURES
-from lexattr._reference.mix_characters import code_characters as code_characters
-from lexattr._reference.mix_characters import count_symbols as count_symbols

@@ -1,1 +1,0 @@
-from lexattr._reference.mix_features import FEATURES as FEATURES

@@ -1,1 +1,0 @@
-from lexattr._reference.mix_numbers import code_numbers as code_numbers

@@ -1,2 +1,0 @@
-from lexattr._reference.mix_snapshot import dump as dump
-from lexattr._reference.mix_snapshot import restore as restore

@@ -1,5 +1,0 @@
-from lexattr._reference.mix_symbols import SymbolModel as SymbolModel
-
-VECTOR_PATHS: tuple[str, ...]
-
-def use_vector_path(name: str) -> str: ...

@@ -1,1 +1,0 @@
-from lexattr._reference.mix_tokens import Text as Text

@@ -1,3 +1,0 @@
-"""The mix walk in AVX2, which setup.py turns on for this file alone."""
-
-include "mix_walk.pxi"

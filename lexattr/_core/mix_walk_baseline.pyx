@@ -1,3 +1,0 @@
-"""The mix walk in the vector instructions that every processor of the platform has."""
-
-include "mix_walk.pxi"

@@ -1,4 +1,0 @@
-# distutils: define_macros = LX_PORTABLE
-"""The mix walk in plain C, which the vector forms are tested against."""
-
-include "mix_walk.pxi"

@@ -1,6 +1,0 @@
-from lexattr._reference.ppm import MAX_ALPHABET as MAX_ALPHABET
-from lexattr._reference.ppm import MAX_EXCESS as MAX_EXCESS
-from lexattr._reference.ppm import MAX_EXCLUDED as MAX_EXCLUDED
-from lexattr._reference.ppm import MAX_MEMORY as MAX_MEMORY
-from lexattr._reference.ppm import MAX_ORDER as MAX_ORDER
-from lexattr._reference.ppm import ContextModel as ContextModel

@@ -1,0 +1,1 @@
+"""The kernels of lexattr._reference.ppm, compiled. Read that first."""

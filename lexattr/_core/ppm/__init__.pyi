@@ -1,0 +1,1 @@
+from lexattr._core.ppm import model as model

@@ -1,1 +1,0 @@
-from lexattr._reference.projective import best_heads as best_heads

@@ -1,0 +1,1 @@
+"""What callers compress with: `oneshot`, `streams`, `file` with its two halves, `recovery` and `analysis`."""

@@ -1,0 +1,61 @@
+"""Bytes in, bytes out."""
+
+import io
+from typing import TYPE_CHECKING
+
+from lexattr._errors import BytesLike, as_bytes
+from lexattr._frames.coders import Decoding, Encoding, choose_encoding
+from lexattr._frames.reader import Reader
+from lexattr._frames.writer import Writer
+from lexattr._support.public import public
+from lexattr.methods._codec import Method
+
+if TYPE_CHECKING:
+    from lexattr._models.model import Model
+
+
+@public
+def compress(
+    data: BytesLike, level: int = 6, *, method: str | Method = "mix", model: "Model | None" = None, threads: int = 1
+) -> bytes:
+    """Return one frame that holds the data.
+
+    `level` runs from 1, the fastest, to 9, the smallest. `method` is a name, or options from `lexattr.methods`.
+    With a `model`, the model's method and level apply. `threads` blocks are coded at once, 0 meaning one a core;
+    the result does not depend on it.
+    """
+    return write_frame(as_bytes(data), choose_encoding(method, level, model), threads)
+
+
+@public
+def decompress(
+    data: BytesLike,
+    *,
+    model: "Model | None" = None,
+    max_output: int | None = None,
+    memlimit: int | None = None,
+    threads: int = 1,
+) -> bytes:
+    """Return the content of one or more frames.
+
+    Raises LexattrError if the data is damaged, cut short or followed by anything else, if it needs another model,
+    if the content is longer than `max_output`, or if a block needs more than `memlimit` bytes (4 GiB by default).
+    """
+    reader = Reader(io.BytesIO(as_bytes(data)), Decoding(model, memlimit), threads, max_output)
+    output = io.BytesIO()
+    try:
+        output.writelines(iter(reader.read_block, None))
+    finally:
+        reader.stop()
+    return output.getvalue()
+
+
+def write_frame(data: bytes, encoding: Encoding, threads: int = 1) -> bytes:
+    output = io.BytesIO()
+    writer = Writer(encoding, threads, output.write)
+    try:
+        writer.write(data)
+        writer.end_frame()
+    finally:
+        writer.stop()
+    return output.getvalue()

@@ -1,0 +1,1 @@
+"""What kernels share: `fixedpoint` logarithms, `characters` as symbols, and the `rangecoder`."""

@@ -1,0 +1,1 @@
+"""The grammar method: finding and applying `rules`."""

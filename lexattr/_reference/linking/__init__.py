@@ -1,0 +1,1 @@
+"""The linker's search for the best `projective` tree."""

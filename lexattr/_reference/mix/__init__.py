@@ -1,0 +1,5 @@
+"""The mix method.
+
+One symbol is coded by `arithmetic`, `tree` and `symbols`. A text goes through `tokens`, `classes`, `features` and
+`words`, or else through `characters`. `numbers` codes headers, and `snapshot` saves a trained model.
+"""

@@ -1,0 +1,1 @@
+"""What knows nothing of compression: files, threads, cancelling, limits, public names and Unicode tables."""

@@ -1,0 +1,1 @@
+"""Text as it was saved, to plain text and back. `sampling` takes quick looks at a block, and `encodings` converts."""

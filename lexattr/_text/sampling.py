@@ -1,0 +1,20 @@
+"""Quick looks at a block, to tell whether it is text."""
+
+_SLICES = 8
+_SLICE_SIZE = 1 << 13
+_CONTROLS = bytes(set(range(0x20)) - set(b"\t\n\f\r\x1b"))
+
+
+def sample_of(block: bytes) -> bytes:
+    if len(block) <= _SLICES * _SLICE_SIZE:
+        return block
+    starts = (len(block) * index // _SLICES for index in range(_SLICES))
+    return b"".join(block[start : start + _SLICE_SIZE] for start in starts)
+
+
+def count_of(data: bytes, members: bytes) -> int:
+    return len(data) - len(data.translate(None, members))
+
+
+def is_binary(sample: bytes) -> bool:
+    return 32 * count_of(sample, _CONTROLS) > len(sample)

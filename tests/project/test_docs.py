@@ -1,0 +1,61 @@
+"""Runs the examples in the README and the docs, and follows their links."""
+
+import doctest
+import re
+from urllib.parse import unquote, urlsplit
+
+import pytest
+from stream_helpers import ROOT
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+FENCED = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+LINK = re.compile(r"\]\(([^)\s]+)|(?:src|href)=\"([^\"]+)")
+
+
+def read(page):
+    return page.read_text(encoding="utf-8")
+
+
+def name_of(page):
+    return page.relative_to(ROOT).as_posix()
+
+
+def examples_of(page):
+    """Return the page with all but its examples blanked, so that a failure gives the page's own line number."""
+
+    def lines_of(block):
+        return f"\n{block[2]}" if block[1] == "pycon" else "\n" * block[0].count("\n")
+
+    text, kept, end = read(page), [], 0
+    for block in FENCED.finditer(text):
+        kept += ["\n" * text.count("\n", end, block.start()), lines_of(block)]
+        end = block.end()
+    return "".join(kept)
+
+
+def anchors_of(page):
+    headings = re.findall(r"^#+ (.*)", FENCED.sub("", read(page)), re.MULTILINE)
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if ">>>" in read(page)], ids=name_of)
+def test_examples(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    examples = doctest.DocTestParser().get_doctest(examples_of(page), {}, name_of(page), str(page), 0)
+    report = []
+    runner = doctest.DocTestRunner(verbose=False, optionflags=doctest.ELLIPSIS)
+    failed, _ = runner.run(examples, out=report.append)
+    assert not failed, "".join(report)
+    assert len(examples.examples) == len(re.findall("^ *>>> ", read(page), re.MULTILINE)), "one is outside ```pycon"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
+def test_relative_links(page):
+    prose = re.sub(r"`[^`\n]*`", "", FENCED.sub("", read(page)))
+    broken = []
+    for link in map("".join, LINK.findall(prose)):
+        parts = urlsplit(link)
+        target = page.parent / unquote(parts.path) if parts.path else page
+        if not parts.scheme and not (target.exists() and (not parts.fragment or parts.fragment in anchors_of(target))):
+            broken.append(link)
+    assert not broken

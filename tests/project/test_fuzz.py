@@ -1,0 +1,50 @@
+"""A short, seeded run of each fuzz target, without the sanitizers."""
+
+import random
+import runpy
+from contextlib import suppress
+from unittest import mock
+
+import pytest
+from stream_helpers import ROOT, THOROUGH
+
+from lexattr import LexattrError
+from lexattr.methods._mix import character_layout, word_layout
+from lexattr.methods._mix.recipes import RECIPES
+
+TARGETS = runpy.run_path(str(ROOT / "fuzz" / "targets.py"))
+
+
+def mutate(data, generator):
+    data = bytearray(data)
+    for _ in range(generator.choice([1, 1, 2, 8])):
+        # Half of the edits fall near the start, where sizes and counts are.
+        start = generator.randint(0, min(len(data), generator.choice([32, len(data)])))
+        end = start + generator.choice([0, 1, 1, 1, 4, len(data)])
+        size = generator.choice([end - start, end - start, 0, 3]) % 1000
+        data[start:end] = generator.choice([generator.randbytes(size), bytes(size), b"\xff" * size])
+    return bytes(data)
+
+
+@pytest.mark.parametrize("group", TARGETS["GROUPS"])
+def test_mutated_seeds_are_handled_or_refused(group):
+    for name, target in TARGETS["targets_of"](group).items():
+        seeds, generator = target.seeds(), random.Random(f"{group} {name}")
+        for seed in seeds:
+            target.run(seed)
+        for _ in range(5000 if THOROUGH else 100):
+            with suppress(LexattrError):
+                target.run(mutate(generator.choice(seeds), generator))
+
+
+def test_the_seeds_reach_every_recipe_and_layout_of_mix():
+    reached = set()
+    for name in ("decode", "round-trip"):
+        target = TARGETS["targets_of"]("mix")[name]
+        for layout in (character_layout, word_layout):
+            with mock.patch.object(layout, "decode", wraps=layout.decode) as decode:
+                for seed in target.seeds():
+                    target.run(seed)
+            reached |= {(name, layout, id(call.args[-1])) for call in decode.call_args_list}
+    assert len(reached) == 2 * 2 * len(RECIPES)
+    assert {model._header.setting for model in TARGETS["models"]("mix")} == set(RECIPES)

@@ -1,0 +1,110 @@
+"""Files that earlier releases wrote. If one fails here, mend the code: the files never change.
+
+tools/make_golden.py says how they are named, and adds those of a new method or recipe.
+"""
+
+import hashlib
+import json
+import runpy
+import shutil
+
+import pytest
+from stream_helpers import ROOT, headers
+
+import lexattr
+from lexattr.methods._mix.design import Part
+from lexattr.methods._mix.recipes import RECIPES
+from lexattr.methods._registry import NUMBERS
+
+TOOL = runpy.run_path(str(ROOT / "tools" / "make_golden.py"))
+GOLDEN = TOOL["GOLDEN"]
+DIGESTS = {1: "391caef5494bc0d1", 2: "fd9e0406d15c7dac", 3: "01b4a5473cc11ff8"}
+
+
+def each(pattern):
+    return pytest.mark.parametrize("path", sorted(GOLDEN.glob(pattern)), ids=lambda path: path.stem)
+
+
+def answers(path):
+    return json.loads(path.with_suffix(".json").read_bytes())
+
+
+def first_header(path):
+    return headers(path.read_bytes())[0]
+
+
+@each("*.lxa")
+def test_frames(path, backend):
+    name, text = path.stem.split(".")
+    model = lexattr.load(GOLDEN / f"{name}.lxm") if name.startswith("model-") else None
+    assert lexattr.decompress(path.read_bytes(), model=model) == (GOLDEN / f"{text}.txt").read_bytes()
+
+
+@each("*.long")
+def test_long_frames(path):
+    """The reference would take minutes."""
+    source = (GOLDEN / TOOL["SOURCE"]).read_bytes().decode()
+    assert lexattr.decompress(path.read_bytes()) == TOOL["long_text"](source)
+
+
+@pytest.mark.parametrize(("number", "digest"), DIGESTS.items())
+def test_recipes_never_change(number, digest):
+    """Only blocks of many megabytes would show a change to the size of the largest tables."""
+    parts = [part for part in RECIPES[number] if isinstance(part, Part)]
+    assert hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:16] == digest
+
+
+@each("model-*.lxm")
+def test_models_and_their_messages(path, backend):
+    model, expected = lexattr.load(path), answers(path)
+    assert (model.id, model.method) == (expected["id"], expected["method"])
+    assert [model.unpack(bytes.fromhex(code)).hex() for code in expected["packed"].values()] == list(expected["packed"])
+    assert any(code and not code.startswith("ff") for code in expected["packed"].values())
+
+
+@each("classifier*.lxm")
+def test_classifiers(path, backend):
+    classifier, expected = lexattr.load(path), answers(path)
+    assert [(label, model.id) for label, model in classifier.models.items()] == list(expected["ids"].items())
+    for text, margins in expected["ranks"].items():
+        assert dict(classifier.rank(text)) == pytest.approx(margins)
+
+
+@each("linker-*.lxm")
+def test_linkers(path, backend):
+    """Its counts are frozen. The trees that it draws from them may improve."""
+    linker, expected = lexattr.load(path), answers(path)
+    assert linker.preset == expected["preset"]
+    assert [list(pair) for pair in linker.collocations(10)] == expected["collocations"] != []
+    linkage = linker.link_words(["The", "miller", "counted", "the", "passengers", "."])
+    assert (linkage.heads.count(-1), len(linkage.links)) == (1, 5)
+
+
+def test_no_file_is_missing():
+    missing = [name for name, _ in TOOL["plan"](GOLDEN) if not (GOLDEN / name).exists()]
+    assert not missing, "run tools/make_golden.py"
+
+
+@pytest.mark.parametrize("with_model", [False, True])
+def test_every_method_and_recipe_is_there(with_model):
+    found = [first_header(path).frame for path in GOLDEN.glob("*.lxa")]
+    found = [frame for frame in found if bool(frame.model_id) == with_model]
+    assert {frame.method for frame in found} == set(NUMBERS.values())
+    assert {frame.setting for frame in found if frame.method == NUMBERS["mix"]} == set(RECIPES)
+
+
+def test_the_frames_reach_the_decoders_that_they_are_named_for():
+    assert [path.name for path in GOLDEN.glob("*.lxa") if first_header(path).stored] == ["one-block.empty.lxa"]
+    for path in GOLDEN.glob("mix-*-words.*.lxa"):
+        assert path.read_bytes() != path.with_name(path.name.replace("-words", "-characters")).read_bytes()
+    blocks = headers((GOLDEN / "several-blocks.excerpt.lxa").read_bytes())
+    assert [block.stored for block in blocks] == [False, True, False, True]
+
+
+def test_the_tool_adds_what_is_missing_and_changes_nothing(tmp_path):
+    folder = shutil.copytree(GOLDEN, tmp_path / "golden")
+    (folder / "ppm.utf8.lxa").unlink()
+    (folder / "grammar.utf8.lxa").write_bytes(b"from an earlier release")
+    assert list(TOOL["add_missing"](folder)) == ["ppm.utf8.lxa"]
+    assert lexattr.decompress((folder / "ppm.utf8.lxa").read_bytes()) == (folder / "utf8.txt").read_bytes()
+    assert (folder / "grammar.utf8.lxa").read_bytes() == b"from an earlier release"
