@@ -33,10 +33,26 @@ def test_marks_and_line_ends_give_the_clean_text(read, encoding):
 
 
 @pytest.mark.parametrize("encoding", ["utf-16-le", "utf-16-be"])
-@pytest.mark.parametrize("text", ["plain text\n", "это конец дороги\n", "هذا هو الكتاب\n"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "plain text\n",
+        "это конец дороги\n",
+        "هذا هو الكتاب\n",
+        "дорога" * 3 + "\n",
+        "我们走到了路的尽头。" * 2 + "\n",
+        "はい そうです\n",
+    ],
+)
 def test_utf16_without_a_mark(tmp_path, encoding, text):
     (tmp_path / "in.txt").write_bytes(text.encode(encoding))
     assert read_text(str(tmp_path / "in.txt")) == read_text(str(tmp_path / "in.txt"), "utf-16") == text
+
+
+@pytest.mark.parametrize("content", [("дорога" * 30 + "\0\n").encode(), bytes([7, 0, 0, 0, 9, 1, 5, 0] * 20)])
+def test_other_bytes_with_nuls_are_not_taken_for_utf16(read, content):
+    with pytest.raises(InputError, match="0x00 is not UTF-8"):
+        read(content)
 
 
 def test_files_with_no_text_or_joined_together(read):

@@ -16,6 +16,7 @@ from itertools import chain
 from typing import TypeAlias, cast
 
 from lexattr._frames.frame import MAGIC, other_format
+from lexattr._text import utf16
 
 Progress: TypeAlias = Callable[[int], object] | None
 
@@ -141,24 +142,8 @@ def _choose_encoding(head: bytes, declared: str | None) -> tuple[str, int]:
     for encoding in _MARKED_ENCODINGS:
         if head.startswith(mark := _MARK.encode(encoding)):
             return encoding, len(mark)
-    if declared in (None, "utf-16"):
-        for encoding in ("utf-16-le", "utf-16-be"):
-            if _reads_as_utf16(head, encoding):
-                return encoding, 0
+    if declared in (None, "utf-16") and (detected := utf16.detect(head, careful=True)):
+        return detected, 0
     if declared in ("utf-16", "utf-32"):
         return f"{declared}-{'be' if head.startswith(bytes(1)) else 'le'}", 0
     return declared or "utf-8", 0
-
-
-def _reads_as_utf16(head: bytes, encoding: str) -> bool:
-    """Whether most characters are Latin, or most bytes that could be white space are whole UTF-16 white space."""
-    if b"\0" not in head:
-        return False
-    try:
-        text = codecs.getincrementaldecoder(encoding)().decode(head)
-    except UnicodeDecodeError:
-        return False
-    latin = len(text.encode("latin-1", "ignore"))
-    spaces = text.count(" ") + text.count("\n")
-    mostly_whole = spaces > 1 and 2 * spaces > head.count(b" ") + head.count(b"\n")
-    return "\0" not in text and (2 * latin > len(text) or mostly_whole)
