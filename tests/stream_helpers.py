@@ -13,6 +13,8 @@ from lexattr.methods._registry import choose_codec
 
 # The same switch that gives Hypothesis more examples runs these tests at full size.
 THOROUGH = os.environ.get("HYPOTHESIS_PROFILE") == "thorough"
+# Only a test that has already failed waits this long. No result depends on it.
+HANG_SECONDS = 1800
 ROOT = Path(__file__).parents[1]
 LXA = [sys.executable, "-m", "lexattr._commands.lxa.main"]
 ENVIRONMENT = {**os.environ, "PYTHONPATH": str(Path(lexattr.__file__).parents[1])}
@@ -72,7 +74,8 @@ READERS = (lexattr.decompress, read_as_file, read_in_pieces)
 
 
 def run(command, data=b"", **options):
-    options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "env": ENVIRONMENT, "timeout": 300, **options}
+    options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "env": ENVIRONMENT, **options}
+    options.setdefault("timeout", HANG_SECONDS)
     result = (
         subprocess.run(command, **options) if "stdin" in options else subprocess.run(command, input=data, **options)
     )

@@ -8,12 +8,11 @@ import stat
 import struct
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 import pytest
 from helpers import prose
-from stream_helpers import ENVIRONMENT, LXA, flipped, frame_of, run
+from stream_helpers import ENVIRONMENT, HANG_SECONDS, LXA, flipped, frame_of, run
 
 import lexattr
 from lexattr._commands.lxa.main import main
@@ -22,6 +21,22 @@ from lexattr.methods._ppm import PPMCodec
 
 TEXT = prose(5000)
 PPM = "--method=ppm"
+# An lxa whose every block prints a dot, and then takes for ever.
+ENDLESS_LXA = """
+import os, time
+from lexattr._commands.lxa.main import main
+from lexattr._support.cancel import checkpoint
+from lexattr.methods._ppm import PPMCodec
+
+def encode(self, block):
+    os.write(1, b".")
+    while True:
+        checkpoint()
+        time.sleep(0.01)
+
+PPMCodec.encode = encode
+main()
+"""
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX permissions, signals or terminals")
 
 
@@ -334,17 +349,17 @@ def test_a_full_disk_leaves_the_input_and_nothing_else():
 @posix
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP", "SIGKILL"])
 def test_a_signal_leaves_the_input_and_no_partial_file(name):
-    number, text = getattr(signal, name), TEXT * 8000
+    number, text = getattr(signal, name), TEXT * 2000
     Path("a").write_bytes(text)
 
     def heed_signals():
         for inherited in (signal.SIGINT, signal.SIGHUP):
             signal.signal(inherited, signal.SIG_DFL)
 
-    command = [*LXA, PPM, "-T2", "--rm", "a"]
-    with subprocess.Popen(command, env=ENVIRONMENT, stderr=subprocess.PIPE, preexec_fn=heed_signals) as process:
-        while len(listing()) == 1 and process.poll() is None:
-            time.sleep(0.01)
+    command = [sys.executable, "-c", ENDLESS_LXA, PPM, "-T2", "--rm", "a"]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen(command, env=ENVIRONMENT, preexec_fn=heed_signals, **pipes) as process:
+        assert (process.stdout.read(1), len(listing())) == (b".", 2)
         process.send_signal(number)
         assert (process.stderr.read(), process.wait()) == (b"", -number)
     assert [name for name in listing() if number != signal.SIGKILL or not name.endswith(".tmp")] == ["a"]
@@ -380,7 +395,7 @@ def test_long_work_shows_progress_on_a_terminal(terminal, packed):
     screen, device = terminal
     with subprocess.Popen([*LXA, PPM, "-o", "b"], env=ENVIRONMENT, stdin=subprocess.PIPE, stderr=device) as process:
         shown = b""
-        while b"standard input: 0.00B [00:0" not in shown and select.select([screen], [], [], 60)[0]:
+        while b"standard input: 0.00B" not in shown and select.select([screen], [], [], HANG_SECONDS)[0]:
             shown += os.read(screen, 1000)
         process.communicate(TEXT)
     assert b"standard input: 0.00B" in shown

@@ -5,13 +5,8 @@ import io
 import multiprocessing
 import pickle
 import random
-import signal
-import threading
-import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
-from contextlib import contextmanager
 from functools import cache
-from itertools import pairwise
 
 import pytest
 from helpers import METHODS, prose, using
@@ -215,40 +210,3 @@ def test_a_buffer_may_be_reused_at_once(method):
     compressor.compress(buffer)
     buffer[:] = b"second"
     assert read_as_file(compressor.compress(buffer) + compressor.flush()) == b"firstsecond"
-
-
-# These two count processor time, which other work on the machine does not stretch.
-needs_timers = pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs POSIX timers")
-
-
-@contextmanager
-def ticking(handler, first, interval=0.0):
-    previous = signal.signal(signal.SIGPROF, handler)
-    signal.setitimer(signal.ITIMER_PROF, first, interval)
-    try:
-        yield
-    finally:
-        signal.setitimer(signal.ITIMER_PROF, 0)
-        signal.signal(signal.SIGPROF, previous)
-
-
-@needs_timers
-@every_method
-@pytest.mark.parametrize("threads", [1, 2])
-def test_ctrl_c_stops_a_long_call_and_its_threads(method, threads):
-    data = long_prose(1 << 20) * 16
-    started = time.process_time()
-    with pytest.raises(KeyboardInterrupt), ticking(signal.default_int_handler, 0.1):
-        lexattr.compress(data, method=method, threads=threads)
-    assert time.process_time() - started < 0.1 + threads
-    assert not [thread for thread in threading.enumerate() if thread.name == "lexattr"]
-
-
-@needs_timers
-@every_method
-def test_signals_are_heard_in_every_phase(method, backend):
-    data = long_prose({"compiled": 8 << 20 if THOROUGH else 1 << 20, "reference": 1000}[backend])
-    heard = [time.process_time()]
-    with ticking(lambda *_: heard.append(time.process_time()), 0.01, 0.01):
-        assert lexattr.decompress(lexattr.compress(data, method=method)) == data
-    assert max(later - sooner for sooner, later in pairwise([*heard, time.process_time()])) < (1 if THOROUGH else 0.5)

@@ -2,14 +2,13 @@ import io
 import lzma
 import os
 import threading
-import time
 from itertools import pairwise
 
 import pytest
 from helpers import prose
 from hypothesis import given
 from hypothesis import strategies as st
-from stream_helpers import frame_of, use_small_blocks
+from stream_helpers import HANG_SECONDS, frame_of, use_small_blocks
 
 import lexattr
 from lexattr import Compressor, Decompressor
@@ -94,7 +93,7 @@ def meet_in(monkeypatch, name, parties):
     def method(*arguments):
         running.add(threading.get_ident())
         counts.append(len(running))
-        barrier.wait(60)
+        barrier.wait(HANG_SECONDS)
         result = original(*arguments)
         running.remove(threading.get_ident())
         return result
@@ -133,9 +132,9 @@ def test_closing_a_file_stops_its_threads(monkeypatch):
 
     def endless_second_block(self, payload, size):
         try:
-            for _ in range(6000 * (size == 600)):
+            if size == 600:
+                cancel._current.event.wait(HANG_SECONDS)
                 cancel.checkpoint()
-                time.sleep(0.01)
         except cancel.Cancelled:
             stopped.append(size)
             raise

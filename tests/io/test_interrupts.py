@@ -1,0 +1,83 @@
+"""Ctrl-C and cancellation, counted in checkpoints. `benchmarks.interrupts` measures the seconds between them."""
+
+import _thread
+import signal
+import sys
+import threading
+from functools import cache
+
+import pytest
+from helpers import METHODS, prose
+from stream_helpers import HANG_SECONDS
+
+import lexattr
+from lexattr._support import cancel
+
+pytestmark = [pytest.mark.usefixtures("backend"), pytest.mark.parametrize("method", METHODS)]
+
+# The most text that may be coded for each checkpoint.
+STRIDE = {"compiled": 2 << 20, "reference": 200}
+long_prose = cache(lambda: prose(1 << 20) * 16)
+
+
+class Probe:
+    """Stands in for the event that a checkpoint looks at."""
+
+    def __init__(self, is_set):
+        self.is_set = is_set
+
+
+@pytest.fixture(autouse=True)
+def _heed_ctrl_c():
+    # A job in the background inherits a Ctrl-C that is ignored.
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, previous)
+    cancel.watch(threading.Event())
+
+
+def checkpoints_in(call, cancel_at=None):
+    """Return the call's result, and the line of Python that led to each of its checkpoints."""
+    places = []
+
+    def note_place():
+        caller = sys._getframe(2)
+        places.append((caller.f_code.co_filename, caller.f_lineno))
+        return places[-1] == cancel_at
+
+    cancel.watch(Probe(note_place))
+    return call(), places
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_ctrl_c_stops_a_long_call_and_its_threads(method, threads, monkeypatch):
+    watch, all_busy, reached = cancel.watch, threading.Barrier(threads), []
+
+    def press_ctrl_c(stop=None):
+        reached.append(threading.current_thread())
+        assert len(reached) <= threads, "a thread went on to a second checkpoint"
+        if all_busy.wait(HANG_SECONDS) == 0:
+            _thread.interrupt_main()
+        return stop is not None and stop.wait(HANG_SECONDS)
+
+    watch(Probe(press_ctrl_c))
+    monkeypatch.setattr(cancel, "watch", lambda stop: watch(Probe(lambda: press_ctrl_c(stop))))
+    with pytest.raises(KeyboardInterrupt):
+        lexattr.compress(long_prose(), method=method, threads=threads)
+    assert len(reached) == len(set(reached)) == threads
+    assert not [thread for thread in threading.enumerate() if thread.name == "lexattr"]
+
+
+def test_every_phase_has_checkpoints_and_unwinds_from_them(method, backend):
+    data = long_prose()[: 2 * STRIDE[backend]]
+    packed, encoding = checkpoints_in(lambda: lexattr.compress(data, method=method))
+    restored, decoding = checkpoints_in(lambda: lexattr.decompress(packed))
+    assert restored == data
+    assert min(len(encoding), len(decoding)) >= len(data) // STRIDE[backend]
+    for call, places in [
+        (lambda: lexattr.compress(data, method=method), encoding),
+        (lambda: lexattr.decompress(packed), decoding),
+    ]:
+        for place in set(places):
+            with pytest.raises(cancel.Cancelled):
+                checkpoints_in(call, cancel_at=place)
