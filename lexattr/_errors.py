@@ -2,7 +2,7 @@
 
 import operator
 from collections.abc import Collection
-from typing import TYPE_CHECKING, SupportsIndex, TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer
@@ -32,21 +32,25 @@ def as_bytes(data: BytesLike, name: str = "data") -> bytes:
         return view.tobytes()
 
 
-def as_integer(name: str, value: int, lowest: int, highest: int | None = None) -> int:
-    """Like `check_integer`, but take numpy's integers too, and return a plain one, which cannot overflow."""
-    if type(value) is not int and not isinstance(value, bool) and isinstance(value, SupportsIndex):
-        value = operator.index(value)
-    check_integer(name, value, lowest, highest)
+def check_integer(name: str, value: object, lowest: int, highest: int | None = None) -> int:
+    """Return any integer, numpy's too, as a plain one, which cannot overflow.
+
+    Raise TypeError unless the option is an integer, and ValueError unless it is in range.
+    """
+    if type(value) is not int:
+        try:
+            if isinstance(value, bool):
+                raise TypeError
+            value = operator.index(value)  # type: ignore[arg-type]
+        except TypeError:
+            raise TypeError(f"{name} must be an integer {_span(lowest, highest)}, not {value!r}") from None
+    if value < lowest or (highest is not None and value > highest):
+        raise ValueError(f"{name} must be {_span(lowest, highest)}, not {value}")
     return value
 
 
-def check_integer(name: str, value: object, lowest: int, highest: int | None = None) -> None:
-    """Raise TypeError unless the option is an integer, and ValueError unless it is in range."""
-    span = f"{lowest} or more" if highest is None else f"from {lowest} to {highest}"
-    if isinstance(value, bool) or not isinstance(value, int):
-        raise TypeError(f"{name} must be an integer {span}, not {value!r}")
-    if value < lowest or (highest is not None and value > highest):
-        raise ValueError(f"{name} must be {span}, not {value}")
+def _span(lowest: int, highest: int | None) -> str:
+    return f"{lowest} or more" if highest is None else f"from {lowest} to {highest}"
 
 
 def check_choice(name: str, value: object, choices: Collection[object]) -> None:

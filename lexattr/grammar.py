@@ -69,12 +69,14 @@ class TextGrammar:
     def learn(cls, text: str | BytesLike, *, n: int = 2, rules: int = 100, passes: int = 1) -> TextGrammar:
         """Return the grammar that compression with these options builds: over characters for `str`, else bytes."""
         options = Grammar(n, rules, passes, unit="char" if isinstance(text, str) else "byte")
-        spelling, _ = Rules.learn(_terminals(text, options.unit), options.unit, n, rules, passes)
+        spelling, _ = Rules.learn(
+            _terminals(text, options.unit), options.unit, options.n, options.rules, options.passes
+        )
         found: list[Rule] = []
         by_pass = []
         for bodies in spelling.passes:
             parts = [_symbol(number, options.unit, spelling.terminals, found) for number in bodies]
-            by_pass.append([Rule(tuple(parts[start : start + n])) for start in range(0, len(parts), n)])
+            by_pass.append([Rule(tuple(parts[at : at + options.n])) for at in range(0, len(parts), options.n)])
             found += by_pass[-1]
         return cls(by_pass, options.unit)
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from lexattr._errors import LexattrError, as_integer
+from lexattr._errors import LexattrError, check_integer
 from lexattr._frames.frame import BlockHeader, FrameHeader
 from lexattr.methods._codec import BlockCoder, Method, Predictor
 from lexattr.methods._registry import NAMES, NUMBERS, choose_codec, stored_codec
@@ -33,7 +33,7 @@ def choose_encoding(method: str | Method, level: int, model: Trained | None) -> 
     if model is None:
         codec = choose_codec(method, level)
         return Encoding(FrameHeader(NUMBERS[codec.name], codec.setting()), codec.block_size, codec.encode)
-    as_integer("level", level, 1, 9)
+    check_integer("level", level, 1, 9)
     trained_for = NAMES[model._header.method]
     # The default cannot be told from a choice.
     if method != "mix" and (name := choose_codec(method).name) != trained_for:
@@ -42,7 +42,7 @@ def choose_encoding(method: str | Method, level: int, model: Trained | None) -> 
 
 
 def choose_memlimit(memlimit: int | None) -> int:
-    return DEFAULT_MEMLIMIT if memlimit is None else as_integer("memlimit", memlimit, 0)
+    return DEFAULT_MEMLIMIT if memlimit is None else check_integer("memlimit", memlimit, 0)
 
 
 class Decoding:

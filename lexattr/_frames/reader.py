@@ -4,7 +4,7 @@ from bisect import bisect_right
 from collections import deque
 from typing import NamedTuple
 
-from lexattr._errors import LexattrError, as_integer
+from lexattr._errors import LexattrError, check_integer
 from lexattr._frames.coders import Decoding
 from lexattr._frames.frame import BlockHeader, unwrap_block
 from lexattr._frames.scanner import Place, Scanner
@@ -27,7 +27,7 @@ class Reader:
 
     def __init__(self, source: Readable, decoding: Decoding, threads: int = 1, max_output: int | None = None) -> None:
         if max_output is not None:
-            max_output = as_integer("max_output", max_output, 0)
+            max_output = check_integer("max_output", max_output, 0)
         self._decoding = decoding
         self._threads = count_threads(threads)
         self._max_output = max_output

@@ -9,7 +9,7 @@ from html import escape
 from itertools import accumulate
 from typing import NamedTuple, Protocol
 
-from lexattr._linking.words import printable
+from lexattr._support.escapes import visible
 
 _UP, _DOWN, _LEFT, _RIGHT = 1, 2, 4, 8
 _BOX_LINES = " │││─┘┐┤─└┌├─┴┬┼"
@@ -82,7 +82,7 @@ def to_text(linkage: Drawable) -> str:
         drawn = "".join(
             ">" if column == arrows.get(row) else _BOX_LINES[cell] for column, cell in enumerate(cells[row])
         )
-        lines.append(f"{drawn} {_label(bits[row]) if row in bits else 'root':>5}  {printable(word)}")
+        lines.append(f"{drawn} {_label(bits[row]) if row in bits else 'root':>5}  {visible(word)}")
     return "\n".join(lines)
 
 
@@ -91,7 +91,7 @@ def to_svg(linkages: Iterable[Drawable]) -> str:
     groups, width, height = [], 2.0 * _MARGIN, float(_MARGIN)
     for linkage in linkages:
         shapes, own_width, height = _sentence_shapes(linkage, height)
-        groups.append(f"<g><title>{escape(printable(linkage.text))}</title>\n{shapes}</g>\n")
+        groups.append(f"<g><title>{escape(visible(linkage.text))}</title>\n{shapes}</g>\n")
         width = max(width, own_width)
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width:.0f}" height="{height:.0f}" '
@@ -102,7 +102,7 @@ def to_svg(linkages: Iterable[Drawable]) -> str:
 
 def _sentence_shapes(linkage: Drawable, top: float) -> tuple[str, float, float]:
     """Return the shapes, their width, and where the next sentence may begin."""
-    arcs, words = _arcs(linkage), [printable(word) for word in linkage.words]
+    arcs, words = _arcs(linkage), [visible(word) for word in linkage.words]
     ground = top + _LABEL_SIZE + _LEVEL_HEIGHT * max((arc.level for arc in arcs), default=0)
 
     # Each word's arcs stand side by side, in the one order that keeps them from crossing.

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from lexattr._linking import drawing
-from lexattr._linking.words import is_punctuation, printable
+from lexattr._linking.words import is_punctuation
+from lexattr._support.escapes import visible
 from lexattr._support.public import public
 
 # Readers of CoNLL-U trim a field, and some take two spaces for a tab.
@@ -70,4 +71,4 @@ class Linkage:
 
 
 def _field(text: str) -> str:
-    return _FRAGILE_SPACE.sub(lambda space: f"\\u{ord(space[0]):04x}", printable(text)) or "_"
+    return _FRAGILE_SPACE.sub(lambda space: f"\\u{ord(space[0]):04x}", visible(text)) or "_"

@@ -70,8 +70,7 @@ class Linker(Saved):
         max_pairs: past this many distinct pairs, the rarest are forgotten. The default keeps memory near 2 GB.
         """
         check_choice("preset", preset, PRESETS)
-        check_integer("max_pairs", max_pairs, FEWEST_PAIRS, MOST_PAIRS)
-        counts = Counts(preset, max_pairs)
+        counts = Counts(preset, check_integer("max_pairs", max_pairs, FEWEST_PAIRS, MOST_PAIRS))
         counts.read(_separated(texts))
         return cls(counts)
 
@@ -117,7 +116,7 @@ class Linker(Saved):
 
         They are ranked by count / (count expected by chance + 1), so a pair must be frequent as well as exclusive.
         """
-        check_integer("n", n, 0)
+        n = check_integer("n", n, 0)
         words = list(self._counts.numbers)
         entries, totals = tables(self._counts.pairs)
         entries = entries[entries[:, 2] >= int(_backend.attraction.pairs.SIGNIFICANT_COUNT)]

@@ -49,7 +49,6 @@ _SPECIAL_SHAPES = (
 _INVISIBLE = re.compile("[\u00ad\u061c\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]")
 # Parts the words of Thai and Khmer, where it is used at all.
 _ZERO_WIDTH_SPACE = "\u200b"
-_OVERRIDES_AND_NONCHARACTERS = "\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069\ufffe\uffff"
 
 
 @cache
@@ -86,12 +85,3 @@ def normal_form(word: str, fold_case: bool) -> str:
     """Return the form in which a word is counted, whichever way its accents and apostrophes were typed."""
     word = word.lower() if fold_case else word
     return word if word.isascii() else unicodedata.normalize("NFC", word).replace("’", "'")
-
-
-def printable(word: str) -> str:
-    """Write as backslash escapes the characters that a terminal would obey, or that XML or UTF-8 cannot hold."""
-    return word if word.isprintable() else "".join(ascii(each)[1:-1] if _is_unsafe(each) else each for each in word)
-
-
-def _is_unsafe(character: str) -> bool:
-    return unicodedata.category(character) in ("Cc", "Cs", "Zl", "Zp") or character in _OVERRIDES_AND_NONCHARACTERS

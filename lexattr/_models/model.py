@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, TypeAlias, overload
 
 from lexattr import _backend
-from lexattr._errors import BytesLike, LexattrError, as_bytes, as_integer
+from lexattr._errors import BytesLike, LexattrError, as_bytes, check_integer
 from lexattr._frames.coders import Trained
 from lexattr._frames.frame import MODEL_ID_SIZE, FrameHeader
 from lexattr._models import modelfile
@@ -89,7 +89,7 @@ class Model(Saved, Trained):
         if limit < _ALWAYS_ALLOWED:
             limit = _ALWAYS_ALLOWED
         if max_output is not None:
-            limit = min(limit, as_integer("max_output", max_output, 0))
+            limit = min(limit, check_integer("max_output", max_output, 0))
         if packed and packed[0] == _STORED:
             if len(packed) - 1 > limit:
                 raise LexattrError(f"cannot unpack the message: it is longer than the limit of {limit} bytes")

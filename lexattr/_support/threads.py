@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import Any, Generic, TypeVar
 
-from lexattr._errors import LexattrError, as_integer
+from lexattr._errors import LexattrError, check_integer
 from lexattr._support import cancel
 
 Result = TypeVar("Result")
@@ -18,7 +18,7 @@ _WAKE_SECONDS = 0.1
 
 def count_threads(threads: int) -> int:
     """Check a `threads` argument, and turn 0 into the number of cores that this process may use."""
-    threads = as_integer("threads", threads, 0)
+    threads = check_integer("threads", threads, 0)
     if threads == 0 and sys.platform == "linux":
         return len(os.sched_getaffinity(0))
     return threads or os.cpu_count() or 1

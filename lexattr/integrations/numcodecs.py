@@ -8,7 +8,7 @@ from numcodecs import register_codec
 from numcodecs.abc import Codec
 from numcodecs.compat import ensure_contiguous_ndarray, ndarray_copy
 
-from lexattr._errors import LexattrError, as_integer
+from lexattr._errors import LexattrError, check_integer
 from lexattr._io.oneshot import compress, decompress
 from lexattr.methods._registry import choose_codec
 
@@ -23,7 +23,7 @@ class Lexattr(Codec):  # type: ignore[misc]
     def __init__(self, level: int = 6, method: str = "mix", options: Mapping[str, object] | None = None) -> None:
         if not isinstance(method, str):
             raise TypeError(f"method must be a name, with its fields in options, so that JSON can hold it: {method!r}")
-        self.level = as_integer("level", level, 1, 9)
+        self.level = check_integer("level", level, 1, 9)
         self.method = method
         self.options = dict(options or {})
         self._method = dataclasses.replace(choose_codec(method, level).options, **self.options)

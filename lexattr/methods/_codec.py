@@ -2,8 +2,10 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
+from numbers import Integral, Real
 from typing import TYPE_CHECKING, ClassVar, Generic, NamedTuple, TypeVar
 
+from lexattr._errors import check_integer
 from lexattr._support.limits import BLOCK_SIZE
 
 if TYPE_CHECKING:
@@ -14,6 +16,20 @@ class Method:
     """The base of the frozen dataclasses that hold each method's options."""
 
     __slots__ = ()
+
+    def _settle_integer(self, name: str, lowest: int, highest: int | None = None) -> None:
+        """Check an option, and keep it as a plain int."""
+        object.__setattr__(self, name, check_integer(name, getattr(self, name), lowest, highest))
+
+    def _settle_bits(self, name: str, wanted: str, highest: float) -> None:
+        """Check an option that need not be whole, and keep it as a plain int or float."""
+        value = getattr(self, name)
+        if isinstance(value, bool) or not isinstance(value, Real):
+            raise TypeError(f"{name} must be {wanted}, not {value!r}")
+        value = int(value) if isinstance(value, Integral) else float(value)
+        if not 0 <= value <= highest:
+            raise ValueError(f"{name} must be {wanted}, not {value!r}")
+        object.__setattr__(self, name, value)
 
 
 Options = TypeVar("Options", bound=Method)

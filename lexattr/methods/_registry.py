@@ -3,7 +3,7 @@
 import importlib
 from typing import Any
 
-from lexattr._errors import LexattrError, as_integer, check_choice
+from lexattr._errors import LexattrError, check_choice, check_integer
 from lexattr.methods._codec import Codec, Method
 
 # The module lexattr.methods._<name> holds each one's class, as CODEC. Numbers run to 15 and are never reused.
@@ -24,7 +24,7 @@ def _codec_type(name: str) -> type[Codec[Any]]:
 
 def choose_codec(method: str | Method, level: int = 6) -> Codec[Any]:
     """Return the codec for a caller's `method` and `level` arguments."""
-    level = as_integer("level", level, 1, 9)
+    level = check_integer("level", level, 1, 9)
     if isinstance(method, str):
         check_choice("method", method, NUMBERS)
         codec_type = _codec_type(method)

@@ -1,8 +1,6 @@
 """`lexattr link`, and the reading and scoring of treebanks behind `--score`."""
 
-import io
 import shlex
-import sys
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -11,7 +9,6 @@ import pytest
 from helpers import prose, records
 
 import lexattr
-from lexattr._commands.lexattr.main import main
 from lexattr._linking.evaluation import Score
 from lexattr._linking.treebank import read_treebank
 
@@ -45,17 +42,8 @@ def folder(tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def link(capsys, monkeypatch):
-    """Returns the command's output. If it is to fail, returns its message."""
-
-    def link(arguments, stdin="", status=0):
-        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(stdin.encode())))
-        code = main(["link", *shlex.split(arguments)])
-        output, message = capsys.readouterr()
-        assert (code, bool(message)) == (status, bool(status)), message
-        return message or output
-
-    return link
+def link(run):
+    return lambda arguments, *more, **options: run(f"link {arguments}", *more, **options)
 
 
 @pytest.mark.parametrize("preset", ["syntax", "paper"])

@@ -4,7 +4,6 @@ import io
 import json
 import os
 import re
-import shlex
 import subprocess
 import sys
 from html.parser import HTMLParser
@@ -38,23 +37,6 @@ def folder(tmp_path, monkeypatch):
     write("hostile.txt", [HOSTILE])
     MODEL.save("model")
     CLASSIFIER.save("classifier")
-
-
-@pytest.fixture
-def run(capsys, monkeypatch):
-    """Returns a command's output. If it is to fail with `status`, returns its message."""
-
-    def run(command, stdin=b"", status=0):
-        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(stdin)))
-        try:
-            code = main(shlex.split(command))
-        except SystemExit as stop:
-            code = stop.code
-        output, message = capsys.readouterr()
-        assert (code, bool(message)) == (status, bool(status)), message
-        return message or output
-
-    return run
 
 
 def start(*arguments, **options):

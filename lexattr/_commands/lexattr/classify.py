@@ -3,10 +3,10 @@
 import argparse
 
 from lexattr._commands.lexattr.named_files import load_as
-from lexattr._commands.lexattr.samples import add_sample_arguments, list_files, read_samples
+from lexattr._commands.lexattr.samples import add_format_argument, add_sample_arguments, list_files, read_samples
 from lexattr._commands.lexattr.text_input import STANDARD_INPUT
-from lexattr._commands.text_output import add_format_argument, json_line, visible
 from lexattr._models.classifier import Classifier
+from lexattr._support.escapes import json_line, visible
 
 HELP = "Give each text the label whose model needs the fewest bits for it."
 

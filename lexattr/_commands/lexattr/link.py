@@ -22,8 +22,8 @@ from lexattr._commands.lexattr.text_input import (
     read_lines,
     reading_progress,
 )
-from lexattr._commands.text_output import json_line, visible
 from lexattr._support.atomic import atomic_write
+from lexattr._support.escapes import json_line, visible
 
 # The linker is imported late, so that `lexattr --help` does not wait for numpy.
 if TYPE_CHECKING:

@@ -13,8 +13,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 import lexattr
-from lexattr._commands.text_output import visible
 from lexattr._errors import LexattrError
+from lexattr._support.escapes import visible
 
 _SUBCOMMANDS = ("train", "score", "classify", "explain", "link")
 

@@ -48,6 +48,10 @@ def add_sample_arguments(parser: argparse.ArgumentParser) -> None:
     add_encoding_argument(parser)
 
 
+def add_format_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--format", choices=("table", "jsonl"), default="table", help="a table, or JSON Lines")
+
+
 def list_files(paths: Iterable[str]) -> list[str]:
     """Replace each folder by the files under it that are not hidden, in an order that is the same everywhere."""
     files = []

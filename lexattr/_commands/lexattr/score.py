@@ -5,10 +5,16 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from lexattr._commands.lexattr.named_files import load_as
-from lexattr._commands.lexattr.samples import Sample, add_sample_arguments, list_files, read_samples
+from lexattr._commands.lexattr.samples import (
+    Sample,
+    add_format_argument,
+    add_sample_arguments,
+    list_files,
+    read_samples,
+)
 from lexattr._commands.lexattr.text_input import STANDARD_INPUT
-from lexattr._commands.text_output import add_format_argument, json_line, visible
 from lexattr._models.model import Model
+from lexattr._support.escapes import json_line, visible
 
 HELP = "Measure how many bits a model needs for each text."
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby
 from typing import NamedTuple
 
-from lexattr._commands.text_output import json_line, visible
+from lexattr._support.escapes import json_line, visible
 
 # Bits a byte, so that one scale serves words and characters, in any script. Each step starts a darker shade.
 _STEPS = (1, 2, 3, 5, 8)

@@ -8,11 +8,11 @@ from pathlib import Path
 from lexattr._commands.lexattr.named_files import check_output
 from lexattr._commands.lexattr.samples import add_sample_arguments, list_files, read_samples
 from lexattr._commands.lexattr.text_input import STANDARD_INPUT, Progress, reading_progress
-from lexattr._commands.text_output import visible
 from lexattr._models.classifier import Classifier
 from lexattr._models.model import Model
 from lexattr._models.training import train
 from lexattr._support.atomic import atomic_write
+from lexattr._support.escapes import visible
 from lexattr.methods._registry import NUMBERS
 
 HELP = "Train a model or a classifier on sample texts."

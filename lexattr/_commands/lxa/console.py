@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
-from lexattr._commands.text_output import visible
+from lexattr._support.escapes import visible
 
 SUCCESS, ERROR, WARNING = 0, 1, 2
 
@@ -31,15 +31,14 @@ class Console:
 
     def error(self, message: str) -> None:
         self.status = ERROR
-        self._say(f"lxa: {message}")
+        self.note(message, always=True)
 
     def warn(self, message: str, always: bool = False) -> None:
         self.status = self.status or WARNING
-        if always or self.verbosity >= 0:
-            self._say(f"lxa: {message}")
+        self.note(message, always)
 
-    def note(self, message: str) -> None:
-        if self.verbosity >= 0:
+    def note(self, message: str, always: bool = False) -> None:
+        if always or self.verbosity >= 0:
             self._say(f"lxa: {message}")
 
     def detail(self, message: str) -> None:

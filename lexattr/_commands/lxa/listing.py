@@ -5,9 +5,9 @@ from typing import BinaryIO
 
 from lexattr._commands.lxa.console import blaming, saving
 from lexattr._commands.lxa.files import SUFFIX, has_suffix, open_standard_output
-from lexattr._commands.text_output import visible
 from lexattr._frames.scanner import Scanner
 from lexattr._support.binary import write_all
+from lexattr._support.escapes import visible
 from lexattr.methods._registry import NUMBERS
 
 _METHOD_NAMES = {number: name for name, number in NUMBERS.items()}

@@ -1,11 +1,12 @@
 """The `attraction` method: Bach and Witten's lexical attraction, made lossless."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
 from lexattr import _backend
-from lexattr._errors import LexattrError, check_choice, check_integer
+from lexattr._errors import LexattrError, check_choice
 from lexattr.methods._attraction.links import MAX_PAIRS, MAX_PASSES, Linking
 from lexattr.methods._attraction.model import AttractionPredictor
 from lexattr.methods._attraction.text import TextModel, decoding_memory
@@ -39,14 +40,11 @@ class Attraction(Method):
 
     def __post_init__(self) -> None:
         check_choice("linker", self.linker, ("exact", "greedy"))
-        if isinstance(self.penalty, bool) or not isinstance(self.penalty, int | float):
-            raise TypeError(f"penalty must be a number of bits, 0 or more, not {self.penalty!r}")
-        if not self.penalty >= 0:
-            raise ValueError(f"penalty must be 0 or more, not {self.penalty}")
+        self._settle_bits("penalty", "0 or more bits", math.inf)
         if self.max_links is not None:
-            check_integer("max_links", self.max_links, 2)
+            self._settle_integer("max_links", 2)
         check_choice("counting", self.counting, ("adaptive", "all"))
-        check_integer("passes", self.passes, 1, MAX_PASSES)
+        self._settle_integer("passes", 1, MAX_PASSES)
         check_choice("unigrams", self.unigrams, _UNIGRAMS)
 
 

@@ -6,7 +6,7 @@ from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING, Literal
 
 from lexattr import _backend
-from lexattr._errors import LexattrError, check_choice, check_integer
+from lexattr._errors import LexattrError, check_choice
 from lexattr.methods._codec import BlockReport, Codec, Method, Predictor
 
 if TYPE_CHECKING:
@@ -53,14 +53,13 @@ class Extension(Method):
     symbols: Literal["any", "seen", "all"] = "any"
 
     def __post_init__(self) -> None:
-        check_integer("max_order", self.max_order, 0, _backend.extension.tree.MAX_ORDER)
-        check_integer("min_count", self.min_count, 0, _backend.extension.tree.MAX_COUNT)
-        if self.cost != "mdl":
-            complaint = f"cost must be 'mdl' or a number of bits from 0 to {_MAX_COST}, not {self.cost!r}"
-            if isinstance(self.cost, bool) or not isinstance(self.cost, int | float | str):
-                raise TypeError(complaint)
-            if isinstance(self.cost, str) or not 0 <= self.cost <= _MAX_COST:
-                raise ValueError(complaint)
+        self._settle_integer("max_order", 0, _backend.extension.tree.MAX_ORDER)
+        self._settle_integer("min_count", 0, _backend.extension.tree.MAX_COUNT)
+        costs = f"'mdl' or a number of bits from 0 to {_MAX_COST}"
+        if not isinstance(self.cost, str):
+            self._settle_bits("cost", costs, _MAX_COST)
+        elif self.cost != "mdl":
+            raise ValueError(f"cost must be {costs}, not {self.cost!r}")
         check_choice("estimator", self.estimator, _ESTIMATORS)
         check_choice("symbols", self.symbols, _CHOICES)
 

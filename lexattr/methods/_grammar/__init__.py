@@ -40,11 +40,11 @@ class Grammar(Method):
     unit: Literal["byte", "char"] = "byte"
 
     def __post_init__(self) -> None:
-        check_integer("n", self.n, 2, 3)
-        check_integer("rules", self.rules, 1, MAX_RULES)
-        check_integer("passes", self.passes, 1, MAX_PASSES)
+        self._settle_integer("n", 2, 3)
+        self._settle_integer("rules", 1, MAX_RULES)
+        self._settle_integer("passes", 1, MAX_PASSES)
         check_integer("rules times passes", self.rules * self.passes, 1, MAX_RULES)
-        check_integer("order", self.order, 0, MAX_ORDER)
+        self._settle_integer("order", 0, MAX_ORDER)
         check_choice("unit", self.unit, ("byte", "char"))
 
 

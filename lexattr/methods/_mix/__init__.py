@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from lexattr._errors import LexattrError, check_integer
+from lexattr._errors import LexattrError
 from lexattr._text import encodings
 from lexattr.methods._codec import BlockReport, Codec, Method, Predictor
 from lexattr.methods._mix import blocks, trained
@@ -20,7 +20,7 @@ class Mix(Method):
 
     def __post_init__(self) -> None:
         if self.level is not None:
-            check_integer("level", self.level, 1, 9)
+            self._settle_integer("level", 1, 9)
 
 
 class MixCodec(Codec[Mix]):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from lexattr import _backend
-from lexattr._errors import LexattrError, check_choice, check_integer
+from lexattr._errors import LexattrError, check_choice
 from lexattr.methods._codec import BlockReport, Codec, Method, Predictor
 from lexattr.methods._ppm.text import MAX_ORDER, Spelling, TextCoder, TextPredictor
 
@@ -25,7 +25,7 @@ class PPM(Method):
     unit: Literal["byte", "char"] = "byte"
 
     def __post_init__(self) -> None:
-        check_integer("order", self.order, 0, MAX_ORDER)
+        self._settle_integer("order", 0, MAX_ORDER)
         check_choice("escape", self.escape, ("C", "D"))
         check_choice("unit", self.unit, ("byte", "char"))
 
