@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from hypothesis import strategies as st
 
 from lexattr import _backend
+from lexattr.methods import Extension
 
 BACKENDS = ("compiled", "reference")
 METHODS = ("mix", "ppm", "grammar", "extension", "attraction")
@@ -61,4 +62,13 @@ texts = st.one_of(
     st.builds(prose, st.integers(0, 1200), st.integers(0, 99)),
     st.text(max_size=60).map(str.encode),
     st.binary(max_size=120),
+)
+
+extension_options = st.builds(
+    Extension,
+    max_order=st.integers(0, 5),
+    min_count=st.sampled_from([0, 1, 3, 8]),
+    cost=st.sampled_from(["mdl", "mdl", 0.5, 2, 30]),
+    estimator=st.sampled_from(["C", "mixture"]),
+    symbols=st.sampled_from(["any", "any", "seen", "all"]),
 )

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from array import array
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 from lexattr import _backend
 from lexattr._linking.sentences import Indices, Piece, stream_sentences
 from lexattr._linking.words import is_punctuation, normal_form
+from lexattr._support.losses import warn_of_loss
 
 if TYPE_CHECKING:
     from lexattr._core.attraction.pairs import PairCounts
@@ -41,6 +43,8 @@ class Counts:
         self.numbers = {"": BOUNDARY}
         self.pairs: PairCounts = _backend.attraction.pairs.PairCounts(max_pairs)
         self.neighbours: PairCounts = _backend.attraction.pairs.PairCounts(max_pairs // 2)
+        self._refused_words = 0
+        self._may_have_forgotten = False
 
     def look_up(self, word: str) -> int:
         """An unknown word gets a number that has no counts."""
@@ -49,12 +53,15 @@ class Counts:
     def read(self, pieces: Iterable[Piece]) -> None:
         for forms, words, _, ends in stream_sentences(pieces):
             terms = np.fromiter(map(self._number_of_form, forms), np.uint32, len(forms))[words]
-            if self.preset == "paper":
-                _backend.attraction.planar.Resolver(exact=False).acquire(
-                    self.pairs, self.pairs, as_array(terms), _pieces(ends)
-                )
-            elif len(terms):
-                self._count_for_syntax(terms, ends)
+            with self._watching_room():
+                self._count(terms, ends)
+
+    def _count(self, terms: NDArray[np.uint32], ends: Indices) -> None:
+        if self.preset == "paper":
+            resolver = _backend.attraction.planar.Resolver(exact=False)
+            resolver.acquire(self.pairs, self.pairs, as_array(terms), _pieces(ends))
+        elif len(terms):
+            self._count_for_syntax(terms, ends)
 
     def _count_for_syntax(self, terms: NDArray[np.uint32], ends: Indices) -> None:
         is_word = terms != BOUNDARY
@@ -70,8 +77,11 @@ class Counts:
 
     def _number(self, word: str) -> int:
         # A line feed parts the words of a saved linker.
-        if len(self.numbers) < MAX_WORDS and len(word) <= LONGEST_WORD and "\n" not in word:
+        if len(word) > LONGEST_WORD or "\n" in word:
+            return BOUNDARY
+        if len(self.numbers) < MAX_WORDS:
             return self.numbers.setdefault(word, len(self.numbers))
+        self._refused_words += word not in self.numbers
         return self.numbers.get(word, BOUNDARY)
 
     def add(self, other: Counts) -> None:
@@ -81,7 +91,30 @@ class Counts:
             entries[:, :2] = numbers[entries[:, :2]]
             renumbered = np.zeros((numbers[: len(totals)].max() + 1 if len(totals) else 0, 2), np.uint64)
             np.add.at(renumbered, numbers[: len(totals)], totals)
+            self._may_have_forgotten |= len(mine) + len(entries) > mine.capacity
             mine.absorb(as_array(entries), array("Q", renumbered.tobytes()))
+
+    @contextmanager
+    def _watching_room(self) -> Iterator[None]:
+        """Only reading a whole table shows what it forgot, so note whether it can have been full at all."""
+        limits = [(table, table.total + table.capacity - len(table)) for table in (self.pairs, self.neighbours)]
+        yield
+        self._may_have_forgotten |= any(table.total > limit for table, limit in limits)
+
+    def warn_of_losses(self) -> None:
+        if self._refused_words:
+            warn_of_loss(
+                f"a linker learns its first {MAX_WORDS - 1:,} distinct words, so it left out later ones "
+                f"{self._refused_words:,} times or more; shuffle the texts, so that the first are like the rest"
+            )
+        if self._may_have_forgotten:
+            both = self.pairs, self.neighbours
+            total = sum(table.total for table in both)
+            if forgotten := total - sum(int(tables(table)[0][:, 2].sum(dtype=np.uint64)) for table in both):
+                warn_of_loss(
+                    f"the linker reached max_pairs, {self.max_pairs:,}, so it forgot its rarest pairs: "
+                    f"{forgotten:,} of the {total:,} that it counted"
+                )
 
 
 def one_bit() -> int:

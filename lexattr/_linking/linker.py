@@ -72,6 +72,7 @@ class Linker(Saved):
         check_choice("preset", preset, PRESETS)
         counts = Counts(preset, check_integer("max_pairs", max_pairs, FEWEST_PAIRS, MOST_PAIRS))
         counts.read(_separated(texts))
+        counts.warn_of_losses()
         return cls(counts)
 
     def learn(self, texts: Iterable[str | Sequence[str]]) -> Linker:
@@ -81,6 +82,7 @@ class Linker(Saved):
     def _learn_stream(self, pieces: Iterable[Piece]) -> Linker:
         counts = self._sum([])
         counts.read(pieces)
+        counts.warn_of_losses()
         return Linker(counts)
 
     def merge(self, *others: Linker) -> Linker:
@@ -90,7 +92,9 @@ class Linker(Saved):
                 raise TypeError(f"a Linker merges only with another, not with {type(other).__name__}")
             if other.preset != self.preset:
                 raise ValueError(f"a {self.preset!r} linker cannot merge with a {other.preset!r} linker")
-        return Linker(self._sum(others))
+        counts = self._sum(others)
+        counts.warn_of_losses()
+        return Linker(counts)
 
     def _sum(self, others: Sequence[Linker]) -> Counts:
         counts = Counts(self.preset, max(linker._counts.max_pairs for linker in (self, *others)))

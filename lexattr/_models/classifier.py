@@ -9,6 +9,7 @@ from lexattr._models import modelfile
 from lexattr._models.model import Model, Text, text_bytes
 from lexattr._models.saved import Saved
 from lexattr._models.training import check_samples, restore_model, train
+from lexattr._support.losses import losses_of
 from lexattr._support.public import public
 from lexattr.methods._codec import Method
 from lexattr.methods._registry import choose_codec
@@ -48,7 +49,8 @@ class Classifier(Saved):
         models = {}
         for label, texts in samples.items():
             try:
-                models[label] = train(texts, method=method, level=level)
+                with losses_of(f"label {label!r}"):
+                    models[label] = train(texts, method=method, level=level)
             except ValueError as error:
                 if type(error) is not ValueError:
                     raise
@@ -84,7 +86,7 @@ class Classifier(Saved):
     def _body(self) -> bytes:
         parts = []
         for label, model in self._models.items():
-            name, body = label.encode(), model._body()
+            name, body = text_bytes(label), model._body()
             parts += [_ENTRY.pack(len(name), len(body)), name, body]
         return b"".join(parts)
 
@@ -109,7 +111,7 @@ def _entries(body: bytes) -> Iterator[tuple[str, bytes]]:
         if end > len(body):
             raise modelfile.damaged("a label is cut short")
         try:
-            label = body[start:middle].decode()
+            label = body[start:middle].decode(errors="surrogatepass")
         except UnicodeDecodeError:
             raise modelfile.damaged("a label is not UTF-8") from None
         if label in seen:
@@ -126,7 +128,3 @@ def _check_labels(mapping: object, name: str) -> None:
     for label in mapping:
         if not isinstance(label, str):
             raise TypeError(f"a label must be str, not {label!r}")
-        try:
-            label.encode()
-        except UnicodeEncodeError:
-            raise ValueError(f"the label {label!r} is not valid Unicode, so it could not be saved") from None

@@ -32,7 +32,7 @@ _MOST_EXPANSION = 1 << 10
 class Model(Saved, Trained):
     """What a method learned from samples. Made by `train` or `load`; immutable, and safe to share between threads.
 
-    Wherever it takes text, a `str` stands for its UTF-8 bytes.
+    Wherever it takes text, a `str` stands for its UTF-8 bytes, with lone surrogates as "surrogatepass" writes them.
     """
 
     __slots__ = ("_coder_type", "_header", "_predictor")
@@ -120,7 +120,7 @@ class Model(Saved, Trained):
         data = text_bytes(text)
         pieces = _cut(data, self._predictor.message_costs(data), whole_characters=isinstance(text, str))
         if isinstance(text, str):
-            return [(piece.decode(), bits) for piece, bits in pieces]
+            return [(piece.decode(errors="surrogatepass"), bits) for piece, bits in pieces]
         return list(pieces)
 
     def __eq__(self, other: object) -> bool:
@@ -156,7 +156,8 @@ class Model(Saved, Trained):
 
 def text_bytes(text: Text, name: str = "text") -> bytes:
     if isinstance(text, str):
-        return text.encode()
+        # JSON that was cut inside an emoji decodes to half of a surrogate pair.
+        return text.encode("utf-8", "surrogatepass")
     if not isinstance(text, bytes) and getattr(getattr(text, "dtype", None), "kind", None) in ("O", "S", "U"):
         raise TypeError(f"{name} must be one text, not an array of them; pass its items one at a time")
     # A numpy number is a buffer too, and a missing value in a column of texts is one.

@@ -64,6 +64,7 @@ def test_each_link_carries_its_words_attraction(preset):
 
 
 @given(texts, st.sampled_from(PRESETS), st.sampled_from([16, 1000]))
+@pytest.mark.filterwarnings("ignore:the linker reached max_pairs")
 def test_both_back_ends_learn_the_same_and_link_any_text_into_trees(data, preset, max_pairs):
     text = data.decode(errors="surrogateescape")
 
@@ -148,14 +149,25 @@ def test_no_pair_runs_from_one_text_into_the_next():
 
 def test_a_full_linker_keeps_its_commonest_pairs():
     noise = [f"a{n} b{n}" for n in range(500)]
-    linker = Linker.train(["salt water"] * 20 + noise, max_pairs=64)
+    with pytest.warns(UserWarning, match="reached max_pairs, 64, so it forgot .* of the 2,080 that it counted"):
+        linker = Linker.train(["salt water"] * 20 + noise, max_pairs=64)
     assert len(linker._counts.pairs) <= 64
     assert linker.attraction("salt", "water") == Linker.train(["salt water"] * 20 + noise).attraction("salt", "water")
 
 
+@pytest.mark.filterwarnings("error")
+def test_only_a_linker_that_forgets_warns():
+    shards = [Linker.train([f"a{shard} b{n}" for n in range(12)] * 50, max_pairs=64) for shard in range(9)]
+    with pytest.warns(UserWarning, match="reached max_pairs"):
+        shards[0].merge(*shards[1:])
+
+
 def test_a_full_vocabulary_takes_no_more_words(monkeypatch):
     monkeypatch.setattr(counts, "MAX_WORDS", 3)
-    linker = Linker.train(["salt water"] * 5).merge(Linker.train(["fresh bread"] * 5)).learn(["hot tea"] * 5)
+    linker, other = Linker.train(["salt water"] * 5), Linker.train(["fresh bread"] * 5)
+    for more in (lambda linker: linker.merge(other), lambda linker: linker.learn(["hot tea"] * 5)):
+        with pytest.warns(UserWarning, match="first 2 distinct words, so it left out later ones 2 times"):
+            linker = more(linker)
     assert list(linker._counts.numbers) == ["", "salt", "water"]
     assert linker.attraction("fresh", "bread") == 0
 

@@ -3,7 +3,7 @@
 import random
 
 import pytest
-from helpers import on_both_backends, prose, texts
+from helpers import extension_options, on_both_backends, prose, texts
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -12,17 +12,8 @@ from lexattr import LexattrError
 from lexattr.methods import Extension
 from lexattr.methods._extension import CODEC
 
-options = st.builds(
-    Extension,
-    max_order=st.integers(0, 5),
-    min_count=st.sampled_from([0, 1, 3, 8]),
-    cost=st.sampled_from(["mdl", "mdl", 0.5, 2, 30]),
-    estimator=st.sampled_from(["C", "mixture"]),
-    symbols=st.sampled_from(["any", "any", "seen", "all"]),
-)
 
-
-@given(texts.filter(len), options)
+@given(texts.filter(len), extension_options)
 def test_back_ends_write_and_read_the_same_payload(text, options):
     payload, _, bits = on_both_backends(lambda: CODEC(options).analyze(text))
     if bits:

@@ -11,7 +11,7 @@ from stream_helpers import THOROUGH
 
 import lexattr
 from lexattr import LexattrError, _backend
-from lexattr.methods import PPM, Grammar, _grammar
+from lexattr.methods import PPM, Grammar
 from lexattr.methods._ppm import text as ppm_text
 from lexattr.methods._registry import choose_codec
 
@@ -100,6 +100,7 @@ def test_every_short_length_round_trips(method):
 
 
 @pytest.mark.parametrize("method", SOME_METHODS)
+@pytest.mark.filterwarnings("ignore:the PPM tables were full")
 def test_blocks_and_training_survive_full_memory(method, monkeypatch):
     codec, text = choose_codec(method), prose(1200, seed=1)
     roomy, whole = codec.encode(text), codec.train(SAMPLES)
@@ -155,14 +156,6 @@ def test_threads_share_a_model(method):
 
     with ThreadPoolExecutor(4) as pool:
         assert list(pool.map(use, messages)) == list(map(use, messages))
-
-
-def test_a_trained_grammar_comes_from_the_first_samples_and_the_tables_from_all(monkeypatch):
-    monkeypatch.setattr(_grammar, "BLOCK_SIZE", 6)
-    trained = choose_codec(Grammar(rules=1)).train(iter([b"ababab" + b"xy" * 9, b"qqq"]))
-    ends, costs = zip(*trained.message_costs(b"abxyqz"), strict=True)
-    assert ends == (2, 3, 4, 5, 6, 6)
-    assert costs[3] < 8 < costs[4]
 
 
 @pytest.mark.parametrize("method", [PPM(2), Grammar(order=2)])

@@ -76,7 +76,6 @@ def test_a_malformed_body_is_refused_despite_good_checksums():
         ([("a", ["text"])], TypeError, "must be a mapping"),
         ({}, ValueError, "at least one label"),
         ({1: ["text"]}, TypeError, "a label must be str, not 1"),
-        ({"\udcff": ["text"]}, ValueError, "not valid Unicode"),
         ({"a": ["text"], "b": "text"}, TypeError, "the samples of label 'b' must be an iterable of texts"),
         ({"a": ["text"], "b": []}, ValueError, "label 'b': there are no samples"),
     ],

@@ -5,11 +5,10 @@ import pickle
 from collections import Counter, defaultdict
 
 import pytest
-from helpers import on_both_backends, prose, texts
+from helpers import extension_options, on_both_backends, prose, texts
 from hypothesis import given
 from hypothesis import strategies as st
 from stream_helpers import THOROUGH
-from test_extension import options
 
 import lexattr
 from lexattr import LexattrError, _backend
@@ -127,7 +126,7 @@ def test_training_does_what_the_paper_says(options):
         assert {symbol: actual[symbol] for symbol in expected} == pytest.approx(expected, rel=1e-4, abs=2e-7)
 
 
-@given(samples, options, histories)
+@given(samples, extension_options, histories)
 def test_every_distribution_sums_to_one(samples, options, history):
     model = lexattr.train(samples, method=options)
     tree, total = model._predictor.tree, _backend.extension.tree.TOTAL
@@ -142,7 +141,7 @@ def test_every_distribution_sums_to_one(samples, options, history):
     assert sum(distribution.values()) == pytest.approx(1)
 
 
-@given(samples, options, histories)
+@given(samples, extension_options, histories)
 def test_back_ends_train_the_same_model(samples, options, message):
     def use():
         trained = lexattr.train(samples, method=options)
@@ -154,7 +153,7 @@ def test_back_ends_train_the_same_model(samples, options, message):
     on_both_backends(use)
 
 
-@given(samples, options)
+@given(samples, extension_options)
 def test_the_text_part_is_the_cost_of_the_training_text(samples, options):
     model = lexattr.train(samples, method=options)
     assert model.description_length()["text"] == pytest.approx(sum(map(model.bits, samples)), rel=1e-3, abs=0.02)

@@ -236,7 +236,6 @@ def test_an_error_in_the_samples_reaches_the_caller(method):
         (["a", None], TypeError, "a sample must be str or a bytes-like object, not NoneType"),
         (["a", np.float64("nan")], TypeError, "not float64"),
         (iter([]), ValueError, "no samples"),
-        (["\ud800"], ValueError, "surrogates"),
     ],
 )
 def test_bad_samples(samples, error, message):

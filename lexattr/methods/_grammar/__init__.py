@@ -3,14 +3,13 @@
 from array import array
 from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import chain
 from typing import TYPE_CHECKING, Literal
 
 from lexattr import _backend
 from lexattr._errors import LexattrError, check_choice, check_integer
-from lexattr._support.limits import BLOCK_SIZE
 from lexattr.methods._codec import BlockReport, Codec, Method, Predictor
 from lexattr.methods._grammar.rules import MAX_PASSES, MAX_RULES, RULE_MEMORY, Rules, read_rule_counts
+from lexattr.methods._grammar.spool import spooled
 from lexattr.methods._ppm.text import MAX_ORDER, Spelling, TextCoder, TextPredictor
 
 if TYPE_CHECKING:
@@ -102,17 +101,10 @@ class GrammarCodec(Codec[Grammar]):
         return RULE_MEMORY + self._text_coder(Spelling(self.options.unit)).memory(size)
 
     def train(self, samples: Iterable[bytes]) -> Predictor:
-        """The grammar comes from the first block's worth of samples, which alone are held in memory."""
-        samples = iter(samples)
-        head, text = [], bytearray()
-        for sample in samples:
-            head.append(sample)
+        with spooled(samples) as (share, all_samples):
             # No rule holds a line end, so none spans two samples.
-            text += sample[: BLOCK_SIZE - len(text)] + b"\n"
-            if len(text) >= BLOCK_SIZE:
-                break
-        rules = self._learn(bytes(text))[0]
-        return GrammarPredictor(rules, self.options.order, chain(head, samples))
+            rules = self._learn(b"".join(sample + b"\n" for sample in share))[0]
+            return GrammarPredictor(rules, self.options.order, all_samples)
 
     def restore(self, state: bytes) -> Predictor:
         decoder, tables = _split_state(state)

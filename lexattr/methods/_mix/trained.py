@@ -13,6 +13,7 @@ from lexattr.methods._codec import Predictor
 from lexattr.methods._mix import blocks, parts, survey, word_layout
 from lexattr.methods._mix.design import Part, Recipe
 from lexattr.methods._mix.word_layout import BUCKETS, Census
+from lexattr.methods._reservoir import Reservoir
 
 if TYPE_CHECKING:
     from lexattr._core.common.rangecoder import RangeCoder
@@ -20,7 +21,6 @@ if TYPE_CHECKING:
 
 # The most bytes of samples that training learns from, counting a little more for each sample.
 TRAINING_BUDGET = 1 << 24
-_SAMPLE_OVERHEAD = 8
 _LONGEST_SAMPLE = 1 << 20
 _ROOMY = 1 << 14
 _CROWDING = 4
@@ -94,7 +94,7 @@ class MixPredictor(Predictor):
 
 def train(samples: Iterable[bytes], recipe: Recipe) -> bytes:
     """Return the state of a model that has read the samples."""
-    pieces = _interleaved(_within_budget(samples))
+    pieces = _interleaved(_pieces(samples))
     separators = survey.choose_separators(b"\0".join(pieces[:: len(pieces) // 2000 + 1])[:_LONGEST_SAMPLE])
     text = _backend.mix.tokens.Text(pieces, separators)
     clusters, singles = word_layout.class_counts(text.token_count, recipe)
@@ -136,23 +136,14 @@ def memory(state: bytes, recipe: Recipe) -> int:
     return tables * 3 // 2 + 32 * (ends[5] - ends[1]) + len(state)
 
 
-def _within_budget(samples: Iterable[bytes]) -> list[bytes]:
-    """Keep every sample, or every second, fourth and so on, whichever first fits the budget."""
-    pieces = (
+def _pieces(samples: Iterable[bytes]) -> list[bytes]:
+    reservoir = Reservoir(TRAINING_BUDGET, samples)
+    reservoir.warn_if_full("the mix method")
+    return [
         sample[start : start + _LONGEST_SAMPLE]
-        for sample in samples
+        for sample in reservoir.in_order()
         for start in range(0, len(sample) or 1, _LONGEST_SAMPLE)
-    )
-    kept: list[bytes] = []
-    size, stride = 0, 1
-    for index, piece in enumerate(pieces):
-        if index % stride == 0:
-            kept.append(piece)
-            size += len(piece) + _SAMPLE_OVERHEAD
-        while size > TRAINING_BUDGET:
-            kept, stride = kept[::2], 2 * stride
-            size = sum(map(len, kept)) + len(kept) * _SAMPLE_OVERHEAD
-    return kept
+    ]
 
 
 def _interleaved(pieces: list[bytes]) -> list[bytes]:

@@ -10,7 +10,9 @@ from typing import TYPE_CHECKING
 
 from lexattr import _backend
 from lexattr._errors import LexattrError
+from lexattr._support.losses import warn_of_loss
 from lexattr.methods._codec import BlockReport, Predictor
+from lexattr.methods._reservoir import Reservoir
 
 if TYPE_CHECKING:
     from lexattr._core.common.rangecoder import RangeCoder
@@ -20,6 +22,10 @@ MAX_ORDER = 16
 # Both are part of the format. Training stops at half, so that a block has room to learn.
 BLOCK_MEMORY = 1 << 28
 TRAINING_MEMORY = BLOCK_MEMORY // 2
+# How many bytes of samples are held, in case they do not all fit in the tables.
+RESERVE = 1 << 26
+# Tables with less room than this take hardly another context.
+_LEAST_ROOM = 64
 
 # An entry takes two cells for the context that it starts, and under seven of tables, outgrown ones included.
 _MOST_BYTES_AN_ENTRY = 16 * (2 + 7)
@@ -108,16 +114,15 @@ class TextPredictor(Predictor):
         """The source is the samples to learn, or the `dump` of tables that learned them."""
         self._spelling = spelling
         self._end: int = spelling.alphabet
-        memory = _stated_memory(source) if isinstance(source, bytes) else TRAINING_MEMORY
-        self._model: ContextModel = _backend.ppm.model.ContextModel(
-            self._end + 1, order, escape, memory=memory, restart=False
-        )
+        self._order, self._escape = order, escape
         if isinstance(source, bytes):
+            memory = _stated_memory(source)
+            self._model = self._empty_tables(memory)
             self._model.load(source[_SIZE_BYTES:])
             if self._model.memory_used != memory:
                 raise LexattrError("the PPM tables are smaller than they claim")
         else:
-            self._learn(source)
+            self._train(source)
         self._blocks = TextCoder(spelling, order, escape, self._model)
 
     @staticmethod
@@ -125,12 +130,40 @@ class TextPredictor(Predictor):
         """Return the most bytes that loading a `dump` allocates."""
         return _loading_memory(_stated_memory(state)) + len(state)
 
-    def _learn(self, samples: Iterable[bytes]) -> None:
+    def _empty_tables(self, memory: int) -> ContextModel:
+        tables: ContextModel = _backend.ppm.model.ContextModel(
+            self._end + 1, self._order, self._escape, memory=memory, restart=False
+        )
+        return tables
+
+    def _is_full(self) -> bool:
+        return self._model.memory_used + _LEAST_ROOM > TRAINING_MEMORY
+
+    def _learn(self, sample: bytes) -> None:
+        symbols = self._spelling.to_symbols(sample)
+        symbols.append(self._end)
+        self._model.begin_after(self._end)
+        self._model.learn(symbols)
+
+    def _train(self, samples: Iterable[bytes]) -> None:
+        self._model, reservoir = self._empty_tables(TRAINING_MEMORY), Reservoir(RESERVE)
         for sample in samples:
-            symbols = self._spelling.to_symbols(sample)
-            symbols.append(self._end)
-            self._model.begin_after(self._end)
-            self._model.learn(symbols)
+            reservoir.add(sample)
+            if not self._is_full():
+                self._learn(sample)
+        if self._is_full():
+            # Full tables know only the contexts of the first samples, so start again with samples from all over.
+            self._model = self._empty_tables(TRAINING_MEMORY)
+            roomy = 0
+            for piece in reservoir.shuffled():
+                roomy += 0 if self._is_full() else len(piece)
+                self._learn(piece)
+            reservoir.warn_if_full("PPM that has filled its tables")
+            if self._is_full():
+                warn_of_loss(
+                    f"the PPM tables were full after {roomy:,} bytes, drawn at random, so the other samples added no "
+                    "contexts; a lower order needs less room"
+                )
         # Give back the unused budget, which some systems count against a process.
         self._model = self._model.copy(self._model.memory_used)
 
