@@ -1,6 +1,6 @@
 """The code lengths that Ristad and Thomas give an extension model in their section 2.3.
 
-They are formulas, in floating point, and decide nothing. The compressor's real code is in `extension_description`.
+They are formulas, in floating point, and decide nothing. The compressor's real code is in `extension.description`.
 """
 
 import math
@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, NamedTuple
 from lexattr import _backend
 
 if TYPE_CHECKING:
-    from lexattr._core.extension.tree import Tree
+    from lexattr._core.extension.tree import ContextTree
 
 
 class Node(NamedTuple):
-    """What `Tree.describe` returns."""
+    """What `ContextTree.describe` returns."""
 
     parent: int
     label: int
@@ -25,7 +25,7 @@ class Node(NamedTuple):
     extensions: dict[int, tuple[int, int]]
 
 
-def description_length(tree: "Tree") -> dict[str, float]:
+def description_length(tree: "ContextTree") -> dict[str, float]:
     """Return L(D), L(E|D), L(c|D,E) and L(T|model) of the training text, in bits."""
     nodes = [Node(*tree.describe(index)) for index in range(len(tree))]
     symbols = len(tree.alphabet)

@@ -219,6 +219,7 @@ def test_successors_use_method_c(backend):
     model = _backend.attraction.successors.Successors(10)
     for symbol in (7, 7, 7, 9):
         model.add(1, symbol)
+    assert (model.distinct(0), model.distinct(1)) == (0, 2)
     for symbol, closed, probability in (7, False, 3 / 6), (8, False, 2 / 6), (9, True, 1 / 4):
         encoder = _backend.common.rangecoder.RangeCoder()
         assert model.code(encoder, 1, symbol, closed) == (None if symbol == 8 else symbol)

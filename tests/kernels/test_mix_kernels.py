@@ -12,10 +12,8 @@ from hypothesis import strategies as st
 
 import lexattr
 from lexattr import _backend
-from lexattr._core.mix import symbols as mix_symbols
-from lexattr._reference.mix import arithmetic as mix_math
-from lexattr._reference.mix import characters as mix_characters
-from lexattr._reference.mix import features as mix_features
+from lexattr._core.mix.symbols import VECTOR_PATHS, use_vector_path
+from lexattr._reference.mix import arithmetic, characters, features
 from lexattr._reference.mix.plan import (
     ATTRACTION,
     BALANCE,
@@ -67,15 +65,15 @@ def plans(draw):
     )
 
 
-@pytest.fixture(params=mix_symbols.VECTOR_PATHS)
+@pytest.fixture(params=VECTOR_PATHS)
 def vector_path(request):
-    yield mix_symbols.use_vector_path(request.param)
-    mix_symbols.use_vector_path(mix_symbols.VECTOR_PATHS[0])
+    yield use_vector_path(request.param)
+    use_vector_path(VECTOR_PATHS[0])
 
 
 def model_of(part, text):
     counts = sorted(Counter(text).items())
-    model = parts.alphabet_model(part, mix_characters.FEATURES, [count for _, count in counts])
+    model = parts.alphabet_model(part, characters.FEATURES, [count for _, count in counts])
     return model, [symbol for symbol, _ in counts]
 
 
@@ -107,12 +105,12 @@ def test_each_vector_path_gives_the_portable_bytes_under_any_plan(plan, bits, se
     part, text = Part(plan, bits), prose(5000, seed)
     results = []
     try:
-        for path in mix_symbols.VECTOR_PATHS:
-            mix_symbols.use_vector_path(path)
+        for path in VECTOR_PATHS:
+            use_vector_path(path)
             results.append(encode(part, text))
             assert decode(part, results[0][0], text) == text
     finally:
-        mix_symbols.use_vector_path(mix_symbols.VECTOR_PATHS[0])
+        use_vector_path(VECTOR_PATHS[0])
     assert len(results) >= 2
     assert len(set(results)) == 1
 
@@ -122,17 +120,17 @@ def test_each_vector_path_gives_the_portable_frames(vector_path, level):
     text = prose(100_000) + random.Random(0).randbytes(2000)
     packed = lexattr.compress(text, level)
     assert lexattr.decompress(packed) == text
-    assert mix_symbols.use_vector_path("portable") == "portable"
+    assert use_vector_path("portable") == "portable"
     assert lexattr.compress(text, level) == packed
 
 
 def test_each_vector_path_is_built_with_its_own_instructions():
     baseline = {"x86_64": "sse2", "AMD64": "sse2", "aarch64": "neon", "arm64": "neon"}.get(platform.machine())
     expected = {"portable": "portable", "baseline": baseline or "portable", "avx2": "avx2"}
-    for path in reversed(mix_symbols.VECTOR_PATHS):
-        assert mix_symbols.use_vector_path(path) == expected[path]
+    for path in reversed(VECTOR_PATHS):
+        assert use_vector_path(path) == expected[path]
     with pytest.raises(ValueError, match="must be one of"):
-        mix_symbols.use_vector_path("mmx")
+        use_vector_path("mmx")
 
 
 def test_back_ends_agree_on_paths_too_long_to_learn_from_whole():
@@ -142,7 +140,7 @@ def test_back_ends_agree_on_paths_too_long_to_learn_from_whole():
 
     def code():
         coder = _backend.common.rangecoder.RangeCoder()
-        model = parts.symbol_model(Part(plan, TableBits(1, 8, 1, 2)), mix_characters.FEATURES, groups, 99, 1)
+        model = parts.symbol_model(Part(plan, TableBits(1, 8, 1, 2)), characters.FEATURES, groups, 99, 1)
         model.tree.fill([1] * 40)
         _backend.mix.characters.code_characters(coder, model, range(40), array("I", [0, 1, 2] * 9))
         return coder.finish(), _backend.mix.snapshot.dump(model)
@@ -183,7 +181,7 @@ def test_back_ends_build_the_same_tree(groups):
     groups = [(0, 5, 2), *sorted(groups)]
 
     def masses():
-        tree = _backend.mix.tree.Tree(groups)
+        tree = _backend.mix.tree.SymbolTree(groups)
         tree.fill(range(1, len(groups) + 1))
         return tree.leaf_masses()
 
@@ -193,7 +191,7 @@ def test_back_ends_build_the_same_tree(groups):
 @given(st.lists(texts, min_size=1, max_size=3), st.integers(1, 5), st.integers(0, 4), st.integers(1, 30))
 def test_back_ends_find_the_same_words_and_classes(pieces, clusters, singles, most_words):
     def survey():
-        text = _backend.mix.tokens.Text(pieces, [b"", b" ", b"\n", b"\r\n"])
+        text = _backend.mix.tokens.TokenizedText(pieces, [b"", b" ", b"\n", b"\r\n"])
         groups, sizes = _backend.mix.classes.group_words(text, 2, most_words, 2, clusters, singles, 2)
         return sizes, list(groups), text.count_letters(groups), text.separator_counts, text.case_counts
 
@@ -214,14 +212,14 @@ def test_lists_of_numbers_come_back(numbers):
 
 
 def test_back_ends_name_the_same_features():
-    assert on_both_backends(lambda: _backend.mix.features.FEATURES) == mix_features.FEATURES
-    assert on_both_backends(lambda: _backend.mix.characters.FEATURES) == mix_characters.FEATURES
+    assert on_both_backends(lambda: _backend.mix.features.FEATURES) == features.FEATURES
+    assert on_both_backends(lambda: _backend.mix.characters.FEATURES) == characters.FEATURES
 
 
 def test_the_integer_functions_are_close_to_the_real_ones():
     for logit in range(-4095, 4096):
         exact = 1 / (1 + 2 ** (-logit / 256))
-        assert mix_math.squash(logit) / 65536 == pytest.approx(exact, abs=0.001)
-        assert mix_math.miss(logit) / 32768 == pytest.approx(1 - exact, abs=0.03)
+        assert arithmetic.squash(logit) / 65536 == pytest.approx(exact, abs=0.001)
+        assert arithmetic.miss(logit) / 32768 == pytest.approx(1 - exact, abs=0.03)
     for count in (1, 2, 3, 1000, (1 << 32) - 1):
-        assert 2 ** (mix_math.rough_log2(count) / 256) == pytest.approx(count, rel=0.07)
+        assert 2 ** (arithmetic.rough_log2(count) / 256) == pytest.approx(count, rel=0.07)

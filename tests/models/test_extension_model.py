@@ -22,7 +22,7 @@ histories = texts.map(lambda text: text[:60])
 
 def example_1():
     """The alphabet {0, 1}; the empty context gives each a half, and the context "0" gives 0 three quarters."""
-    tree = _backend.extension.tree.Tree([0, 1], False)
+    tree = _backend.extension.tree.ContextTree([0, 1], False)
     tree.add(0, 0, 8, 2, {0: 4, 1: 4})
     tree.add(1, 0, 4, 2, {0: 3})
     tree.finish()

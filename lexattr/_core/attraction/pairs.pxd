@@ -12,30 +12,32 @@ cpdef enum:
 
 
 cdef struct Entry:
-    uint32_t left
+    uint32_t left  # With `right`, the key.
     uint32_t right
     uint32_t value  # 0 in an empty entry.
 
 
+# How many of the pairs observed had one term on each side, forgotten pairs included.
 cdef struct Totals:
     uint64_t as_left
     uint64_t as_right
 
 
+# A text, once `check_sentences` has passed it.
 cdef struct Sentences:
-    const uint32_t* terms
-    const uint32_t* ends
-    size_t count
+    const uint32_t* terms  # Each below MAX_TERMS.
+    const uint32_t* ends  # Where each sentence ends, 1 to LONGEST_SENTENCE terms after the last.
+    size_t count  # Of sentences.
 
 
 @cython.final
 cdef class PairTable:
-    cdef Arena arena
-    cdef Entry* entries
-    cdef size_t size
-    cdef size_t mask
-    cdef int shift
-    cdef uint64_t multiplier
+    cdef Arena arena  # Owns the entries.
+    cdef Entry* entries  # A power of two of them.
+    cdef size_t size  # How many are in use.
+    cdef size_t mask  # How many there are, less one.
+    cdef int shift  # A hash of 64 bits, shifted by this, is an index.
+    cdef uint64_t multiplier  # The hash's secret, here so that other modules can inline `home`.
 
     cdef int rebuild(self, int bits, uint64_t lowest) except -1 nogil
     cdef int insert(self, Entry* empty, Entry entry) except -1 nogil
@@ -44,12 +46,12 @@ cdef class PairTable:
 
 @cython.final
 cdef class PairCounts:
-    cdef readonly size_t capacity
-    cdef readonly uint64_t total
-    cdef PairTable counts
-    cdef Buffer buffer
-    cdef Totals* totals
-    cdef size_t terms
+    cdef readonly size_t capacity  # The most pairs held.
+    cdef readonly uint64_t total  # Of all the pairs observed.
+    cdef PairTable counts  # Of the pairs not forgotten.
+    cdef Buffer buffer  # Owns the totals.
+    cdef Totals* totals  # By term.
+    cdef size_t terms  # The length of `totals`.
 
     cdef void score(self, const uint32_t* sentence, int size, int32_t* scores) noexcept nogil
     cdef int observe(self, uint32_t left, uint32_t right) except -1 nogil

@@ -26,16 +26,16 @@ cdef enum:
 
 
 cdef struct Link:
-    int left
-    int right
-    int32_t score
+    int left  # A position in the sentence.
+    int right  # A later one.
+    int32_t score  # Their attraction, less any penalty.
 
 
 cdef struct Sentence:
-    int size
+    int size  # In words.
     int32_t* scores  # A size by size matrix, followed by room for three more.
-    int link_count
-    Link[WORDS] links
+    int link_count  # Always below `size`.
+    Link[WORDS] links  # In no order, until `sort_links`.
 
 
 cdef inline Link link_of(const Sentence* sentence, int left, int right) noexcept nogil:
@@ -223,9 +223,9 @@ cdef void sort_links(Sentence* sentence) noexcept nogil:
 cdef class Workspace:
     """The memory of one call, so that threads may share a resolver."""
 
-    cdef Buffer matrices
-    cdef Sentence sentence
-    cdef uint64_t pairs
+    cdef Buffer matrices  # Owns the sentence's scores.
+    cdef Sentence sentence  # The one in hand.
+    cdef uint64_t pairs  # Of words, since the last checkpoint.
 
     def __cinit__(self):
         self.matrices = Buffer()
@@ -244,9 +244,9 @@ cdef class Workspace:
 cdef class Resolver:
     """`penalty` is taken off each link between words that are not neighbours. `max_links` is 2 or more."""
 
-    cdef bint exact
-    cdef int32_t penalty
-    cdef int max_links
+    cdef bint exact  # Or else greedy.
+    cdef int32_t penalty  # In the units of a score.
+    cdef int max_links  # Of one word.
 
     def __cinit__(self, bint exact, int32_t penalty=0, int max_links=WORDS + 1):
         if not 0 <= penalty <= MAX_PENALTY or max_links < 2:

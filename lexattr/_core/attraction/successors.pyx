@@ -40,6 +40,10 @@ cdef class Successors:
     def __len__(self):
         return self.size
 
+    def distinct(self, uint32_t context):
+        cdef const Context* found = context_of(self, context)
+        return found.size if found else 0
+
     def add(self, uint32_t context, uint32_t symbol, uint32_t count=1):
         self.absorb(array("I", [context, symbol, count]))
 

@@ -13,26 +13,26 @@ cpdef enum:
     IDEOGRAPH
     PUNCTUATION
     STOP
-    CODE_POINTS = 0x110000
     LONGEST_SENTENCE = 160
 
 
+# Bytes that something else owns.
 cdef struct Span:
     const uint8_t* data
     size_t size
 
 
 cdef struct Bucket:
-    uint32_t hash
+    uint32_t hash  # Of the string, which spares most comparisons.
     uint32_t place  # One more than the string's index, or 0 in an empty bucket.
 
 
 @cython.final
 cdef class Numbers:
-    cdef Buffer buffer
-    cdef uint32_t* items
-    cdef size_t size
-    cdef size_t capacity
+    cdef Buffer buffer  # Owns the items.
+    cdef uint32_t* items  # They move as the list grows.
+    cdef size_t size  # How many are in use.
+    cdef size_t capacity  # How many there is room for.
 
     cdef int make_room(self, size_t size) except -1 nogil
     cdef int resize(self, size_t size) except -1 nogil
@@ -41,12 +41,12 @@ cdef class Numbers:
 
 @cython.final
 cdef class Vocabulary:
-    cdef Vocabulary base
-    cdef uint32_t first
-    cdef uint32_t size
-    cdef Buffer text
-    cdef Numbers bounds
-    cdef Numbers buckets
+    cdef Vocabulary base  # Or None.
+    cdef uint32_t first  # The number of its first own string, which is the base's size.
+    cdef uint32_t size  # Its strings, the base's included.
+    cdef Buffer text  # Its own strings, end to end.
+    cdef Numbers bounds  # Where each of them starts in `text`, then where the last ends.
+    cdef Numbers buckets  # Read as a hash table of Bucket.
 
     cdef Bucket* find(self, Span spelling, uint32_t hashed) noexcept nogil
     cdef int grow(self) except -1 nogil

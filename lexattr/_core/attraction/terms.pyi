@@ -1,5 +1,4 @@
 from lexattr._reference.attraction.terms import CAPITAL as CAPITAL
-from lexattr._reference.attraction.terms import CODE_POINTS as CODE_POINTS
 from lexattr._reference.attraction.terms import DIGIT as DIGIT
 from lexattr._reference.attraction.terms import IDEOGRAPH as IDEOGRAPH
 from lexattr._reference.attraction.terms import LETTER as LETTER

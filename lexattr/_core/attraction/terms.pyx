@@ -6,6 +6,7 @@ from cpython.bytes cimport PyBytes_FromStringAndSize
 from libc.stdint cimport INT32_MAX, UINT32_MAX, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcmp, memcpy, memset
 
+from lexattr._core.common.characters cimport CHARACTER_ALPHABET
 from lexattr._core.common.runtime cimport Buffer, checkpoint, out_of_memory
 
 import os
@@ -167,7 +168,7 @@ cdef class Vocabulary:
 
 
 cdef uint32_t read_character(const uint8_t* data, size_t available, size_t* length) noexcept nogil:
-    """Return a code point, always below CODE_POINTS. At least one byte must be available."""
+    """Return a code point, always below CHARACTER_ALPHABET. At least one byte must be available."""
     cdef uint32_t code = data[0]
     length[0] = 1
     if code < 0x80:
@@ -180,7 +181,7 @@ cdef uint32_t read_character(const uint8_t* data, size_t available, size_t* leng
         if data[index] & 0xC0 != 0x80:
             return STRAY_BYTE
         code = code << 6 | data[index] & 0x3F
-    if not SMALLEST_OF_LENGTH[size] <= code < <uint32_t>CODE_POINTS:
+    if not SMALLEST_OF_LENGTH[size] <= code < <uint32_t>CHARACTER_ALPHABET:
         return STRAY_BYTE
     length[0] = size
     return code
@@ -254,6 +255,6 @@ cdef inline char* write(char* position, Span piece) noexcept nogil:
 
 
 cdef const uint8_t* check_roles(bytes roles) except NULL:
-    if len(roles) != CODE_POINTS:
+    if len(roles) != CHARACTER_ALPHABET:
         raise ValueError("roles must cover every code point")
     return <const uint8_t*><char*>roles

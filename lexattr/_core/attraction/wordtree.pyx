@@ -36,9 +36,10 @@ cdef enum:
     CHECKPOINT_TERMS = 1 << 18
 
 
+# One that waits for its parent.
 cdef struct Subtree:
-    uint32_t root
-    uint32_t size
+    uint32_t root  # Its place in the order of transmission.
+    uint32_t size  # In terms.
 
 
 def transmission_order(array parents not None):

@@ -2,17 +2,21 @@ cimport cython
 from libc.stdint cimport uint8_t, uint32_t
 
 
+cpdef enum:
+    BYTE_ALPHABET = 0x100
+    CHARACTER_ALPHABET = 0x110000
+
+
 cdef enum:
-    LAST_CHARACTER = 0x10FFFF
     LONGEST_CHARACTER = 4
-    STRAY_BYTES = 0xDC00
+    STRAY_BYTES = 0xDC00  # Plus a byte that is in no well-formed character.
 
 
 @cython.final
 cdef class SymbolView:
-    cdef Py_buffer buffer
-    cdef uint32_t* data
-    cdef size_t count
+    cdef Py_buffer buffer  # Held, so that the array cannot move.
+    cdef uint32_t* data  # Its items.
+    cdef size_t count  # How many.
 
 
 cdef object new_symbols(size_t count)
@@ -20,7 +24,7 @@ cdef object copy_symbols(const uint32_t* data, size_t count)
 
 
 cdef inline bint is_character(uint32_t symbol) noexcept nogil:
-    return symbol <= LAST_CHARACTER and not 0xD800 <= symbol <= 0xDFFF
+    return symbol < <uint32_t>CHARACTER_ALPHABET and not 0xD800 <= symbol <= 0xDFFF
 
 
 cdef inline size_t encoded_length(uint32_t character) noexcept nogil:

@@ -9,9 +9,6 @@ from lexattr._core.common.runtime cimport Buffer, fail
 
 from array import array
 
-BYTE_ALPHABET = 0x100
-CHARACTER_ALPHABET = 0x110000
-
 
 @cython.final
 cdef class SymbolView:

@@ -10,18 +10,18 @@ cdef enum:
 
 
 cdef struct Coder:
-    bint decoding
-    uint64_t range
-    uint64_t low
-    uint8_t* data
+    bint decoding  # Or else encoding.
+    uint64_t range  # The width of the interval, at least 2**32 between steps.
+    uint64_t low  # An encoder's start of the interval. A decoder's distance from that start to the payload's value.
+    uint8_t* data  # The payload. An encoder owns it.
     size_t size  # The payload's length when decoding, the room allocated when encoding.
-    size_t position
+    size_t position  # How many bytes have left the window of 64 bits.
 
 
 @cython.final
 cdef class RangeCoder:
-    cdef Coder state
-    cdef bytes payload
+    cdef Coder state  # What kernels pass to the inline steps.
+    cdef bytes payload  # Keeps a decoder's data alive.
 
 
 cdef int widen(Coder* coder) except -1 nogil

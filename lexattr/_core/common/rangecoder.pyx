@@ -7,8 +7,6 @@ from libc.stdlib cimport free, realloc
 
 from lexattr._core.common.runtime cimport fail, out_of_memory
 
-MAX_TOTAL = UINT32_MAX
-
 cdef enum:
     WINDOW_BYTES = 8
     WORD_BYTES = 4

@@ -9,15 +9,15 @@ cdef extern from "platform.h" nogil:
 
 @cython.final
 cdef class Arena:
-    cdef void* newest
+    cdef void* newest  # The last block allocated, or NULL. Each starts with a link to the one before.
 
     cdef void* allocate(self, size_t count, size_t item_size) except NULL nogil
 
 
 @cython.final
 cdef class Buffer:
-    cdef void* data
-    cdef size_t capacity
+    cdef void* data  # NULL until the first `reserve`.
+    cdef size_t capacity  # In bytes.
 
     cdef void* reserve(self, size_t size) except NULL nogil
 

@@ -1,14 +1,16 @@
 """The first part of the two-part code: an extension model itself.
 
 Every number is coded within its bounds and every subset within its set, so whatever tree a payload decodes to
-is one that `Tree` can trust.
+is one that `ContextTree` can trust.
 """
 
 cimport cython
 from libc.stdint cimport int64_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memset
 
-from lexattr._core.extension.tree cimport END, MAX_COUNT, MAX_ORDER, NOVEL, SYMBOLS, Extension, Node, Subset, Tree
+from lexattr._core.extension.tree cimport (
+    END, MAX_COUNT, MAX_ORDER, NOVEL, SYMBOLS, ContextTree, Extension, Node, Subset
+)
 from lexattr._core.common.fixedpoint cimport LOG_BITS, log2_fixed
 from lexattr._core.common.rangecoder cimport PROBABILITY_BITS, Coder, RangeCoder, code_bit, code_uniform, tell
 from lexattr._core.common.runtime cimport Arena, bit_length, checkpoint, fail
@@ -33,46 +35,47 @@ cdef enum:
 
 
 cdef struct Decision:
-    uint16_t[2] seen
+    uint16_t[2] seen  # How often it was 0, and 1.
 
 
+# About one kind of number's bit length, by the steps taken from the length expected.
 cdef struct NumberDecisions:
-    Decision[<int>MAX_STEP + 1] longer
-    Decision[<int>MAX_STEP + 1] shorter
-    Decision most
+    Decision[<int>MAX_STEP + 1] longer  # Is it longer still?
+    Decision[<int>MAX_STEP + 1] shorter  # Is it shorter still?
+    Decision most  # At the greatest length: is it the bound itself?
 
 
 # What the source says of a node. A decoder's is blank.
 cdef struct Facts:
-    uint32_t total
-    uint32_t distinct
-    Subset chosen
-    uint32_t[<int>SYMBOLS] counts
+    uint32_t total  # How often its string occurred.
+    uint32_t distinct  # How many different symbols followed it.
+    Subset chosen  # Its extensions.
+    uint32_t[<int>SYMBOLS] counts  # Theirs, by symbol.
 
 
 @cython.final
 cdef class TreeCoder:
     """Codes one tree. Either way it builds a copy, from which the predictions come."""
 
-    cdef RangeCoder owner
+    cdef RangeCoder owner  # Keeps `coder` alive.
     cdef Coder* coder
-    cdef Decision[2] alphabet_decisions
-    cdef NumberDecisions[<int>KINDS][<int>MAX_HINT + 1] number_decisions
-    cdef Decision[<int>KINDS][2][<int>MAX_ODDS + 1] subset_decisions
-    cdef Arena arena
+    cdef Decision[2] alphabet_decisions  # By whether the alphabet has the byte before.
+    cdef NumberDecisions[<int>KINDS][<int>MAX_HINT + 1] number_decisions  # By kind and hint.
+    cdef Decision[<int>KINDS][2][<int>MAX_ODDS + 1] subset_decisions  # By kind, one missing, and odds.
+    cdef Arena arena  # Owns the rows of `label_pairs`.
     # A row for each label, of a count for each symbol of the alphabet.
     cdef uint32_t* label_pairs[<int>SYMBOLS]
-    cdef double spent
-    cdef readonly double[<int>PARTS] bits
-    cdef Tree source, tree
-    cdef uint32_t height
+    cdef double spent  # The coder's bits at the last `charge`.
+    cdef readonly double[<int>PARTS] bits  # Of the dictionary, the extensions and the counts.
+    cdef ContextTree source, tree  # An encoder's tree, or None, and the copy being built.
+    cdef uint32_t height  # No node is deeper.
 
     def __cinit__(self, RangeCoder coder not None):
         self.owner = coder
         self.coder = &coder.state
         self.arena = Arena()
 
-    def code(self, Tree source, bint mixture, size_t limit):
+    def code(self, ContextTree source, bint mixture, size_t limit):
         if (source is None) != self.coder.decoding:
             raise ValueError("an encoder needs a source, and a decoder has none")
         self.source = source
@@ -82,7 +85,8 @@ cdef class TreeCoder:
             present = self.code_decision(self.alphabet_decisions + present, byte in known, 1)
             if present:
                 alphabet.append(byte)
-        self.tree = Tree(alphabet + ([<int>END] if len(alphabet) == END else [<int>END, <int>NOVEL]), mixture, limit)
+        others = [<int>END] if len(alphabet) == END else [<int>END, <int>NOVEL]
+        self.tree = ContextTree(alphabet + others, mixture, limit)
         for label in [*alphabet, <int>NOVEL]:
             self.label_pairs[label] = <uint32_t*>self.arena.allocate(self.tree.letters.size, sizeof(uint32_t))
         self.height = source.height if source else 0

@@ -12,7 +12,7 @@ from lexattr._core.extension.tree cimport (
     SYMBOLS,
     WORK_BETWEEN_CHECKPOINTS,
     Subset,
-    Tree,
+    ContextTree,
     one,
 )
 from lexattr._core.common.fixedpoint cimport log2_fixed
@@ -34,24 +34,24 @@ cdef enum:
 
 # The successors of one string.
 cdef struct Tally:
-    uint32_t total
-    Subset seen
-    uint32_t[<int>SYMBOLS] counts
+    uint32_t total  # How often the string occurs.
+    Subset seen  # The symbols that follow it.
+    uint32_t[<int>SYMBOLS] counts  # By symbol.
 
 
 @cython.final
 cdef class Selector:
     """Collects samples, then selects one model of them. Costs and benefits are in the units of `log2_fixed`."""
 
-    cdef uint32_t max_order, min_count
-    cdef int64_t cost
-    cdef int choice
-    cdef Buffer buffer
-    cdef uint16_t* text
-    cdef size_t size
-    cdef uint8_t[<int>SYMBOLS] present
-    cdef Tree tree
-    cdef size_t work
+    cdef uint32_t max_order, min_count  # A context is no longer than the one, and more frequent than the other.
+    cdef int64_t cost  # What an extension must save, or MDL.
+    cdef int choice  # ANY, SEEN or ALL.
+    cdef Buffer buffer  # Owns the text.
+    cdef uint16_t* text  # END, then each sample followed by END.
+    cdef size_t size  # Of the text.
+    cdef uint8_t[<int>SYMBOLS] present  # Whether the text has each symbol.
+    cdef ContextTree tree  # The model being selected.
+    cdef size_t work  # Steps since the last checkpoint.
     # Used up before `refine` recurses, so one of each serves every depth.
     cdef Tally tally
     cdef Subset chosen
@@ -82,7 +82,7 @@ cdef class Selector:
 
     def select(self, bint mixture, size_t limit):
         alphabet = [symbol for symbol in range(<int>NOVEL) if self.present[symbol]]
-        self.tree = Tree(alphabet if len(alphabet) == NOVEL else [*alphabet, <int>NOVEL], mixture, limit)
+        self.tree = ContextTree(alphabet if len(alphabet) == NOVEL else [*alphabet, <int>NOVEL], mixture, limit)
         cdef Arena arena = Arena()
         cdef uint32_t total = <uint32_t>self.size - 1, index
         # The padding is for the prefetch, which reads past the end.

@@ -12,7 +12,7 @@ from lexattr._core.extension.tree cimport (
     TOTAL_BITS,
     WORK_BETWEEN_CHECKPOINTS,
     Interval,
-    Tree,
+    ContextTree,
 )
 from lexattr._core.common.rangecoder cimport Coder, RangeCoder, code_uniform, narrow, target
 from lexattr._core.common.runtime cimport Buffer, checkpoint, fail
@@ -29,13 +29,13 @@ cdef enum:
 cdef class TextCoder:
     """Only reads its tree, so threads may share it."""
 
-    cdef Tree tree
-    cdef uint32_t novel_count
-    cdef uint8_t[<int>END] novel_bytes
+    cdef ContextTree tree  # A finished one.
+    cdef uint32_t novel_count  # How many bytes its alphabet lacks.
+    cdef uint8_t[<int>END] novel_bytes  # Those, in rising order.
     # One more than each novel byte's rank, and 0 for all else, the decoder's SYMBOLS included.
     cdef uint16_t[<int>SYMBOLS + 1] novel_places
 
-    def __cinit__(self, Tree tree not None):
+    def __cinit__(self, ContextTree tree not None):
         if tree.edges == NULL:
             raise ValueError("the tree is not finished")
         self.tree = tree

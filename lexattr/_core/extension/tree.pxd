@@ -14,7 +14,7 @@ cpdef enum:
     PRECISION = 31
     MIXTURE_WEIGHT = 4
     TOTAL_BITS = 24
-    TOTAL = 1 << 24
+    TOTAL = 1 << <int>TOTAL_BITS
 
 
 cdef enum:
@@ -22,29 +22,30 @@ cdef enum:
     WORK_BETWEEN_CHECKPOINTS = 1 << 24
 
 
+# A string: its label, then its parent's string. It is a context if it has extensions.
 cdef struct Node:
-    uint64_t expansion
-    uint32_t first_extension
-    uint32_t suffix
-    uint32_t parent
+    uint64_t expansion  # What scales the suffix's probabilities of the other symbols, with PRECISION bits.
+    uint32_t first_extension  # Its place in the tree's extensions.
+    uint32_t suffix  # The longest context that is a proper suffix of the string. The root is its own.
+    uint32_t parent  # The root is its own.
     uint32_t sibling  # The next one, or 0. A first child follows its parent.
-    uint32_t total
-    uint16_t extension_count
-    uint16_t label
-    uint16_t distinct
-    uint8_t depth
-    uint8_t has_children
+    uint32_t total  # How often the string occurred.
+    uint16_t extension_count  # 0 unless it is a context.
+    uint16_t label  # The string's earliest symbol.
+    uint16_t distinct  # How many different symbols followed it.
+    uint8_t depth  # The string's length.
+    uint8_t has_children  # Set, like `sibling`, by `finish`.
 
 
 cdef struct Edge:
-    uint32_t key
-    uint32_t child
+    uint32_t key  # The parent and the label, from `edge_key`.
+    uint32_t child  # 0 in an empty slot.
 
 
 cdef struct Extension:
-    uint32_t probability
-    uint32_t count
-    uint16_t symbol
+    uint32_t probability  # With PRECISION fractional bits.
+    uint32_t count  # How often the symbol followed the context.
+    uint16_t symbol  # A context's extensions are in rising order.
 
 
 # Some symbols, in rising order.
@@ -53,6 +54,7 @@ cdef struct Subset:
     uint16_t[<int>SYMBOLS] symbols
 
 
+# A symbol's share of TOTAL.
 cdef struct Interval:
     uint32_t symbol
     uint32_t start
@@ -60,23 +62,23 @@ cdef struct Interval:
 
 
 @cython.final
-cdef class Tree:
-    cdef Subset letters
-    cdef readonly bint mixture
-    cdef readonly size_t limit
-    cdef readonly uint32_t height
-    cdef Buffer node_buffer, extension_buffer
-    cdef Arena arena
-    cdef Node* nodes
-    cdef Extension* extensions
+cdef class ContextTree:
+    cdef Subset letters  # The alphabet.
+    cdef readonly bint mixture  # The estimator, or else method C.
+    cdef readonly size_t limit  # The most nodes and extensions together.
+    cdef readonly uint32_t height  # The greatest depth, set by `finish`.
+    cdef Buffer node_buffer, extension_buffer  # Own the nodes and the extensions.
+    cdef Arena arena  # Owns the edges.
+    cdef Node* nodes  # Depth first.
+    cdef Extension* extensions  # In the order of their nodes.
     # A hash table, made by `finish`.
     cdef Edge* edges
-    cdef uint32_t slot_shift, slot_mask
-    cdef uint32_t node_count, extension_count
-    cdef uint32_t[<int>MAX_ORDER + 1] path
+    cdef uint32_t slot_shift, slot_mask  # Make a hash a slot of `edges`, and wrap a search.
+    cdef uint32_t node_count, extension_count  # How many are in use.
+    cdef uint32_t[<int>MAX_ORDER + 1] path  # The way from the root to the newest node.
     # Each is indexed by symbol, and points to the distribution of its depth or of an earlier one.
     cdef const uint32_t* shorter[<int>MAX_ORDER + 2]
-    cdef uint32_t[<int>MAX_ORDER + 2][<int>SYMBOLS] distributions
+    cdef uint32_t[<int>MAX_ORDER + 2][<int>SYMBOLS] distributions  # What `shorter` points into.
 
     cdef uint32_t estimate(self, uint64_t count, uint64_t total, uint64_t distinct, uint64_t shorter) noexcept nogil
     cdef int add_node(

@@ -5,4 +5,4 @@ from lexattr._reference.extension.tree import MAX_SIZE as MAX_SIZE
 from lexattr._reference.extension.tree import NOVEL as NOVEL
 from lexattr._reference.extension.tree import ONE as ONE
 from lexattr._reference.extension.tree import TOTAL as TOTAL
-from lexattr._reference.extension.tree import Tree as Tree
+from lexattr._reference.extension.tree import ContextTree as ContextTree

@@ -19,7 +19,7 @@ cdef uint64_t MULTIPLIER = int.from_bytes(os.urandom(8), "little") | 1
 
 
 @cython.final
-cdef class Tree:
+cdef class ContextTree:
     """Built depth first by `add`, from a root that has every symbol as an extension. Read-only after `finish`."""
 
     def __cinit__(self, list alphabet not None, bint mixture, size_t limit=MAX_SIZE):

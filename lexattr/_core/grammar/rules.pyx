@@ -29,7 +29,7 @@ cdef uint64_t HASH_SEED = int.from_bytes(os.urandom(8), "little")
 
 
 cdef struct Slot:
-    uint64_t graph
+    uint64_t graph  # The key.
     uint64_t value  # 0 in an empty slot.
 
 
@@ -37,10 +37,10 @@ cdef struct Slot:
 cdef class GraphTable:
     """Maps n-graphs to numbers above 0. Half its slots at least are empty, so every search ends."""
 
-    cdef Buffer storage
-    cdef Slot* slots
-    cdef int bits
-    cdef size_t used
+    cdef Buffer storage  # Owns the slots.
+    cdef Slot* slots  # Open addressing.
+    cdef int bits  # log2 of the number of slots.
+    cdef size_t used  # How many `count` has filled.
 
     def __cinit__(self, int bits):
         self.storage = Buffer()
@@ -133,9 +133,9 @@ cdef int compare(const void* left, const void* right) noexcept nogil:
 cdef class Substitution:
     """One pass of rules. It never changes, so threads may share it."""
 
-    cdef size_t n
-    cdef uint32_t first
-    cdef uint32_t rules
+    cdef size_t n  # The symbols in a body: 2 or 3.
+    cdef uint32_t first  # The first rule's non-terminal.
+    cdef uint32_t rules  # How many.
     cdef GraphTable rule_for  # The rule's number, counted from 1.
 
     def __cinit__(self, bodies, n, first):
@@ -186,11 +186,11 @@ cdef class Substitution:
 cdef class Expansion:
     """The rules of all passes. It never changes, so threads may share it."""
 
-    cdef size_t n
-    cdef uint32_t first
-    cdef uint32_t rules
-    cdef Buffer storage
-    cdef uint32_t* bodies
+    cdef size_t n  # The symbols in a body: 2 or 3.
+    cdef uint32_t first  # The first rule's non-terminal.
+    cdef uint32_t rules  # How many.
+    cdef Buffer storage  # Owns the bodies.
+    cdef uint32_t* bodies  # End to end, in the order of their rules.
 
     def __cinit__(self, bodies, n, first):
         cdef SymbolView view = checked_rules(bodies, n, first)

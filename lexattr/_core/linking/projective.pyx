@@ -11,12 +11,13 @@ cdef enum:
     WORDS = <int>LONGEST_SENTENCE
 
 
+# Square matrices, with a row for each head.
 cdef struct Chart:
-    int size
-    const int32_t* scores
-    int32_t* side
+    int size  # In words.
+    const int32_t* scores  # Of each link, and on the diagonal of each word as the root.
+    int32_t* side  # The best score of a head with all the words from it to the column's.
     int32_t* side_to  # The transpose of `side`, so that both terms of each sum run along a row.
-    int32_t* arch
+    int32_t* arch  # The best score of a link to the column's word, with all that lies under it.
 
 
 def best_heads(array scores not None):

@@ -6,6 +6,7 @@ from lexattr._core.common.runtime cimport bit_length
 
 cdef enum:
     LOGIT_LIMIT = 4095
+    STRIDE = 0x2F0B4C47
 
 
 cdef uint16_t[4096] LOGS
@@ -43,12 +44,12 @@ cdef inline int32_t annealed(uint64_t rate, uint64_t energy) noexcept nogil:
 
 
 cdef inline uint32_t combine(uint32_t first, uint32_t second) noexcept nogil:
-    cdef uint32_t value = (first * 0x2F0B4C47U + second + 1) * 0x9E3779B1U
+    cdef uint32_t value = (first * <uint32_t>STRIDE + second + 1) * 0x9E3779B1U
     return value ^ value >> 15
 
 
 cdef inline uint32_t roll(uint32_t window, uint32_t item, int shift) noexcept nogil:
-    return window * (0x2F0B4C47U << shift) + item
+    return window * (<uint32_t>STRIDE << shift) + item
 
 
 cdef inline uint64_t context_hash(uint64_t salt, uint32_t first, uint32_t second, uint32_t third) noexcept nogil:

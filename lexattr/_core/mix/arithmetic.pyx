@@ -1,4 +1,4 @@
-"""The tables behind the integer arithmetic of the mix model, which is inline in mix_math.pxd."""
+"""The tables behind the integer arithmetic of the mix model, which is inline in the .pxd."""
 
 from libc.stdint cimport uint16_t, uint64_t
 

@@ -30,20 +30,18 @@ cdef inline int32_t node_attraction(const Tables* model, uint32_t number, const 
     return clamp(total(sums) >> 12, LOGIT_LIMIT)
 
 
-cdef inline void train_attraction(Tables* model, size_t lesson_items, size_t inputs_at) noexcept nogil:
+cdef inline void train_attraction(Tables* model) noexcept nogil:
     cdef Lanes[MAX_VECTOR_GROUPS] gradient
-    cdef const Lesson* lesson
-    cdef const int32_t* inputs
-    cdef size_t start = 0
-    cdef int32_t group, probability
+    cdef const Lesson* lesson = &model.trail.lessons[0]
+    cdef const Lesson* end = lesson + model.trail.lesson_count
+    cdef uint32_t prior_lane = model.prior_lane, attraction_lane = model.attraction_lane
+    cdef int32_t group, attracted
     for group in range(model.dimensions // LANE_GROUP):
         gradient[group] = splat(0)
-    while start < model.trail.items:
-        lesson = <Lesson*>(model.trail.lessons + start)
-        inputs = model.trail.lessons + start + inputs_at
-        probability = squash(inputs[model.prior_lane] + inputs[model.attraction_lane])
-        train_node(model, lesson.number, gradient, ((<int32_t>(lesson.error >= 0) << 16) - probability) >> 1)
-        start += lesson_items
+    while lesson != end:
+        attracted = squash(input_of(lesson, prior_lane) + input_of(lesson, attraction_lane))
+        train_node(model, lesson.number, gradient, error_of(lesson.error >= 0, attracted))
+        lesson += 1
     train_attractors(model, gradient)
 
 

@@ -3,7 +3,7 @@
 from libc.stdint cimport uint16_t, uint32_t
 from libc.string cimport memset
 
-from lexattr._core.common.characters cimport SymbolView
+from lexattr._core.common.characters cimport CHARACTER_ALPHABET, SymbolView
 from lexattr._core.mix.arithmetic cimport combine, roll
 from lexattr._core.mix.symbols cimport SymbolModel, code_symbol
 from lexattr._core.mix.tokens cimport DIGIT, KINDS, LETTER, MARK, SPACE, to_small
@@ -12,11 +12,10 @@ from lexattr._core.common.runtime cimport Arena, checkpoint
 
 cdef enum:
     LINE = 256
-    CHARACTERS = 0x110000
 
 
-# Read as an array. The names after the first are FEATURES.
-cdef struct Features:
+# Read as an array. The first is always 0, and the others are FEATURES, which the reference explains.
+cdef struct CharacterFeatures:
     uint32_t none
     uint32_t letter1, letter2, letter3, letter4
     uint32_t letters2, letters3, letters4, letters5, letters6, letters8, letters16, letters32, kinds
@@ -24,7 +23,7 @@ cdef struct Features:
     uint32_t phase, column, above, line_opener
 
 
-cdef Features no_features
+cdef CharacterFeatures no_features
 FEATURES = tuple(<object>no_features)[1:]
 
 
@@ -33,7 +32,7 @@ cdef uint32_t symbol_limit(SymbolView view) except 0:
     cdef size_t position
     for position in range(view.count):
         highest = max(highest, view.data[position])
-    if highest >= CHARACTERS:
+    if highest >= CHARACTER_ALPHABET:
         raise ValueError("a symbol is no character")
     return highest + 1
 
@@ -50,7 +49,7 @@ def count_symbols(symbols):
 
 
 def code_characters(RangeCoder coder not None, SymbolModel model not None, alphabet, symbols):
-    if <size_t>len(alphabet) != model.tree.group_count or max(alphabet) >= CHARACTERS:
+    if <size_t>len(alphabet) != model.tree.group_count or max(alphabet) >= CHARACTER_ALPHABET:
         raise ValueError("the alphabet does not fit the tree")
     cdef SymbolView view = SymbolView(symbols)
     cdef Arena arena = Arena()
@@ -62,7 +61,7 @@ def code_characters(RangeCoder coder not None, SymbolModel model not None, alpha
         symbols_by_rank[model.tree.first_ranks[position]] = symbol
         if symbol < limit:
             ranks[symbol] = model.tree.first_ranks[position]
-    cdef Features features = no_features
+    cdef CharacterFeatures features = no_features
     cdef uint32_t[LINE] line
     memset(line, 0, sizeof(line))
     with nogil:
@@ -75,7 +74,7 @@ def code_characters(RangeCoder coder not None, SymbolModel model not None, alpha
             add(&features, line, symbols_by_rank[rank])
 
 
-cdef inline void add(Features* features, uint32_t* line, uint32_t symbol) noexcept nogil:
+cdef inline void add(CharacterFeatures* features, uint32_t* line, uint32_t symbol) noexcept nogil:
     features.letters6 = combine(features.letters5, symbol)
     features.letters5 = combine(features.letters4, symbol)
     features.letters4 = combine(features.letters3, symbol)

@@ -7,21 +7,24 @@ from libc.string cimport memset
 
 from lexattr._core.common.characters cimport SymbolView, new_symbols
 from lexattr._core.mix.arithmetic cimport log2
-from lexattr._core.mix.tokens cimport WORD_SHIFT, Text
+from lexattr._core.mix.limits cimport BUCKETS, MAX_CLASSES, MAX_LEAVES
+from lexattr._core.mix.tokens cimport WORD_SHIFT, TokenizedText
 from lexattr._core.common.runtime cimport Arena, bit_length, checkpoint
 
-cpdef enum:
-    BUCKETS = 32
-
 cdef enum:
-    MOST_CLASSES = 256
     FEW = 16
 
 
 def group_words(
-    Text text not None, uint32_t least_count, size_t most_words, int least_bucket, int clusters, int singles, int rounds
+    TokenizedText text not None,
+    uint32_t least_count,
+    size_t most_words,
+    int least_bucket,
+    int clusters,
+    int singles,
+    int rounds,
 ):
-    if clusters < 1 or singles < 0 or 1 + clusters + singles > MOST_CLASSES or most_words > 0xFFFF:
+    if clusters < 1 or singles < 0 or 1 + clusters + singles > MAX_CLASSES or most_words > MAX_LEAVES:
         raise ValueError("too many classes or words")
     cdef Arena arena = Arena()
     # Each is the complement of a count, above the word's number.
@@ -67,13 +70,13 @@ cdef inline int bucket_of(uint64_t kept) noexcept nogil:
 
 # The words on one side of each common word, and the class bigrams as seen from that side.
 cdef struct Side:
-    uint16_t* neighbours
-    uint32_t* ends
+    uint16_t* neighbours  # Their places, with a word's own together from its `starts`.
+    uint32_t* ends  # Where each word's neighbours end.
     uint32_t* pairs  # pairs[the neighbour's class * class_count + the word's class]
     int32_t* logs  # log2(2 * pairs + 1)
     # Of the word in hand: how many neighbours it has in each class, and the classes in which it has any.
-    uint32_t[MOST_CLASSES] counts
-    uint8_t[MOST_CLASSES + 1] present
+    uint32_t[MAX_CLASSES] counts
+    uint8_t[MAX_CLASSES + 1] present
     int present_count
 
 
@@ -86,18 +89,18 @@ cdef inline void add_pairs(Side* side, size_t index, uint32_t amount) noexcept n
 cdef class Exchange:
     """Common words go by their place in order of frequency, and all the rare ones by the place after those."""
 
-    cdef Arena arena
-    cdef size_t common, singles, class_count
-    cdef int clusters
-    cdef uint8_t* classes
-    cdef uint16_t* places
-    cdef uint32_t* counts
-    cdef uint32_t* starts
-    cdef Side[2] sides
-    cdef uint32_t[MOST_CLASSES] totals
-    cdef uint32_t[MOST_CLASSES] members
+    cdef Arena arena  # Owns the arrays, and the sides'.
+    cdef size_t common, singles, class_count  # Common words, those with a class each, and all classes.
+    cdef int clusters  # They are the classes from 1 to this.
+    cdef uint8_t* classes  # By place.
+    cdef uint16_t* places  # By word.
+    cdef uint32_t* counts  # Tokens, by place.
+    cdef uint32_t* starts  # The sums of the counts before each place.
+    cdef Side[2] sides  # After a word, and before it.
+    cdef uint32_t[MAX_CLASSES] totals  # Tokens, by class.
+    cdef uint32_t[MAX_CLASSES] members  # Words, by class.
 
-    def __cinit__(self, Text text, size_t common, int clusters, int singles):
+    def __cinit__(self, TokenizedText text, size_t common, int clusters, int singles):
         self.arena = Arena()
         self.common, self.clusters, self.singles, self.class_count = common, clusters, singles, 1 + clusters + singles
         self.classes = <uint8_t*>self.arena.allocate(common + 1, sizeof(uint8_t))
@@ -111,7 +114,7 @@ cdef class Exchange:
             self.sides[side].pairs = <uint32_t*>self.arena.allocate(self.class_count**2, sizeof(uint32_t))
             self.sides[side].logs = <int32_t*>self.arena.allocate(self.class_count**2, sizeof(int32_t))
 
-    cdef void gather_neighbours(self, Text text, const uint64_t* kept) noexcept nogil:
+    cdef void gather_neighbours(self, TokenizedText text, const uint64_t* kept) noexcept nogil:
         """A word has room for as many neighbours a side as it has tokens."""
         cdef size_t place, index
         cdef uint32_t left, right
@@ -177,8 +180,8 @@ cdef class Exchange:
         self.members[own] += sign
 
     cdef int best_cluster(self, size_t place) noexcept nogil:
-        cdef int64_t[MOST_CLASSES] gains
-        cdef int32_t[MOST_CLASSES] small_gains  # These fit 32 bits, so the compiler adds several at a time.
+        cdef int64_t[MAX_CLASSES] gains
+        cdef int32_t[MAX_CLASSES] small_gains  # These fit 32 bits, so the compiler adds several at a time.
         cdef int64_t neighbours = self.sides[0].ends[place] + self.sides[1].ends[place] - 2 * self.starts[place]
         cdef const Side* side
         cdef size_t start, cluster, best = 1, end = self.clusters + 1

@@ -4,6 +4,7 @@ from libc.stdint cimport int32_t, uint8_t, uint32_t
 from libc.string cimport memmove, memset
 
 from lexattr._core.mix.arithmetic cimport clamp, combine, roll
+from lexattr._core.mix.limits cimport CASES, MAX_CLASSES
 
 
 cdef enum:
@@ -14,17 +15,17 @@ cdef enum:
     IDEOGRAPH = 3
     BREAK = 4
     FIRST_MARK = 5
-    NO_CASE = 3
+    NO_CASE = CASES
     PLAIN = 0
     STOP = 1
     COMMA = 2
     OTHER = 3
-    FIRST_ENDING_CLASS = 1 << 8
+    FIRST_ENDING_CLASS = MAX_CLASSES
     RECENT_LINES = 8
     SHORTEST_PART = 4
 
 
-# Read as an array. The names after the first are FEATURES.
+# Read as an array. The first is always 0, and the others are FEATURES, which the reference explains.
 cdef struct Values:
     uint32_t none
     uint32_t word1, word2, word3, word4, word5, word6, word7, word8
@@ -39,30 +40,31 @@ cdef struct Values:
     uint32_t rest, rest_length, bucket
 
 
-cdef struct Features:
-    Values values
-    uint32_t words
-    uint32_t breaks
-    int32_t column
-    int32_t usual
-    int32_t longest_line
-    int32_t[RECENT_LINES] lines
+cdef struct WordFeatures:
+    Values values  # What contexts read. The other fields only serve to compute them.
+    uint32_t words  # So far.
+    uint32_t breaks  # Separators with a line feed, so far.
+    int32_t column  # Where the last word ended.
+    int32_t usual  # A running mean of the right margin, times 16.
+    int32_t longest_line  # The greatest of `lines`.
+    int32_t[RECENT_LINES] lines  # The lengths of the last lines, as a ring.
 
 
+# All that the features need of a word or a separator, worked out once.
 cdef struct Word:
-    uint32_t hash
-    uint32_t word_class
-    uint32_t kind
-    uint32_t last
-    uint32_t ending
-    uint32_t suffix
-    uint32_t stem
+    uint32_t hash  # Of all its letters.
+    uint32_t word_class  # A rare word's is made from its ending.
+    uint32_t kind  # END to BREAK, or FIRST_MARK plus its first character.
+    uint32_t last  # Its last letter.
+    uint32_t ending  # A hash of its last 2.
+    uint32_t suffix  # A hash of its last 3.
+    uint32_t stem  # A hash of its first STEM_LENGTH.
     uint32_t start  # Of its spelling, wherever its owner keeps that.
     uint8_t size  # In bytes.
     uint8_t length  # In characters.
     uint8_t last_line  # The characters after its last line break, or all of them.
-    uint8_t cased
-    uint8_t role
+    uint8_t cased  # Whether its first letter has a capital.
+    uint8_t role  # PLAIN, STOP, COMMA or OTHER.
     # The open quotes after it are (those before & quotes_kept) ^ quotes_flipped.
     uint8_t quotes_kept
     uint8_t quotes_flipped
@@ -71,7 +73,7 @@ cdef struct Word:
 cdef void describe(Word* word, const uint8_t* spelling, size_t size, uint32_t word_class) noexcept nogil
 
 
-cdef inline void add_word(Features* features, const Word* word, bint new, uint32_t clusters) noexcept nogil:
+cdef inline void add_word(WordFeatures* features, const Word* word, bint new, uint32_t clusters) noexcept nogil:
     cdef Values* values = &features.values
     memmove(<uint32_t*>values + 2, <uint32_t*>values + 1, (WINDOW - 1) * sizeof(uint32_t))
     values.word1 = word.hash
@@ -104,7 +106,7 @@ cdef inline void add_word(Features* features, const Word* word, bint new, uint32
 
 
 cdef inline void add_separator(
-    Features* features, uint32_t number, const Word* separator, const Word* word
+    WordFeatures* features, uint32_t number, const Word* separator, const Word* word
 ) noexcept nogil:
     cdef Values* values = &features.values
     cdef int line
@@ -123,7 +125,7 @@ cdef inline void add_separator(
     advance_column(features, word)
 
 
-cdef inline void advance_column(Features* features, const Word* text) noexcept nogil:
+cdef inline void advance_column(WordFeatures* features, const Word* text) noexcept nogil:
     features.column = min((0 if text.kind == BREAK else features.column) + text.last_line, 0xFFFF)
 
 

@@ -3,7 +3,7 @@
 from libc.stdint cimport uint8_t, uint32_t
 from libc.string cimport memset
 
-from lexattr._core.mix cimport tokens as mix_tokens
+from lexattr._core.mix cimport tokens
 from lexattr._core.common.characters cimport read_character
 from lexattr._core.mix.arithmetic cimport combine
 
@@ -35,7 +35,7 @@ cdef void describe(Word* word, const uint8_t* spelling, size_t size, uint32_t wo
     if size and word.kind != BREAK:
         word.kind = kind_of(first)
     word.word_class = word_class or word.ending | FIRST_ENDING_CLASS
-    word.cased = mix_tokens.to_capital(first) != first
+    word.cased = tokens.to_capital(first) != first
 
     cdef Py_UCS4 mark = first if word.kind >= FIRST_MARK else 0
     word.role = STOP if mark in ".?!。؟।" else COMMA if mark in ",，、،" else OTHER
@@ -47,7 +47,7 @@ cdef void describe(Word* word, const uint8_t* spelling, size_t size, uint32_t wo
 
 
 cdef inline uint32_t kind_of(uint32_t first) noexcept nogil:
-    cdef int kind = mix_tokens.KINDS[first]
-    if kind == mix_tokens.LETTER:
+    cdef int kind = tokens.KINDS[first]
+    if kind == tokens.LETTER:
         return LETTERS
-    return DIGITS if kind == mix_tokens.DIGIT else IDEOGRAPH if kind == mix_tokens.IDEOGRAPH else FIRST_MARK + first
+    return DIGITS if kind == tokens.DIGIT else IDEOGRAPH if kind == tokens.IDEOGRAPH else FIRST_MARK + first

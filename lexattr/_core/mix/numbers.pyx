@@ -10,9 +10,10 @@ cdef enum:
     SLOWEST = 24
 
 
+# One step of a unary length.
 cdef struct Cell:
-    uint32_t probability
-    uint32_t visits
+    uint32_t probability  # That the length is greater, out of 65536.
+    uint32_t visits  # Up to SLOWEST.
 
 
 def code_numbers(RangeCoder coder not None, numbers):

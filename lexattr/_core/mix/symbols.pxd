@@ -3,30 +3,29 @@ from libc.stdint cimport uint16_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
 from lexattr._core.mix.arithmetic cimport context_hash
-from lexattr._core.mix.tables cimport (HISTORY_SETS, LANE_GROUP, MAX_GROUPS, ROW_SIZE, RUN_LEVELS, SETS, Context,
-                                       Tables, Visit, Walk)
-from lexattr._core.mix.tree cimport Tree
+from lexattr._core.mix.limits cimport LANE_GROUP, SETS
+from lexattr._core.mix.tables cimport HISTORY_SETS, MAX_GROUPS, ROW_SIZE, RUN_LEVELS, Context, Tables, Visit, Walk
+from lexattr._core.mix.tree cimport SymbolTree
 from lexattr._core.common.rangecoder cimport Coder, code_bit
 from lexattr._core.common.runtime cimport Arena, bit_length, prefetch
 
 
 cdef enum:
-    CACHE_LINE = 16
+    ENTRIES_A_LINE = 16  # Of cache. Each table of entries starts on one.
     LONGEST_RUN = 4095
     MOST_TRIES = 1 << 15
 
 
 @cython.final
 cdef class SymbolModel:
-    cdef readonly Tree tree
-    cdef Arena arena
-    cdef Tables* tables
-    cdef Walk code
-    cdef size_t entry_count
-    cdef size_t row_items
-    cdef size_t weight_count
-    cdef size_t vector_count
-    cdef size_t lane_count
+    cdef readonly SymbolTree tree  # Owns the nodes that `tables` points to.
+    cdef Arena arena  # Owns `tables` and its arrays.
+    cdef Tables* tables  # All that coding a symbol reads.
+    cdef Walk code  # The build of walk.pxi that was chosen when it was made.
+    cdef size_t entry_count  # The length of `tables.entries`.
+    cdef size_t row_items  # That of `tables.rows`, with the shortcuts after them. A multiple of 8.
+    cdef size_t weight_count  # That of `tables.weights`.
+    cdef size_t vector_count  # That of `tables.energies`.
 
     cdef int allocate(self) except -1
     cpdef SymbolModel copy(self)
@@ -56,15 +55,17 @@ cdef inline void prepare(const Tables* model, const uint32_t* features, Visit* v
     for index in range(model.histories, model.histories + model.hashed):
         value = hashed(&model.contexts[index], features) >> 32
         visit.keys[model.contexts[index].salt] = <uint32_t>value
-        prefetch(model.entries + CACHE_LINE + (value & model.logit_mask))
+        prefetch(model.entries + ENTRIES_A_LINE + (value & model.logit_mask))
     for index in range(model.selectors):
         value = hashed(&model.selector_contexts[index], features)
         visit.sets[index] = HISTORY_SETS + SETS * (1 + index) + (value >> 56)
     for index in range(model.attractors):
         value = visit.vectors[index] = hashed(&model.attractor_contexts[index], features) >> model.vector_shift
         prefetch(model.energies + value)
-        for line in range(0, model.dimensions, 16):
+        line = 0
+        while line < model.dimensions:
             prefetch(model.vectors + value * model.dimensions + line)
+            line += ENTRIES_A_LINE
 
 
 cdef inline void remember(Tables* model, const Visit* visit, uint32_t rank) noexcept nogil:

@@ -10,10 +10,11 @@ from libc.stdint cimport int32_t, uint16_t, uint32_t
 from libc.string cimport memcpy
 
 from lexattr._core.mix.arithmetic cimport log2
-from lexattr._core.mix.tables cimport (EVIDENCE_BITS, HISTORY_SETS, HISTORY_STATES, LANE_GROUP, MAX_ATTRACTORS,
-                                       MAX_DIMENSIONS, MAX_LANES, MAX_SELECTORS, ROW_SIZE, RUN_LEVELS, SETS, Context,
-                                       LaneGroup, Tables, Trail, Walk)
-from lexattr._core.mix.tree cimport Tree
+from lexattr._core.mix.limits cimport LANE_GROUP, MAX_ATTRACTORS, MAX_DIMENSIONS, MAX_LANES, MAX_SELECTORS, SETS
+from lexattr._core.mix.tables cimport (
+    EVIDENCE_BITS, HISTORY_SETS, HISTORY_STATES, ROW_SIZE, RUN_LEVELS, Context, LaneGroup, Tables, Trail, Walk
+)
+from lexattr._core.mix.tree cimport SymbolTree
 from lexattr._core.common.runtime cimport Arena
 
 import importlib
@@ -51,7 +52,7 @@ use_vector_path(VECTOR_PATHS[0])
 
 @cython.final
 cdef class SymbolModel:
-    def __init__(self, Tree tree not None, plan, features, bits, int mass_step):
+    def __init__(self, SymbolTree tree not None, plan, features, bits, int mass_step):
         if (
             len(plan.lanes) > MAX_LANES
             or len(plan.selectors) > MAX_SELECTORS
@@ -65,10 +66,9 @@ cdef class SymbolModel:
         cdef Tables* tables = <Tables*>self.arena.allocate(1, sizeof(Tables))
         self.tables = tables
         self.code = chosen_walk
-        self.lane_count = len(plan.lanes)
         tables.root = tree.root
         tables.mass_step = mass_step
-        tables.width = (self.lane_count + LANE_GROUP - 1) // LANE_GROUP * LANE_GROUP
+        tables.width = (len(plan.lanes) + LANE_GROUP - 1) // LANE_GROUP * LANE_GROUP
         tables.row_shift = 64 - bits.rows
         tables.vector_shift = 64 - bits.vectors
         tables.shortcut_shift = 64 - bits.shortcuts
@@ -108,7 +108,7 @@ cdef class SymbolModel:
         twin.tables = <Tables*>twin.arena.allocate(1, sizeof(Tables))
         twin.tables[0] = self.tables[0]
         twin.code = self.code
-        twin.entry_count, twin.row_items, twin.lane_count = self.entry_count, self.row_items, self.lane_count
+        twin.entry_count, twin.row_items = self.entry_count, self.row_items
         twin.weight_count, twin.vector_count = self.weight_count, self.vector_count
         twin.allocate()
         cdef size_t vector_size = self.tables.dimensions * sizeof(int32_t)
@@ -123,10 +123,10 @@ cdef class SymbolModel:
 
     cdef int lay_out_entries(self, plan) except -1:
         cdef Tables* tables = self.tables
-        cdef size_t local_size = (self.tree.node_count + CACHE_LINE - 1) // CACHE_LINE * CACHE_LINE
+        cdef size_t local_size = (self.tree.node_count + ENTRIES_A_LINE - 1) // ENTRIES_A_LINE * ENTRIES_A_LINE
         cdef LaneGroup* lanes
         cdef int index, at
-        self.entry_count = CACHE_LINE + tables.logit_mask + 1
+        self.entry_count = ENTRIES_A_LINE + tables.logit_mask + 1
         # Lanes past the last read the first entry, which stays zero, and need only a divisor.
         for index in range(tables.width):
             tables.lanes[index // LANE_GROUP].inertia[index % LANE_GROUP] = 1
@@ -139,7 +139,7 @@ cdef class SymbolModel:
             lanes.takes_attraction[at] = -<int>(kind == ATTRACTION)
             lanes.takes_prior[at] = -<int>(kind != PRIOR)
             if kind == HASHED:
-                lanes.base[0][at], lanes.mask[at] = CACHE_LINE, tables.logit_mask
+                lanes.base[0][at], lanes.mask[at] = ENTRIES_A_LINE, tables.logit_mask
             elif kind == HISTORY:
                 lanes.base[0][at] = self.entry_count
                 self.entry_count += 2 * HISTORY_STATES

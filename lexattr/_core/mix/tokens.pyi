@@ -1,1 +1,1 @@
-from lexattr._reference.mix.tokens import Text as Text
+from lexattr._reference.mix.tokens import TokenizedText as TokenizedText

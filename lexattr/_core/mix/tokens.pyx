@@ -4,8 +4,9 @@ cimport cython
 from libc.stdint cimport UINT32_MAX, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memcmp, memcpy
 
-from lexattr._core.common.characters cimport SymbolView, read_character, write_character
+from lexattr._core.common.characters cimport CHARACTER_ALPHABET, SymbolView, read_character, write_character
 from lexattr._core.common.runtime cimport Arena, Buffer, checkpoint
+from lexattr._core.mix.limits cimport LONGEST_WORD, MAX_SEPARATORS
 
 import os
 
@@ -25,15 +26,16 @@ for capital, small in unicode_tables.small_letters().items():
     TO_CAPITAL[<size_t>small] = <uint16_t>((capital - small) & 0xFFFF)
 
 
+# What `word_end` found.
 cdef struct Scan:
-    size_t end
-    uint32_t hash
-    int case
-    bint cased
+    size_t end  # The position after the word.
+    uint32_t hash  # Of its small letters.
+    int case  # LOWER, CAPITAL or UPPER.
+    bint cased  # Whether its first letter has two cases.
 
 
 @cython.final
-cdef class Text:
+cdef class TokenizedText:
     def __cinit__(self, pieces, separators):
         cdef bytes piece, separator
         cdef const uint8_t* text
@@ -71,7 +73,7 @@ cdef class Text:
         cdef uint32_t character, times, highest = 0
         for position in range(self.letter_size):
             highest = max(highest, <uint32_t>self.letters[position])
-        cdef size_t alphabet = 0x80 if highest < 0x80 else 0x10000 if highest < 0xF0 else 0x110000
+        cdef size_t alphabet = 0x80 if highest < 0x80 else 0x10000 if highest < 0xF0 else <size_t>CHARACTER_ALPHABET
         cdef uint32_t* counts = <uint32_t*>arena.allocate(alphabet, sizeof(uint32_t))
         with nogil:
             for word in range(self.word_count):

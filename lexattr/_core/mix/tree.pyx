@@ -5,37 +5,37 @@ from libc.stdint cimport int32_t, int64_t, uint32_t
 from libc.string cimport memcpy
 
 from lexattr._core.common.runtime cimport Arena, bit_length
+from lexattr._core.mix.limits cimport MAX_LEAVES
 
 from lexattr._errors import LexattrError
-
-MAX_LEAVES = 65535
 
 cdef enum:
     TREELET = 16
 
 
+# A leaf or a node, before it is numbered.
 cdef struct Draft:
-    int64_t weight
-    uint32_t leaves
-    uint32_t[2] children
-    uint32_t group
-    uint32_t first_rank
-    uint32_t depth
-    int32_t number
+    int64_t weight  # The sum of its leaves'.
+    uint32_t leaves  # 1 for a leaf.
+    uint32_t[2] children  # A node's, as drafts.
+    uint32_t group  # A leaf's.
+    uint32_t first_rank  # Of its leaves.
+    uint32_t depth  # 0 at the top.
+    int32_t number  # A node's, or ~rank for a leaf.
 
 
 cdef struct Keyed:
-    int64_t key
-    uint32_t draft
+    int64_t key  # The least leaves a heap first.
+    uint32_t draft  # It also breaks ties.
 
 
 cdef struct Heap:
-    Keyed* items
-    size_t size
+    Keyed* items  # A binary heap.
+    size_t size  # How many are in use.
 
 
 @cython.final
-cdef class Tree:
+cdef class SymbolTree:
     def __init__(self, groups):
         cdef list fields = list(groups)
         cdef long long leaves = sum([size for _, _, size in fields])
@@ -69,8 +69,8 @@ cdef class Tree:
         self.groups = self.first_ranks + group_count
         return 0
 
-    cpdef Tree copy(self):
-        cdef Tree twin = Tree.__new__(Tree)
+    cpdef SymbolTree copy(self):
+        cdef SymbolTree twin = SymbolTree.__new__(SymbolTree)
         twin.allocate(self.group_count, self.node_count + 1)
         twin.root = self.root
         memcpy(twin.nodes, self.nodes, self.node_count * sizeof(Node))
@@ -104,7 +104,7 @@ cdef class Tree:
         for number in range(self.node_count):
             for side in range(2):
                 if ends_at(&self.nodes[number], side):
-                    masses[self.nodes[number].split - 1 + side] = self.nodes[number].masses[side]
+                    masses[leaf_rank(&self.nodes[number], side)] = self.nodes[number].masses[side]
         return masses
 
 
@@ -112,12 +112,12 @@ cdef class Tree:
 cdef class Builder:
     """A tree of n leaves has 2n - 1 drafts, the last of them its top, and no heap holds more than n."""
 
-    cdef Arena arena
-    cdef Draft* drafts
-    cdef uint32_t count
-    cdef Heap members
-    cdef Heap classes
-    cdef uint32_t* partial
+    cdef Arena arena  # Owns the arrays.
+    cdef Draft* drafts  # Children before their parents.
+    cdef uint32_t count  # How many have been made.
+    cdef Heap members  # The groups of the class in hand. Later, a treelet's frontier.
+    cdef Heap classes  # The finished classes. Later, the roots of treelets to come.
+    cdef uint32_t* partial  # The nodes of treelets that are not full, then those of the one in hand.
 
     def __cinit__(self, size_t leaves):
         self.arena = Arena()
@@ -160,7 +160,7 @@ cdef class Builder:
         if self.members.size:
             self.offer(&self.classes, self.huffman(&self.members))
 
-    cdef void rank_leaves(self, Tree tree) noexcept nogil:
+    cdef void rank_leaves(self, SymbolTree tree) noexcept nogil:
         cdef Draft* draft
         cdef Draft* child
         cdef uint32_t rank
@@ -209,7 +209,7 @@ cdef class Builder:
         for index in range(waiting):
             self.drafts[self.partial[index]].number = full + index
 
-    cdef void number_nodes(self, Tree tree) noexcept nogil:
+    cdef void number_nodes(self, SymbolTree tree) noexcept nogil:
         cdef Draft* top = &self.drafts[self.count - 1]
         cdef Draft* draft
         cdef Node* node
@@ -223,7 +223,7 @@ cdef class Builder:
                 node = &tree.nodes[draft.number]
                 node.split = self.drafts[draft.children[1]].first_rank
                 node.rarity = bit_length(top.weight // max(draft.weight, 1))
-                node.flags = min(draft.depth // 2, <uint32_t>7) << 2
+                node.flags = min(draft.depth // 2, <uint32_t>DEPTH_CLASSES - 1) << 2
                 for side in range(2):
                     node.children[side] = max(self.drafts[draft.children[side]].number, 0)
                     node.flags |= (self.drafts[draft.children[side]].leaves == 1) << side

@@ -1,4 +1,3 @@
 from lexattr._reference.mix.words import PARTS as PARTS
-from lexattr._reference.mix.words import SPARE as SPARE
 from lexattr._reference.mix.words import Meter as Meter
 from lexattr._reference.mix.words import WordModel as WordModel

@@ -1,19 +1,35 @@
-"""Codes text word by word: the word, its spelling and group if it is new, then its separator and its case."""
+"""Codes text word by word: the word, its spelling and group if it is new, then its separator and its case.
+
+No access is checked. A payload or a model file, however damaged, reaches an index only in these ways:
+
+- As a rank. A walk ends at a leaf whatever bits it reads, and a shortcut's guess is checked, so a rank is from 1 to
+  the number of leaves. `words` and a tree's `groups` have an item for each.
+- As the group of such a rank, which is below its tree's `group_count`. `__cinit__` checks that count against the
+  alphabet and the separators.
+- As the group of a word, which `has_room` checks before any use as an index.
+- As a spelling, which `spell` and `describe_bytes` hold to LONGEST_SPELLING bytes.
+"""
 
 cimport cython
 from libc.stdint cimport uint8_t, uint16_t, uint32_t
 from libc.string cimport memcpy, memset
 
-from lexattr._core.common.characters cimport STRAY_BYTES, SymbolView, is_character, read_character, write_character
-from lexattr._core.mix.features cimport (NO_CASE, Features, Values, Word, add_case, add_letter, add_separator, add_word,
-                                         describe, set_known, start_spelling)
-from lexattr._core.mix.symbols cimport SymbolModel, code_symbol, find_shortcut, prepare, remember
-from lexattr._core.mix.tables cimport Tables, Visit, Walk
-from lexattr._core.mix.tokens cimport (LONGEST_SPELLING, LONGEST_WORD, LOWER, MAX_SEPARATORS, SEPARATOR_SHIFT,
-                                       WORD_SHIFT, Spelling, Text, apply_case)
-from lexattr._core.mix.tree cimport Tree
+from lexattr._core.common.characters cimport (
+    CHARACTER_ALPHABET, STRAY_BYTES, SymbolView, is_character, read_character, write_character
+)
 from lexattr._core.common.rangecoder cimport Coder, RangeCoder, code_uniform, tell
 from lexattr._core.common.runtime cimport Arena, Buffer, checkpoint, fail, prefetch
+from lexattr._core.mix.features cimport (
+    NO_CASE, Values, Word, WordFeatures, add_case, add_letter, add_separator, add_word, describe, set_known,
+    start_spelling
+)
+from lexattr._core.mix.limits cimport BUCKETS, LONGEST_WORD, MAX_SEPARATORS, SPARE
+from lexattr._core.mix.symbols cimport SymbolModel, code_symbol, find_shortcut, prepare, remember
+from lexattr._core.mix.tables cimport Tables, Visit, Walk
+from lexattr._core.mix.tokens cimport (
+    CASE_MASK, LONGEST_SPELLING, LOWER, SEPARATOR_SHIFT, WORD_SHIFT, Spelling, TokenizedText, apply_case
+)
+from lexattr._core.mix.tree cimport SymbolTree
 
 from lexattr._errors import LexattrError
 
@@ -23,7 +39,6 @@ cdef enum:
     WORDS, SPELLING, SEPARATORS, CASE, COUNTS, CLASSES, PART_COUNT
 
 cdef enum:
-    BUCKETS = 32
     NEW = 0
     NO_GROUP = -1
     # Spellings are copied in steps of this size, so each array that holds them has as much to spare.
@@ -32,54 +47,53 @@ cdef enum:
     NEAR_LETTERS = 0x800
     SYMBOLS_BETWEEN_CHECKPOINTS = 1 << 15
 
-cpdef enum:
-    SPARE = BUCKETS - 1
-
 
 @cython.final
 cdef class Meter:
-    cdef readonly list parts
-    cdef readonly list tokens
+    cdef readonly list parts  # The bits of each of PARTS.
+    cdef readonly list tokens  # Each token's end offset and bits.
 
     def __cinit__(self):
         self.parts = [0.0] * PART_COUNT
         self.tokens = []
 
 
+# One of `models`, which owns all this, in a form that needs no GIL.
 cdef struct Part:
-    Tables* tables
-    Walk code
-    const uint32_t* first_ranks
-    const uint32_t* groups
-    size_t group_count
+    Tables* tables  # Its memory.
+    Walk code  # Its build of walk.pxi.
+    const uint32_t* first_ranks  # Its tree's, by group.
+    const uint32_t* groups  # Its tree's, by rank.
+    size_t group_count  # The length of `first_ranks`.
 
 
+# Of one token.
 cdef struct Cost:
-    size_t end
+    size_t end  # Its offset in the text.
     double bits
 
 
 @cython.final
 cdef class WordModel:
-    cdef readonly list models
-    cdef tuple arguments
-    cdef Tree tree
-    cdef Part[PART_COUNT] parts
-    cdef Arena arena
+    cdef readonly list models  # A SymbolModel for each of PARTS, or for the first four if it is trained.
+    cdef tuple arguments  # The others that it was made with, for `copy`.
+    cdef SymbolTree tree  # The words'.
+    cdef Part[PART_COUNT] parts  # As `models`.
+    cdef Arena arena  # Owns the arrays of fixed size.
     cdef uint32_t* alphabet  # In ascending order.
-    cdef uint32_t alphabet_size
-    cdef uint16_t[NEAR_LETTERS] near_letters
-    cdef Word[MAX_SEPARATORS] separators
-    cdef uint32_t clusters
-    cdef uint32_t least_bucket
-    cdef bint trained
-    cdef int known_shift
-    cdef uint8_t* known
+    cdef uint32_t alphabet_size  # The spelling tree has two more groups.
+    cdef uint16_t[NEAR_LETTERS] near_letters  # Each character's group in that tree, or 0 if it has none.
+    cdef Word[MAX_SEPARATORS] separators  # By their group in the separators' tree.
+    cdef uint32_t clusters  # Each class above this is a single word.
+    cdef uint32_t least_bucket  # A word of a lower bucket has no class.
+    cdef bint trained  # If so, a new word's group is not coded.
+    cdef int known_shift  # A word's hash, shifted by this, is its bit in `known`.
+    cdef uint8_t* known  # A bit set for each word met, so that spelling can tell a word's parts.
     cdef Word* words  # By rank. A leaf that has no word yet reads as the end of the text.
-    cdef Buffer spellings
-    cdef size_t spellings_size
-    cdef dict ranks
-    cdef uint32_t* used
+    cdef Buffer spellings  # Of the separators and the placed words, end to end.
+    cdef size_t spellings_size  # In bytes.
+    cdef dict ranks  # By spelling, of the words from `add_vocabulary`. Copies share it.
+    cdef uint32_t* used  # How many leaves of each group have a word.
 
     def __cinit__(self, models, alphabet, separators, uint32_t clusters, uint32_t least_bucket, int known_bits):
         cdef SymbolModel model
@@ -117,6 +131,7 @@ cdef class WordModel:
 
     def copy(self):
         cdef WordModel twin = WordModel([model.copy() for model in self.models], *self.arguments)
+        # The twin was made from the same arguments and trees, so its arrays have the same sizes.
         memcpy(twin.known, self.known, 1 << (29 - self.known_shift))
         memcpy(twin.words, self.words, (self.tree.node_count + 2) * sizeof(Word))
         memcpy(twin.used, self.used, self.tree.group_count * sizeof(uint32_t))
@@ -131,6 +146,7 @@ cdef class WordModel:
         cdef uint32_t rank, group
         for rank in range(1, self.tree.node_count + 2):
             group = self.tree.groups[rank]
+            # A group's leaves are placed from its first, and a placed word's spelling has been kept.
             if rank - self.tree.first_ranks[group] < self.used[group]:
                 spelling = (spellings + self.words[rank].start)[:self.words[rank].size]
                 vocabulary.append((spelling, group, masses[rank]))
@@ -146,7 +162,7 @@ cdef class WordModel:
             self.ranks[spelling] = self.place(&word, spelling, group, mass)
             self.add_known(word.hash)
 
-    def encode(self, RangeCoder coder not None, Text text not None, groups, bint learning, Meter meter=None):
+    def encode(self, RangeCoder coder not None, TokenizedText text not None, groups, bint learning, Meter meter=None):
         cdef SymbolView view = None if groups is None else SymbolView(groups)
         cdef const uint32_t* given = NULL if view is None else view.data
         if coder.state.decoding or (view is not None and view.count != text.word_count):
@@ -160,6 +176,7 @@ cdef class WordModel:
             for index in range(text.word_count):
                 word = &text.words[index]
                 ranks[index] = self.ranks.get((<char*>text.letters + word.start)[:word.size], 0)
+        # A token's word is below `word_count`, the length of `text.words`, `ranks` and `given`.
         with nogil:
             for index in range(text.token_count):
                 token = text.tokens[index]
@@ -172,7 +189,7 @@ cdef class WordModel:
                     &text.words[number],
                     <int>given[number] if given else NO_GROUP,
                     token >> SEPARATOR_SHIFT & (MAX_SEPARATORS - 1),
-                    token & 3,
+                    token & CASE_MASK,
                 )
         if meter is not None:
             meter.parts = list(walk.part_bits)
@@ -189,6 +206,7 @@ cdef class WordModel:
                 walk.code_token(0, walk.spelled, &nothing, NO_GROUP, 0, 0)
         if walk.output_size > limit:
             raise LexattrError(f"it is longer than the limit of {limit} bytes")
+        # A decoder has written all that it has counted. Reserving nothing gives an empty text an address.
         return (<char*>walk.output.reserve(0))[:walk.output_size]
 
     cdef int describe_bytes(self, Word* word, bytes spelling, uint32_t word_class) except -1:
@@ -206,12 +224,14 @@ cdef class WordModel:
         return 0
 
     cdef inline void add_known(self, uint32_t hash) noexcept nogil:
+        # The shift leaves `known_bits` bits, and `known` has a bit for each such number.
         self.known[hash >> self.known_shift >> 3] |= 1 << (hash >> self.known_shift & 7)
 
     cdef inline bint is_known(self, uint32_t hash) noexcept nogil:
         return self.known[hash >> self.known_shift >> 3] >> (hash >> self.known_shift & 7) & 1
 
     cdef inline uint32_t letter_of(self, uint32_t character) noexcept nogil:
+        """The search keeps first + count within the alphabet, even one that is out of order."""
         cdef uint32_t first = 0, count = self.alphabet_size, half
         if character < NEAR_LETTERS:
             return self.near_letters[character] or 1 + count
@@ -227,6 +247,7 @@ cdef class WordModel:
     cdef int place(self, Word* word, const uint8_t* spelling, uint32_t group, uint32_t mass) except -1 nogil:
         if not self.has_room(group):
             fail("it holds more words than it declares")
+        # A group's ranks are adjacent, so this is one of its leaves.
         cdef uint32_t rank = self.tree.first_ranks[group] + self.used[group]
         self.used[group] += 1
         self.keep_spelling(word, spelling)
@@ -235,23 +256,24 @@ cdef class WordModel:
         return rank
 
 
+# One pass over a text. It holds all that changes when the model does not.
 @cython.final
 cdef class TextWalk:
-    cdef WordModel model
-    cdef Coder* coder
-    cdef bint learning
-    cdef bint metering
-    cdef bint ended
-    cdef Arena arena
+    cdef WordModel model  # Only read, unless learning.
+    cdef Coder* coder  # The caller keeps its RangeCoder alive.
+    cdef bint learning  # Whether the model changes.
+    cdef bint metering  # Whether `part_bits` and `costs` are kept.
+    cdef bint ended  # Whether the last token was the empty word.
+    cdef Arena arena  # Owns an encoder's ranks.
     cdef Buffer output  # Only a decoder fills it.
-    cdef size_t output_size
-    cdef Features features
-    cdef Visit visit
-    cdef uint8_t[LONGEST_SPELLING + COPY_STEP] spelled
-    cdef double[PART_COUNT] part_bits
-    cdef Buffer costs
-    cdef size_t token_count
-    cdef uint32_t symbols
+    cdef size_t output_size  # The bytes of text so far, in an encoder too.
+    cdef WordFeatures features  # Of the text so far.
+    cdef Visit visit  # For the next word, prepared before this one's form is coded.
+    cdef uint8_t[LONGEST_SPELLING + COPY_STEP] spelled  # The last new word.
+    cdef double[PART_COUNT] part_bits  # The bits of each of PARTS.
+    cdef Buffer costs  # A Cost for each token.
+    cdef size_t token_count  # The length of `costs`.
+    cdef uint32_t symbols  # Since the last checkpoint.
 
     def __cinit__(self, WordModel model, RangeCoder coder, bint learning, bint metering):
         self.model, self.coder, self.learning, self.metering = model, &coder.state, learning, metering
@@ -262,7 +284,7 @@ cdef class TextWalk:
         self, uint32_t rank, const uint8_t* letters, const Spelling* spelling, int group, int separator, uint32_t case
     ) except -1 nogil:
         cdef Part* words = &self.model.parts[WORDS]
-        cdef uint32_t new_rank = words.first_ranks[NEW]
+        cdef uint32_t new_rank = words.first_ranks[NEW]  # No tree is without a group.
         cdef double start = self.position()
         cdef Word new_word
         cdef const Word* word = &new_word
@@ -278,12 +300,13 @@ cdef class TextWalk:
 
         self.ended = not word.size
         if self.ended:
-            memset(&self.features, 0, sizeof(Features))
+            memset(&self.features, 0, sizeof(WordFeatures))
         else:
             add_word(&self.features, word, new, self.model.clusters)
             prefetch(find_shortcut(self.model.parts[CASE].tables, <uint32_t*>&self.features.values))
         prepare(words.tables, <uint32_t*>&self.features.values, &self.visit)
         if not self.ended:
+            # The tree has a group for each separator. A case is only compared, never an index.
             separator = self.code(SEPARATORS, separator)
             add_separator(&self.features, separator, &self.model.separators[separator], word)
             case = self.code(CASE, case) if word.cased else NO_CASE
@@ -301,6 +324,7 @@ cdef class TextWalk:
         return rank
 
     cdef inline int write(self, const Word* separator, const Word* word, bint new, uint32_t case) except -1 nogil:
+        """Either copy may run COPY_STEP bytes from its start. Raising a letter never changes its size in UTF-8."""
         cdef size_t needed = self.output_size + separator.size + word.size + COPY_STEP
         if needed > self.output.capacity:
             self.output.reserve(needed)
@@ -314,6 +338,7 @@ cdef class TextWalk:
 
     cdef int code_new_word(self, Word* word, const uint8_t* spelling, size_t size, int group) except -1 nogil:
         size = self.spell(spelling, size)
+        # Only a model that is not trained has the parts that code a group.
         if not self.model.trained:
             group = self.code_group(max(group, <int>NEW))
         elif group == NO_GROUP:
@@ -342,6 +367,7 @@ cdef class TextWalk:
                 return spelled
             if length == LONGEST_WORD:
                 fail("a word is too long")
+            # The groups are the end, the alphabet and `other`. At most LONGEST_WORD characters reach `spelled`.
             character = self.code_other(character) if letter == other else self.model.alphabet[letter - 1]
             if character < 0x80 or STRAY_BYTES + 0x80 <= character <= STRAY_BYTES + 0xFF:
                 self.spelled[spelled] = <uint8_t>character
@@ -356,9 +382,9 @@ cdef class TextWalk:
 
     cdef int code_other(self, uint32_t character) except -1 nogil:
         cdef double start = self.position()
-        cdef uint32_t[4] limits = [0x80, 0x800, 0x10000, 0x110000]
+        cdef uint32_t[4] limits = [0x80, 0x800, 0x10000, CHARACTER_ALPHABET]
         cdef uint32_t length = (character >= limits[0]) + (character >= limits[1]) + (character >= limits[2])
-        code_uniform(self.coder, &length, 4)
+        code_uniform(self.coder, &length, 4)  # It decodes no value as large as its total.
         code_uniform(self.coder, &character, limits[length])
         self.charge(SPELLING, start)
         return character
@@ -371,10 +397,11 @@ cdef class TextWalk:
     cdef int code(self, int index, uint32_t group) except -1 nogil:
         cdef Part* part = &self.model.parts[index]
         self.symbols += 1
-        # One leaf leaves nothing to code or to learn.
+        # One leaf, of rank 1, leaves nothing to code or to learn.
         if part.tables.root < 0:
             return part.groups[1]
         cdef double start = self.position()
+        # The rank only steers an encoder. Even 0 leads it to a leaf.
         cdef uint32_t rank = part.first_ranks[group] if group < part.group_count else 0
         rank = code_symbol(part.tables, part.code, self.coder, <uint32_t*>&self.features.values, rank, self.learning)
         self.charge(index, start)
@@ -389,6 +416,7 @@ cdef class TextWalk:
 
 
 cdef inline void copy_spelling(uint8_t* target, const uint8_t* source, size_t size) noexcept nogil:
+    """`spellings`, `spelled` and `output` each have COPY_STEP bytes to spare after their last spelling."""
     if size <= COPY_STEP:
         memcpy(target, source, COPY_STEP)
     else:

@@ -52,35 +52,40 @@ cdef enum:
 cdef uint32_t HASH_SEED = int.from_bytes(os.urandom(4), "little")
 
 
+# How one symbol was found.
 cdef struct Path:
     int order  # Of the context that had the symbol, or -1.
     uint32_t place  # Of the symbol in that context.
     uint32_t[ORDER_LIMIT + 1] contexts  # By order, from there up to the cursor's.
 
 
+# The first entries of the last context escaped from.
 cdef struct Exclusions:
     const Entry* entries
     uint32_t count
 
 
+# Cells worth fetching.
 cdef struct Hint:
     uint32_t context
     uint32_t table
 
 
 cdef struct Scout:
-    Hint[1 << HINT_BITS] hints
+    Hint[1 << HINT_BITS] hints  # By a hash of the last few symbols.
     uint32_t[LOOKAHEAD] upcoming  # The hint for each of the next symbols.
-    uint64_t history
+    uint64_t history  # Those symbols, before hashing.
 
 
+# A visit to every context, shortest first, through a queue.
 cdef struct Tour:
-    Cursor cursor
-    size_t visited
-    size_t queued
-    size_t effort
+    Cursor cursor  # The one in hand.
+    size_t visited  # How many have left the queue.
+    size_t queued  # How many have joined it.
+    size_t effort  # Since the last checkpoint.
 
 
+# The bytes of a dump that are still to be read.
 cdef struct Reader:
     const uint8_t* next
     const uint8_t* end
@@ -387,6 +392,7 @@ cdef inline long long checked_symbol(ContextModel model, long long symbol) excep
 
 
 cdef int step(ContextModel model, Coder* coder, uint32_t* symbol) except -1 nogil:
+    """Code a symbol and learn it, or with no coder only learn it. Return the effort that its escapes took."""
     cdef Path path
     cdef int effort = predict(model, coder, model.cursor, symbol, &path)
     update(model, symbol[0], &path)

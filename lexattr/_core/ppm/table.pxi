@@ -1,4 +1,4 @@
-# One context's table of entries, for ppm.pyx, which includes this file.
+# One context's table of entries, for model.pyx, which includes this file.
 #
 # A short table is scanned. A long one is followed by a Fenwick tree of its weights and a hash table of its symbols.
 

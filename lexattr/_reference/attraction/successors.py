@@ -25,6 +25,10 @@ class Successors:
     def __len__(self) -> int:
         return self._size
 
+    def distinct(self, context: int) -> int:
+        """Return how many symbols the context has."""
+        return len(self._contexts.get(context, ()))
+
     def add(self, context: int, symbol: int, count: int = 1) -> None:
         counts = self._contexts.get(context, {})
         new = symbol not in counts

@@ -6,6 +6,7 @@ What a character does is given by `roles`, a table with one byte for each code p
 from array import array
 from typing import TypeAlias
 
+from lexattr._reference.common.characters import CHARACTER_ALPHABET
 from lexattr._support.cancel import checkpoint
 
 Numbers: TypeAlias = "array[int]"
@@ -13,7 +14,6 @@ Numbers: TypeAlias = "array[int]"
 # A run of SPACE is a gap, and a run of LETTER, CAPITAL and DIGIT a term. Each of the others is a term by itself.
 SPACE, LETTER, CAPITAL, DIGIT, IDEOGRAPH, PUNCTUATION, STOP = range(7)
 
-CODE_POINTS = 0x110000
 LONGEST_SENTENCE = 160
 
 _SMALLEST_OF_LENGTH = {2: 0x80, 3: 0x800, 4: 0x10000}
@@ -63,7 +63,7 @@ def read_character(data: bytes, start: int) -> tuple[int, int]:
         if byte & 0xC0 != 0x80:
             return _STRAY_BYTE, 1
         code = code << 6 | byte & 0x3F
-    return (code, length) if _SMALLEST_OF_LENGTH[length] <= code < CODE_POINTS else (_STRAY_BYTE, 1)
+    return (code, length) if _SMALLEST_OF_LENGTH[length] <= code < CHARACTER_ALPHABET else (_STRAY_BYTE, 1)
 
 
 def _run_end(data: bytes, position: int, roles: bytes, lowest: int, highest: int) -> int:
@@ -112,5 +112,5 @@ def join(terms: Numbers, gaps: Numbers, words: Vocabulary, spaces: Vocabulary) -
 
 
 def check_roles(roles: bytes) -> None:
-    if len(roles) != CODE_POINTS:
+    if len(roles) != CHARACTER_ALPHABET:
         raise ValueError("roles must cover every code point")

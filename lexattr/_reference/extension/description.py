@@ -9,7 +9,7 @@ from collections import Counter, defaultdict
 from lexattr._errors import LexattrError
 from lexattr._reference.common.fixedpoint import LOG_BITS, log2_fixed
 from lexattr._reference.common.rangecoder import PROBABILITY_BITS, RangeCoder
-from lexattr._reference.extension.tree import END, MAX_COUNT, MAX_ORDER, NOVEL, Node, Tree
+from lexattr._reference.extension.tree import END, MAX_COUNT, MAX_ORDER, NOVEL, ContextTree, Node
 from lexattr._support.cancel import checkpoint
 
 # What a number or a subset stands for. Each kind learns apart.
@@ -36,7 +36,7 @@ class TreeCoder:
         self._spent = 0.0
         self.bits = [0.0, 0.0, 0.0]
 
-    def code(self, source: Tree | None, mixture: bool, limit: int) -> Tree:
+    def code(self, source: ContextTree | None, mixture: bool, limit: int) -> ContextTree:
         """Code the source, which a decoder lacks, and return the copy. Raise LexattrError for an impossible tree."""
         self._source = source
         alphabet, present = [], 0
@@ -44,7 +44,7 @@ class TreeCoder:
             present = self._code_decision(("alphabet", present), source is not None and byte in source.alphabet, 1)
             if present:
                 alphabet.append(byte)
-        self._tree = Tree(alphabet + ([END] if len(alphabet) == END else [END, NOVEL]), mixture, limit)
+        self._tree = ContextTree(alphabet + ([END] if len(alphabet) == END else [END, NOVEL]), mixture, limit)
         self._height = self._coder.code_uniform(source.height if source else 0, MAX_ORDER + 1)
         self._code_node(0, NOVEL, MAX_COUNT)
         self._tree.finish()

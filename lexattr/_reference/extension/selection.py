@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 from lexattr._reference.common.fixedpoint import log2_fixed
-from lexattr._reference.extension.tree import END, MAX_COUNT, MAX_ORDER, NOVEL, ONE, Tree
+from lexattr._reference.extension.tree import END, MAX_COUNT, MAX_ORDER, NOVEL, ONE, ContextTree
 from lexattr._support.cancel import checkpoint
 
 # Which symbols a context may take: any, only those seen after it, or all together, as in a context model.
@@ -31,10 +31,10 @@ class Selector:
         self._text.append(END)
         return True
 
-    def select(self, mixture: bool, limit: int) -> Tree:
+    def select(self, mixture: bool, limit: int) -> ContextTree:
         """Return the model. Raise LexattrError if its size would pass the limit."""
         alphabet = sorted(set(self._text))
-        self._tree = Tree(alphabet if len(alphabet) == NOVEL else [*alphabet, NOVEL], mixture, limit)
+        self._tree = ContextTree(alphabet if len(alphabet) == NOVEL else [*alphabet, NOVEL], mixture, limit)
         self._refine(0, NOVEL, range(1, len(self._text)))
         self._tree.finish()
         return self._tree

@@ -4,14 +4,14 @@ import math
 
 from lexattr._errors import LexattrError
 from lexattr._reference.common.rangecoder import RangeCoder
-from lexattr._reference.extension.tree import END, NOVEL, SYMBOLS, TOTAL, TOTAL_BITS, Tree
+from lexattr._reference.extension.tree import END, NOVEL, SYMBOLS, TOTAL, TOTAL_BITS, ContextTree
 from lexattr._support.cancel import checkpoint
 
 
 class TextCoder:
     """Only reads its tree, so threads may share it."""
 
-    def __init__(self, tree: Tree) -> None:
+    def __init__(self, tree: ContextTree) -> None:
         self._tree = tree
         self._novel_bytes = sorted(set(range(END)) - set(tree.alphabet))
 

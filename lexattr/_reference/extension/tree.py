@@ -45,7 +45,7 @@ class Node:
     children: dict[int, int] = field(default_factory=dict)
 
 
-class Tree:
+class ContextTree:
     """Built depth first by `add`, from a root that has every symbol as an extension. Read-only after `finish`."""
 
     def __init__(self, alphabet: list[int], mixture: bool, limit: int = MAX_SIZE) -> None:

@@ -7,6 +7,7 @@ LOGIT_LIMIT = 4095
 _MASK_32 = (1 << 32) - 1
 _MASK_64 = (1 << 64) - 1
 _MULTIPLIERS = (0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F, 0xD6E8FEB86659FD93)
+_STRIDE = 0x2F0B4C47
 _POWER_STEP = 4271771996  # 2 ** (-1 / 128), with 32 fractional bits.
 
 _LOGS = [log2_fixed(value) >> (LOG_BITS - 12) for value in range(1 << 12)]
@@ -73,13 +74,13 @@ def annealed(rate: int, energy: int) -> int:
 
 def combine(first: int, second: int) -> int:
     """Hash two features of 32 bits into one."""
-    value = (first * 0x2F0B4C47 + second + 1) * 0x9E3779B1 & _MASK_32
+    value = (first * _STRIDE + second + 1) * 0x9E3779B1 & _MASK_32
     return value ^ value >> 15
 
 
 def roll(window: int, item: int, shift: int) -> int:
     """Add an item to a hash of the last 32 / shift items."""
-    return (window * (0x2F0B4C47 << shift) + item) & _MASK_32
+    return (window * (_STRIDE << shift) + item) & _MASK_32
 
 
 def context_hash(salt: int, first: int = 0, second: int = 0, third: int = 0) -> int:

@@ -13,7 +13,7 @@ _FIRST_ENERGY = 100
 _MOST_ENERGY = 1 << 30
 
 
-class Attraction:
+class AttractionVectors:
     """The attractors' vectors, then the nodes'. Each has its sum of squared errors, which slows its learning."""
 
     def __init__(self, plan: Plan, attractor_vectors: int, nodes: int) -> None:
@@ -22,7 +22,7 @@ class Attraction:
         self.energies = [0] * (attractor_vectors + nodes if plan.dimensions else 0)
         self.vectors = [0] * (len(self.energies) * plan.dimensions)
 
-    def copy(self) -> Attraction:
+    def copy(self) -> AttractionVectors:
         twin = copy.copy(self)
         twin.energies, twin.vectors = self.energies.copy(), self.vectors.copy()
         return twin

@@ -12,15 +12,15 @@ from collections import Counter
 from itertools import pairwise
 
 from lexattr._reference.mix.arithmetic import log2
-from lexattr._reference.mix.tokens import Text
+from lexattr._reference.mix.limits import BUCKETS
+from lexattr._reference.mix.tokens import TokenizedText
 from lexattr._support.cancel import checkpoint
 
-BUCKETS = 32
 _FEW = 16
 
 
 def group_words(
-    text: Text, least_count: int, most_words: int, least_bucket: int, clusters: int, singles: int, rounds: int
+    text: TokenizedText, least_count: int, most_words: int, least_bucket: int, clusters: int, singles: int, rounds: int
 ) -> tuple[array[int], list[int]]:
     """Return each word's group, and each group's size. Words below `least_bucket` are rare."""
     kept = [word for word, count in enumerate(text.counts) if count >= least_count]
@@ -41,7 +41,7 @@ def group_words(
     return groups, sizes
 
 
-def _exchange(text: Text, classes: list[int], movable: list[int], clusters: int, rounds: int) -> None:
+def _exchange(text: TokenizedText, classes: list[int], movable: list[int], clusters: int, rounds: int) -> None:
     """Move each word in turn to the class under which the text's class bigrams are likeliest."""
     words = [word for word, _, _ in text.tokens]
     after: list[list[int]] = [[] for _ in classes]

@@ -8,6 +8,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from lexattr._reference.mix.arithmetic import clamp, combine, roll
+from lexattr._reference.mix.limits import CASES, MAX_CLASSES
 from lexattr._reference.mix.tokens import kind_of, to_capital
 from lexattr._support import unicode_tables
 
@@ -35,13 +36,13 @@ FEATURES = (
 )
 
 END, LETTERS, DIGITS, IDEOGRAPH, BREAK, FIRST_MARK = range(6)
-NO_CASE = 3
+NO_CASE = CASES
 
 _PLAIN, _STOP, _COMMA, _OTHER = range(4)
 _ROLES = {**dict.fromkeys(".?!。؟।", _STOP), **dict.fromkeys(",，、،", _COMMA)}
 _OPENING = "([“«「（"
 _CLOSING = ")]”»」）"
-_FIRST_ENDING_CLASS = 1 << 8
+_FIRST_ENDING_CLASS = MAX_CLASSES
 _STEM_LENGTH = 5
 _RECENT_LINES = 8
 _SHORTEST_PART = 4
@@ -74,7 +75,7 @@ def describe(spelling: str, word_class: int) -> Word:
     return Word(spelling, whole, word_class, kind, last, ending, suffix, stem, spelling[:1] in to_capital())
 
 
-class Features(dict[str, int]):
+class WordFeatures(dict[str, int]):
     def __init__(self) -> None:
         super().__init__(dict.fromkeys(FEATURES, 0))
         self._words = self._column = self._usual = self._breaks = 0

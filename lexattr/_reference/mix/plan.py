@@ -5,8 +5,6 @@ from typing import NamedTuple, TypeAlias
 # The names of up to three features, which the kernel that walks the text defines.
 Context: TypeAlias = tuple[str, ...]
 
-MAX_LANES = 32
-
 # What a lane, one input of the mixer, looks up at a node.
 HISTORY = 0  # Where the last seven symbols that followed its context went.
 HASHED = 1  # Its context's own logit for the node.

@@ -14,29 +14,29 @@ from typing import NamedTuple
 from lexattr._errors import LexattrError
 from lexattr._reference.common.rangecoder import RangeCoder
 from lexattr._reference.mix.arithmetic import add_scaled, clamp, context_hash, dot, log2, miss, squash, wrap
-from lexattr._reference.mix.attraction import Attraction
+from lexattr._reference.mix.attraction import AttractionVectors
+from lexattr._reference.mix.limits import LANE_GROUP, SETS
 from lexattr._reference.mix.plan import ATTRACTION, BALANCE, HASHED, HISTORY, LOCAL, PRIOR, Context, Plan, TableBits
 from lexattr._reference.mix.shortcuts import Shortcuts
-from lexattr._reference.mix.tree import Node, Tree
-
-LANE_GROUP = 8
+from lexattr._reference.mix.tree import Node, SymbolTree
 
 # A row is the ranks of a context's last seven symbols, latest first and 0 where there is none, then a check.
-ROW_SIZE = 8
+_ROW_SIZE = 8
 _RECENCY = (5, 3, 2, 2, 1, 1, 1)
 
 # An entry is a logit with 15 fractional bits, above 12 bits of evidence.
 _EVIDENCE_BITS = 12
 # Short of what 20 bits hold, since several steps may be added to one entry at once.
 _ENTRY_LIMIT = 15 << 15
-_CACHE_LINE = 16
+# Each table of entries starts on a cache line.
+_ENTRIES_A_LINE = 16
 _HISTORY_STATES = 256
 # From this rarity on, a node reads the second half of each history's table.
 _DEEP_RARITY = 7
 
 # The mixer's weights are a sum of sets: one for the histories that still apply, one for the node, one a selector.
-_HISTORY_SETS = 128
-_SETS = 256
+_DEPTH_CLASSES = 8
+_HISTORY_SETS = 16 * _DEPTH_CLASSES
 
 _SELECTOR_SALT = 32
 _SHORTCUT_SALT = 63
@@ -72,7 +72,7 @@ class Visit:
 class SymbolModel:
     """`mass_step` is added to a leaf's mass when it is coded: -1 to use up a known count, 1 to learn one."""
 
-    def __init__(self, tree: Tree, plan: Plan, features: Sequence[str], bits: TableBits, mass_step: int) -> None:
+    def __init__(self, tree: SymbolTree, plan: Plan, features: Sequence[str], bits: TableBits, mass_step: int) -> None:
         self.tree = tree
         self._plan = plan
         self._bits = bits
@@ -81,9 +81,9 @@ class SymbolModel:
         self._width = -(-len(plan.lanes) // LANE_GROUP) * LANE_GROUP
         self.symbols = 0
         self._lay_out_entries()
-        self.rows = [0] * (ROW_SIZE << bits.rows)
-        self.weights = [0] * ((_HISTORY_SETS + _SETS * (1 + len(plan.selectors))) * self._width)
-        self.attraction = Attraction(plan, 1 << bits.vectors, len(tree.nodes))
+        self.rows = [0] * (_ROW_SIZE << bits.rows)
+        self.weights = [0] * ((_HISTORY_SETS + SETS * (1 + len(plan.selectors))) * self._width)
+        self.attraction = AttractionVectors(plan, 1 << bits.vectors, len(tree.nodes))
         self.shortcuts = Shortcuts(bits.shortcuts)
         self._trail = Visit()
 
@@ -97,14 +97,14 @@ class SymbolModel:
         prior = self._plan.history_prior
         logs = [log2(4 * weight + prior) for weight in range(16)]
         history = [(right - left) << (_EVIDENCE_BITS + 3) for right in logs for left in logs]
-        self.entries = [0] * (_CACHE_LINE + (1 << self._bits.logits))
+        self.entries = [0] * (_ENTRIES_A_LINE + (1 << self._bits.logits))
         self._bases = []
         for lane in self._plan.lanes:
             # A BALANCE lane reads the first entry, which stays zero.
-            base = _CACHE_LINE if lane.kind == HASHED else 0
+            base = _ENTRIES_A_LINE if lane.kind == HASHED else 0
             if lane.kind in (HISTORY, LOCAL, PRIOR, ATTRACTION):
                 base = len(self.entries)
-                local = [0] * (-(-len(self.tree.nodes) // _CACHE_LINE) * _CACHE_LINE)
+                local = [0] * (-(-len(self.tree.nodes) // _ENTRIES_A_LINE) * _ENTRIES_A_LINE)
                 self.entries += 2 * history if lane.kind == HISTORY else local
             self._bases.append(base)
 
@@ -131,7 +131,7 @@ class SymbolModel:
         return Visit(
             [_hash(features, index, lane.context) for index, lane in enumerate(plan.lanes)],
             [
-                _HISTORY_SETS + _SETS * (1 + index) + (_hash(features, _SELECTOR_SALT + index, selector) >> 56)
+                _HISTORY_SETS + SETS * (1 + index) + (_hash(features, _SELECTOR_SALT + index, selector) >> 56)
                 for index, selector in enumerate(plan.selectors)
             ],
             [
@@ -176,19 +176,19 @@ class SymbolModel:
     def remember(self, visit: Visit, rank: int) -> None:
         """Add a rank to the history of each context."""
         for start, hashed in zip(visit.rows, visit.hashes, strict=False):
-            self.rows[start : start + ROW_SIZE] = [rank, *self._history(start, hashed)[:-1], _check(hashed)]
+            self.rows[start : start + _ROW_SIZE] = [rank, *self._history(start, hashed)[:-1], _check(hashed)]
 
     def _find_row(self, hashed: int) -> int:
         """Return the one of a context's two rows that holds it, or else the emptier: an empty place reads 0."""
-        first = (hashed >> (64 - self._bits.rows)) * ROW_SIZE
-        second = first ^ ROW_SIZE
+        first = (hashed >> (64 - self._bits.rows)) * _ROW_SIZE
+        second = first ^ _ROW_SIZE
         for start in (first, second):
-            if self.rows[start + ROW_SIZE - 1] == _check(hashed):
+            if self.rows[start + _ROW_SIZE - 1] == _check(hashed):
                 return start
         return min(first, second, key=lambda start: (self.rows[start + 1], self.rows[start]))
 
     def _history(self, start: int, hashed: int) -> list[int]:
-        *ranks, check = self.rows[start : start + ROW_SIZE]
+        *ranks, check = self.rows[start : start + _ROW_SIZE]
         return ranks if check == _check(hashed) else [0] * len(ranks)
 
     def _decide(self, coder: RangeCoder, visit: Visit, number: int, states: list[int], bit: int) -> int:
@@ -208,7 +208,8 @@ class SymbolModel:
         inputs = [(entry >> 19) + addends.get(lane.kind, 0) for entry, lane in zip(entries, plan.lanes, strict=True)]
 
         applying = sum(1 << index for index, state in enumerate(states[:4]) if state)
-        sets = [applying * 8 + min(node.depth // 2, 7), _HISTORY_SETS + min(number, _SETS - 1), *visit.sets]
+        history_set = applying * _DEPTH_CLASSES + min(node.depth // 2, _DEPTH_CLASSES - 1)
+        sets = [history_set, _HISTORY_SETS + min(number, SETS - 1), *visit.sets]
         weights = [
             wrap((lane.weight << 16) + sum(self.weights[chosen * self._width + index] for chosen in sets))
             for index, lane in enumerate(plan.lanes)

@@ -7,13 +7,12 @@ from collections import Counter
 from collections.abc import Sequence
 from functools import cache
 
+from lexattr._reference.mix.limits import BLANKS, CASES, LONGEST_WORD
 from lexattr._support import unicode_tables
 from lexattr._support.cancel import checkpoint
 
-LONGEST_WORD = 48
-LOWER, CAPITAL, UPPER = range(3)
+LOWER, CAPITAL, UPPER = range(CASES)
 
-BLANKS = " \t\r\n"
 _LONGEST_NUMBER = 2
 
 
@@ -39,7 +38,7 @@ def encode(text: str) -> bytes:
     return text.encode("utf-8", "surrogateescape")
 
 
-class Text:
+class TokenizedText:
     """Pieces of text as tokens: (word, separator, case). Each piece ends with the empty word.
 
     The first separator is the empty one. Words are folded to small letters and numbered by first appearance.
@@ -49,7 +48,7 @@ class Text:
         self.tokens: list[tuple[int, int, int]] = []
         self.counts: list[int] = []
         self.separator_counts = [0] * len(separators)
-        self.case_counts = [0, 0, 0]
+        self.case_counts = [0] * CASES
         self._numbers: dict[str, int] = {}
         blanks = [decode(separator) for separator in separators]
         for piece in pieces:

@@ -15,8 +15,7 @@ from dataclasses import dataclass, field
 
 from lexattr._errors import LexattrError
 from lexattr._reference.mix.arithmetic import rough_log2
-
-MAX_LEAVES = 65535
+from lexattr._reference.mix.limits import MAX_LEAVES
 
 # Nodes are numbered in treelets of this many, so that a path reads few cache lines of each table.
 _TREELET = 16
@@ -50,7 +49,7 @@ class _Draft:
     depth: int = 0
 
 
-class Tree:
+class SymbolTree:
     """Takes (class, weight of each leaf, number of leaves) for each group. A class's groups are adjacent."""
 
     def __init__(self, groups: Sequence[tuple[int, int, int]]) -> None:
@@ -67,7 +66,7 @@ class Tree:
         self._number_nodes(top)
         del self._drafts
 
-    def copy(self) -> Tree:
+    def copy(self) -> SymbolTree:
         return copy.deepcopy(self)
 
     def add_mass(self, rank: int, amount: int) -> None:

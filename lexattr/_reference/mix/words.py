@@ -7,19 +7,19 @@ from array import array
 from collections.abc import Sequence
 
 from lexattr._errors import LexattrError
+from lexattr._reference.common.characters import CHARACTER_ALPHABET
 from lexattr._reference.common.rangecoder import RangeCoder
-from lexattr._reference.mix.classes import BUCKETS
-from lexattr._reference.mix.features import NO_CASE, Features, Word, describe
+from lexattr._reference.mix.features import NO_CASE, Word, WordFeatures, describe
+from lexattr._reference.mix.limits import BUCKETS, LONGEST_WORD, SPARE
 from lexattr._reference.mix.symbols import SymbolModel, Visit
-from lexattr._reference.mix.tokens import LONGEST_WORD, Text, apply_case, decode, encode
+from lexattr._reference.mix.tokens import TokenizedText, apply_case, decode, encode
 from lexattr._support.cancel import checkpoint
 
 PARTS = ("words", "spelling", "separators", "case", "counts", "classes")
 _WORDS, _SPELLING, _SEPARATORS, _CASE, _COUNTS, _CLASSES = range(len(PARTS))
 
-# The one leaf of group 0 means "a new word". A trained model has a spare group, for words that it meets later.
+# The one leaf of group 0 means "a new word".
 _NEW = 0
-SPARE = BUCKETS - 1
 
 
 class Meter:
@@ -81,7 +81,12 @@ class WordModel:
             self._known.add(word.hash >> self._known_shift)
 
     def encode(
-        self, coder: RangeCoder, text: Text, groups: array[int] | None, learning: bool, meter: Meter | None = None
+        self,
+        coder: RangeCoder,
+        text: TokenizedText,
+        groups: array[int] | None,
+        learning: bool,
+        meter: Meter | None = None,
     ) -> None:
         """Code each piece of a text. Without `groups`, which only a trained model may lack, new words are spare."""
         ranks = [self._ranks.get(word, 0) for word in text.words]
@@ -121,7 +126,7 @@ class _Walk:
         self.model, self.coder, self.learning, self.meter = model, coder, learning, meter
         self.output = bytearray()
         self.ended = False
-        self.features = Features()
+        self.features = WordFeatures()
         self.visit: Visit = model.models[_WORDS].prepare(self.features)
 
     def code_token(self, rank: int, spelling: str, group: int | None, separator: int, case: int) -> int:
@@ -142,7 +147,7 @@ class _Walk:
 
         self.ended = not word.spelling
         if self.ended:
-            self.features = Features()
+            self.features = WordFeatures()
         else:
             self.features.add_word(word, new, model._clusters)
         # The next word's contexts are fixed now, so that memory can fetch them while this word's form is coded.
@@ -194,7 +199,7 @@ class _Walk:
     def _code_other(self, character: int) -> int:
         """Code a character that training never saw, at about its length in UTF-8."""
         start = self.coder.tell()
-        limits = (0x80, 0x800, 0x10000, 0x110000)
+        limits = (0x80, 0x800, 0x10000, CHARACTER_ALPHABET)
         length = self.coder.code_uniform(sum(character >= limit for limit in limits), len(limits))
         character = self.coder.code_uniform(character, limits[length])
         self._charge(_SPELLING, start)

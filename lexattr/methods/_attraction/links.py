@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
     from lexattr._core.attraction.pairs import PairCounts
     from lexattr._core.attraction.planar import Resolver
-    from lexattr.methods._attraction.text import Text
+    from lexattr.methods._attraction.text import SplitText
 
 MAX_PAIRS = (1 << 23) - 1
 MAX_PASSES = 8
@@ -27,7 +27,7 @@ class Linking(NamedTuple):
     all_pairs: bool
     passes: int
 
-    def count_pairs(self, start: Callable[[], PairCounts], texts: Callable[[], Iterable[Text]]) -> PairCounts:
+    def count_pairs(self, start: Callable[[], PairCounts], texts: Callable[[], Iterable[SplitText]]) -> PairCounts:
         """Return the significant counts. Each pass adds a reading of `texts()` to counts from `start()`."""
         # As in the paper, neither the penalty nor the cap applies here.
         resolver = _backend.attraction.planar.Resolver(exact=False)
@@ -47,11 +47,11 @@ class Linking(NamedTuple):
         resolver: Resolver = _backend.attraction.planar.Resolver(self.exact, self.penalty, self.max_links)
         return resolver
 
-    def link(self, counts: PairCounts, text: Text) -> array[int]:
+    def link(self, counts: PairCounts, text: SplitText) -> array[int]:
         """Return each term's parent."""
         return self.resolver().link(counts, text.terms, text.ends)
 
-    def link_afresh(self, start: Callable[[], PairCounts], text: Text) -> array[int]:
+    def link_afresh(self, start: Callable[[], PairCounts], text: SplitText) -> array[int]:
         """Count the text's own pairs, and link it by them."""
         if self.penalty == _backend.attraction.planar.MAX_PENALTY or self.max_links == 2:
             parents: array[int] = _backend.attraction.planar.neighbours(len(text.terms))

@@ -13,7 +13,7 @@ from lexattr._errors import LexattrError
 from lexattr._support.sections import join_sections, pack_numbers, split_sections, unpack_numbers
 from lexattr.methods._attraction.links import MAX_PAIRS, MAX_PASSES, Linking
 from lexattr.methods._attraction.terms import roles
-from lexattr.methods._attraction.text import Text, TextModel, decoding_memory, restoring_memory
+from lexattr.methods._attraction.text import SplitText, TextModel, decoding_memory, restoring_memory
 from lexattr.methods._codec import Predictor
 
 if TYPE_CHECKING:
@@ -37,10 +37,11 @@ class AttractionPredictor(Predictor):
     def train(cls, linking: Linking, samples: Iterable[bytes]) -> AttractionPredictor:
         held = list(_within_budget(samples))
 
-        def texts() -> Iterator[Text]:
+        def texts() -> Iterator[SplitText]:
             words, spaces = _backend.attraction.terms.Vocabulary(), _backend.attraction.terms.Vocabulary()
             return (
-                Text(words, spaces, *_backend.attraction.terms.split(sample, roles(), words, spaces)) for sample in held
+                SplitText(words, spaces, *_backend.attraction.terms.split(sample, roles(), words, spaces))
+                for sample in held
             )
 
         counts = linking.count_pairs(lambda: _backend.attraction.pairs.PairCounts(MAX_PAIRS), texts)
@@ -170,5 +171,5 @@ def _restore_counts(counts: Successors, section: bytes, vocabulary: Vocabulary) 
         raise ValueError("a count is of a string that is not listed")
     counts.absorb(entries)
     # A listed string is never spelled, so it could not be coded without a count in context 0, the last resort.
-    if counts.entries()[::3].count(0) != len(vocabulary):
+    if counts.distinct(0) != len(vocabulary):
         raise ValueError("a listed string has no count")

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from lexattr import _backend
 from lexattr._errors import LexattrError
-from lexattr.methods._attraction import lexicon as lexicon
+from lexattr.methods._attraction import lexicon
 from lexattr.methods._attraction.terms import roles
 from lexattr.methods._codec import BlockReport
 from lexattr.methods._ppm.text import pool_memory
@@ -33,12 +33,10 @@ _LINK_ORDER = 3
 _SPELLING_ORDER = 4
 # No term has this many forward links.
 _LINKS_END = 255
-_LINKS_ALPHABET = 161 << 8
-_LARGEST_ALPHABET = 1 << 24
 _LONGEST_TEXT = 1 << 30
 
 
-class Text(NamedTuple):
+class SplitText(NamedTuple):
     """Terms and gaps as numbers. The vocabularies extend the model's with whatever is new in this text."""
 
     words: Vocabulary
@@ -56,7 +54,8 @@ class TextModel:
         self.words, self.spaces = _backend.attraction.terms.Vocabulary(), _backend.attraction.terms.Vocabulary()
         self.term_counts = _backend.attraction.successors.Successors(_TERM_COUNTS)
         self.gap_counts = _backend.attraction.successors.Successors(_GAP_COUNTS)
-        self.links = _backend.ppm.model.ContextModel(_LINKS_ALPHABET, _LINK_ORDER, memory=_PPM_MEMORY)
+        link_counts = (_backend.attraction.terms.LONGEST_SENTENCE + 1) << _backend.attraction.wordtree.LINK_BITS
+        self.links = _backend.ppm.model.ContextModel(link_counts, _LINK_ORDER, memory=_PPM_MEMORY)
         self.word_spelling = _backend.ppm.model.ContextModel(lexicon.ALPHABET, _SPELLING_ORDER, memory=_PPM_MEMORY)
         self.space_spelling = _backend.ppm.model.ContextModel(lexicon.ALPHABET, _SPELLING_ORDER, memory=_PPM_MEMORY)
 
@@ -72,20 +71,20 @@ class TextModel:
     def is_full(self) -> bool:
         return len(self.term_counts) == _TERM_COUNTS or len(self.gap_counts) == _GAP_COUNTS
 
-    def split(self, data: bytes) -> Text:
+    def split(self, data: bytes) -> SplitText:
         words, spaces = (
             _backend.attraction.terms.Vocabulary(self.words),
             _backend.attraction.terms.Vocabulary(self.spaces),
         )
-        return Text(words, spaces, *_backend.attraction.terms.split(data, roles(), words, spaces))
+        return SplitText(words, spaces, *_backend.attraction.terms.split(data, roles(), words, spaces))
 
-    def write_block(self, text: Text, parents: array[int]) -> BlockReport:
+    def write_block(self, text: SplitText, parents: array[int]) -> BlockReport:
         encoder = _backend.common.rangecoder.RangeCoder()
         bits = self.write(encoder, text, parents, "block")
         return BlockReport(encoder.finish(), len(text.terms), bits)
 
     def write(
-        self, encoder: RangeCoder, text: Text, parents: array[int], use: Use, costs: array[float] | None = None
+        self, encoder: RangeCoder, text: SplitText, parents: array[int], use: Use, costs: array[float] | None = None
     ) -> dict[str, float]:
         """Return the bits of each part. `costs` gets those of each term with the gap before it, and then the rest."""
         walk = _Walk(self, encoder, use, _LONGEST_TEXT, costs)
@@ -99,7 +98,7 @@ class TextModel:
             _backend.attraction.terms.Vocabulary(self.spaces),
         )
         nothing = array("I")
-        text = _Walk(self, decoder, use, limit, None).code(Text(words, spaces, nothing, nothing, nothing), nothing)
+        text = _Walk(self, decoder, use, limit, None).code(SplitText(words, spaces, nothing, nothing, nothing), nothing)
         data: bytes = _backend.attraction.terms.join(text.terms, text.gaps, text.words, text.spaces)
         return data
 
@@ -128,7 +127,7 @@ class _Walk:
         self._position = coder.tell()
         self.bits = dict.fromkeys(("words", "graph", "spelling", "unigrams", "space"), 0.0)
 
-    def code(self, text: Text, parents: array[int]) -> Text:
+    def code(self, text: SplitText, parents: array[int]) -> SplitText:
         model, coder, costs, kernel = self._model, self._coder, self._costs, _backend.attraction.wordtree
         learn = self._use != "message"
 
@@ -198,11 +197,11 @@ class _Walk:
             self._spread(self._costs, ppm.score_frozen(symbols, lexicon.END), positions)
         return new
 
-    def _code_frequencies(self, new: list[int], text: Text) -> list[int]:
+    def _code_frequencies(self, new: list[int], text: SplitText) -> list[int]:
         frequencies = _backend.attraction.wordtree.count_terms(text.terms, max(len(text.words), 1))
         excesses = array("I", () if self._coder.decoding else (frequencies[number] - 1 for number in new))
         alphabet = self._coder.code_number(max(excesses, default=0)) + 1
-        if alphabet > min(self._limit, _LARGEST_ALPHABET):
+        if alphabet > min(self._limit, _backend.ppm.model.MAX_ALPHABET):
             raise LexattrError("the coded frequencies are damaged")
         ppm = _backend.ppm.model.ContextModel(alphabet, 0, memory=_PPM_MEMORY)
         return [excess + 1 for excess in self._code_symbols(ppm, excesses, len(new))]

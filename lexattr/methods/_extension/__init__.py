@@ -12,7 +12,7 @@ from lexattr.methods._codec import BlockReport, Codec, Method, Predictor
 if TYPE_CHECKING:
     from lexattr._core.common.rangecoder import RangeCoder
     from lexattr._core.extension.selection import Selector
-    from lexattr._core.extension.tree import Tree
+    from lexattr._core.extension.tree import ContextTree
 
 # The setting byte is the estimator's place here.
 _ESTIMATORS = ("C", "mixture")
@@ -67,7 +67,7 @@ class Extension(Method):
 class ExtensionPredictor(Predictor):
     """A trained model. It does not adapt, so a block is coded as a message is, without the end."""
 
-    def __init__(self, tree: "Tree") -> None:
+    def __init__(self, tree: "ContextTree") -> None:
         self.tree = tree
         self._text = _backend.extension.text.TextCoder(tree)
 

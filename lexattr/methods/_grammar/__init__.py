@@ -10,14 +10,12 @@ from lexattr._errors import LexattrError, check_choice, check_integer
 from lexattr.methods._codec import BlockReport, Codec, Method, Predictor
 from lexattr.methods._grammar.rules import MAX_PASSES, MAX_RULES, RULE_MEMORY, Rules, read_rule_counts
 from lexattr.methods._grammar.spool import spooled
-from lexattr.methods._ppm.text import MAX_ORDER, Spelling, TextCoder, TextPredictor
+from lexattr.methods._ppm.text import BY_CHARACTER, ORDER_MASK, Spelling, TextCoder, TextPredictor
 
 if TYPE_CHECKING:
     from lexattr._core.common.rangecoder import RangeCoder
 
-_ORDER_MASK = 0x1F
 _TRIGRAPHS = 0x20
-_CHARACTERS = 0x40
 
 _ESCAPE = "D"
 _LENGTH_BYTES = 4
@@ -43,7 +41,7 @@ class Grammar(Method):
         self._settle_integer("rules", 1, MAX_RULES)
         self._settle_integer("passes", 1, MAX_PASSES)
         check_integer("rules times passes", self.rules * self.passes, 1, MAX_RULES)
-        self._settle_integer("order", 0, MAX_ORDER)
+        self._settle_integer("order", 0, _backend.ppm.model.MAX_ORDER)
         check_choice("unit", self.unit, ("byte", "char"))
 
 
@@ -71,15 +69,15 @@ class GrammarCodec(Codec[Grammar]):
 
     def setting(self) -> int:
         options = self.options
-        return options.order | _TRIGRAPHS * (options.n == 3) | _CHARACTERS * (options.unit == "char")
+        return options.order | _TRIGRAPHS * (options.n == 3) | BY_CHARACTER * (options.unit == "char")
 
     @classmethod
     def from_setting(cls, setting: int) -> "GrammarCodec":
-        order = setting & _ORDER_MASK
-        if order > MAX_ORDER or setting & ~(_ORDER_MASK | _TRIGRAPHS | _CHARACTERS):
+        order = setting & ORDER_MASK
+        if order > _backend.ppm.model.MAX_ORDER or setting & ~(ORDER_MASK | _TRIGRAPHS | BY_CHARACTER):
             raise LexattrError(f"unknown grammar setting {setting}: the data is damaged, or needs a newer lexattr")
         return cls(
-            Grammar(3 if setting & _TRIGRAPHS else 2, order=order, unit="char" if setting & _CHARACTERS else "byte")
+            Grammar(3 if setting & _TRIGRAPHS else 2, order=order, unit="char" if setting & BY_CHARACTER else "byte")
         )
 
     def analyze(self, block: bytes) -> BlockReport:

@@ -32,7 +32,7 @@ def encode(block: bytes, recipe: Recipe, metered: bool = False) -> BlockReport:
 def encode_primed(block: bytes, model: "WordModel", separators: list[bytes]) -> bytes:
     def coded(text: bytes, saving: Saving) -> bytes:
         coder = _start(saving, PRIMED)
-        model.copy().encode(coder, _backend.mix.tokens.Text([text], separators), None, True)
+        model.copy().encode(coder, _backend.mix.tokens.TokenizedText([text], separators), None, True)
         return coder.finish()
 
     text, saving, _ = prepare(block)

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from lexattr import _backend
 from lexattr._errors import LexattrError
+from lexattr._reference.mix.limits import MAX_LEAVES
 from lexattr.methods._mix import parts
 from lexattr.methods._mix.design import Recipe
 
@@ -16,7 +17,7 @@ def encode(coder: "RangeCoder", text: bytes, utf8: bool, recipe: Recipe, bits: d
     """Return the number of symbols."""
     symbols = _backend.common.characters.to_symbols(text, utf8)
     counts = _backend.mix.characters.count_symbols(symbols)
-    if len(counts) > parts.MAX_LEAVES:
+    if len(counts) > MAX_LEAVES:
         return encode(coder, text, False, recipe, bits)
     coder.code_uniform(utf8, 2)
     coder.code_number(len(symbols))
@@ -42,7 +43,7 @@ def decode(coder: "RangeCoder", limit: int, recipe: Recipe) -> bytes:
 
 
 def memory(limit: int, recipe: Recipe) -> int:
-    return parts.table_bytes(recipe.characters, 2 * limit, min(limit, parts.MAX_LEAVES)) + 8 * limit
+    return parts.table_bytes(recipe.characters, 2 * limit, min(limit, MAX_LEAVES)) + 8 * limit
 
 
 def _code(coder: "RangeCoder", symbols: "array[int]", alphabet: list[int], masses: list[int], recipe: Recipe) -> None:

@@ -6,16 +6,17 @@ from typing import TYPE_CHECKING
 
 from lexattr import _backend
 from lexattr._errors import LexattrError
-from lexattr._reference.mix.plan import HASHED, HISTORY, MAX_LANES, TableBits
+from lexattr._reference.mix.limits import BLANKS, LONGEST_WORD, MAX_LANES, MAX_LEAVES, MAX_SEPARATORS, SETS
+from lexattr._reference.mix.plan import HASHED, HISTORY, TableBits
 from lexattr.methods._mix.design import Part
 
 if TYPE_CHECKING:
     from lexattr._core.common.rangecoder import RangeCoder
     from lexattr._core.mix.symbols import SymbolModel
 
-MAX_LEAVES = 65535
-CHARACTERS = 0x110000
 LONGEST_BUCKET = 25
+# Every block has these, so its header lists only the others.
+FIRST_SEPARATORS = (b"", b" ", b"\n")
 
 # A leaf's share of the tree, of the drafts that it is built from, of the local lanes and of the list of words.
 _LEAF_BYTES = 512
@@ -34,7 +35,7 @@ def table_bits(part: Part, symbols: int) -> TableBits:
 
 def table_bytes(part: Part, symbols: int, leaves: int) -> int:
     bits, vector = table_bits(part, symbols), 4 * (part.plan.dimensions + 1)
-    sets = (3 + len(part.plan.selectors)) * 256 * MAX_LANES * 4
+    sets = (3 + len(part.plan.selectors)) * SETS * MAX_LANES * 4
     tables = (16 << bits.rows) + (4 << bits.logits) + (4 << bits.shortcuts) + (vector << bits.vectors)
     # A large table is padded to start on a huge page, which at most doubles it.
     return tables + min(tables, 6 << 20) + sets + leaves * (_LEAF_BYTES + vector)
@@ -43,7 +44,7 @@ def table_bytes(part: Part, symbols: int, leaves: int) -> int:
 def symbol_model(
     part: Part, features: Sequence[str], groups: Sequence[tuple[int, int, int]], symbols: int, mass_step: int
 ) -> "SymbolModel":
-    tree = _backend.mix.tree.Tree(groups)
+    tree = _backend.mix.tree.SymbolTree(groups)
     return _backend.mix.symbols.SymbolModel(tree, part.plan, features, table_bits(part, symbols), mass_step)
 
 
@@ -85,20 +86,20 @@ def code_counts(coder: "RangeCoder", counts: Sequence[int], length: int) -> list
 def code_alphabet(coder: "RangeCoder", counts: Mapping[int, int], most_symbols: int) -> tuple[list[int], list[int]]:
     """Code which characters occur and about how often. Return them in order, and their counts rounded up."""
     size = code_bounded(coder, len(counts), min(most_symbols, MAX_LEAVES))
-    alphabet = sorted(counts)
-    gaps = code_list(coder, [after - before - 1 for before, after in pairwise([-1, *alphabet])], size, CHARACTERS)
+    alphabet, characters = sorted(counts), _backend.common.characters.CHARACTER_ALPHABET
+    gaps = code_list(coder, [after - before - 1 for before, after in pairwise([-1, *alphabet])], size, characters)
     buckets = code_list(coder, [(counts[symbol] - 1).bit_length() for symbol in alphabet], size, LONGEST_BUCKET)
-    if sum(gaps) + size > CHARACTERS:
+    if sum(gaps) + size > characters:
         raise LexattrError("a symbol stands for no text")
     return [end - 1 for end in accumulate(gap + 1 for gap in gaps)], [1 << bucket for bucket in buckets]
 
 
 def code_separators(coder: "RangeCoder", separators: Sequence[bytes]) -> list[bytes]:
-    """The first three are always nothing, a space and a line feed."""
-    blanks = b" \t\r\n"
-    coded = [b"", b" ", b"\n"]
-    for index in range(len(coded), len(coded) + code_bounded(coder, max(len(separators) - len(coded), 0), 13)):
+    blanks, coded = BLANKS.encode(), list(FIRST_SEPARATORS)
+    others = code_bounded(coder, max(len(separators) - len(coded), 0), MAX_SEPARATORS - len(coded))
+    for index in range(len(coded), len(coded) + others):
         run = b"" if coder.decoding else separators[index]
-        picks = code_list(coder, [blanks.index(blank) for blank in run], code_bounded(coder, len(run), 48), 3)
+        length = code_bounded(coder, len(run), LONGEST_WORD)
+        picks = code_list(coder, [blanks.index(blank) for blank in run], length, len(blanks) - 1)
         coded.append(bytes(blanks[pick] for pick in picks))
     return coded

@@ -4,22 +4,22 @@ import re
 from collections import Counter
 
 from lexattr import _backend
+from lexattr._reference.mix.limits import LONGEST_WORD, MAX_SEPARATORS
 from lexattr._text.sampling import count_of, sample_of
+from lexattr.methods._mix.parts import FIRST_SEPARATORS
 
 _PROSE = bytes([*range(0x41, 0x5B), *range(0x61, 0x7B), *range(0x80, 0x100), *b" \n.,'\""])
 
-_MOST_SEPARATORS = 16
 _LEAST_SEPARATOR_COUNT = 4
 # Any run of blanks but a lone space. Starting with a set makes the search quick.
 _BLANK_RUN = re.compile(rb"[ \t\r\n](?:[ \t\r\n]+|(?<! ))")
-_LONGEST_SEPARATOR = 48
 
 
 def is_prose(sample: bytes) -> bool:
     """Mostly letters, in words that are neither very long nor laid out in columns."""
     if 10 * (count_of(sample, _PROSE) - sample.count(b"    ")) < 9 * len(sample):
         return False
-    return 20 * _backend.mix.tokens.Text([sample], [b"", b" "]).token_count > len(sample)
+    return 20 * _backend.mix.tokens.TokenizedText([sample], [b"", b" "]).token_count > len(sample)
 
 
 def is_random(block: bytes) -> bool:
@@ -43,6 +43,6 @@ def choose_separators(sample: bytes) -> list[bytes]:
     usual = [
         run
         for run, count in runs
-        if count >= _LEAST_SEPARATOR_COUNT and run.count(b"\n") < 2 and len(run) <= _LONGEST_SEPARATOR and run != b"\n"
+        if count >= _LEAST_SEPARATOR_COUNT and run.count(b"\n") < 2 and len(run) <= LONGEST_WORD and run != b"\n"
     ]
-    return [b"", b" ", b"\n", *usual][:_MOST_SEPARATORS]
+    return [*FIRST_SEPARATORS, *usual][:MAX_SEPARATORS]

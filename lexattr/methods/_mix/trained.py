@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING
 
 from lexattr import _backend
 from lexattr._errors import LexattrError
+from lexattr._reference.mix.limits import MAX_LEAVES, SPARE
 from lexattr._text import encodings
 from lexattr.methods._codec import Predictor
 from lexattr.methods._mix import blocks, parts, survey, word_layout
 from lexattr.methods._mix.design import Part, Recipe
-from lexattr.methods._mix.word_layout import BUCKETS, Census
+from lexattr.methods._mix.word_layout import Census
 from lexattr.methods._reservoir import Reservoir
 
 if TYPE_CHECKING:
@@ -41,7 +42,11 @@ class MixPredictor(Predictor):
         census = _read_census(header)
         self._state, self._recipe, self._separators = state, recipe, list(census.separators)
         self._memory = memory(state, recipe)
-        self._kernels = _backend.common.rangecoder.RangeCoder, _backend.mix.tokens.Text, _backend.mix.words.Meter
+        self._kernels = (
+            _backend.common.rangecoder.RangeCoder,
+            _backend.mix.tokens.TokenizedText,
+            _backend.mix.words.Meter,
+        )
         self._model = _build(census, recipe)
 
         if not len(groups) == len(masses) == 4 * len(sizes) or sum(sizes) != len(spellings):
@@ -96,10 +101,10 @@ def train(samples: Iterable[bytes], recipe: Recipe) -> bytes:
     """Return the state of a model that has read the samples."""
     pieces = _interleaved(_pieces(samples))
     separators = survey.choose_separators(b"\0".join(pieces[:: len(pieces) // 2000 + 1])[:_LONGEST_SAMPLE])
-    text = _backend.mix.tokens.Text(pieces, separators)
+    text = _backend.mix.tokens.TokenizedText(pieces, separators)
     clusters, singles = word_layout.class_counts(text.token_count, recipe)
     groups, sizes = _backend.mix.classes.group_words(
-        text, 1, parts.MAX_LEAVES - 1 - _MOST_SPARE_LEAVES, _LEAST_BUCKET, clusters, singles, recipe.rounds
+        text, 1, MAX_LEAVES - 1 - _MOST_SPARE_LEAVES, _LEAST_BUCKET, clusters, singles, recipe.rounds
     )
     groups = array("I", [1 if group == 2 else group for group in groups])
     sizes[1:3] = sizes[1] + sizes[2], 0
@@ -172,7 +177,7 @@ def _alphabet_counts(census: Census) -> list[Sequence[int]]:
 def _shapes(census: Census, recipe: Recipe) -> list[tuple[Part, list[tuple[int, int, int]], int]]:
     """Return each part's recipe, its tree's groups, and the number of symbols that its tables are sized for."""
     words = word_layout.word_groups(census.group_sizes, census.spelled)
-    words[BUCKETS - 1] = (0, 1, min(census.spelled + 256, _MOST_SPARE_LEAVES))
+    words[SPARE] = (0, 1, min(census.spelled + 256, _MOST_SPARE_LEAVES))
     shapes = [(recipe.words, words, census.tokens)]
     for part, counts in zip(
         (recipe.spelling, recipe.separators, recipe.case), _alphabet_counts(census)[1:], strict=True

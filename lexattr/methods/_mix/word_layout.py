@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from lexattr import _backend
 from lexattr._errors import LexattrError
+from lexattr._reference.mix.limits import BUCKETS, CASES, MAX_CLASSES, MAX_LEAVES
 from lexattr._text import sampling
 from lexattr.methods._mix import parts, survey
 from lexattr.methods._mix.design import Recipe
@@ -13,9 +14,6 @@ if TYPE_CHECKING:
     from lexattr._core.common.rangecoder import RangeCoder
     from lexattr._core.mix.symbols import SymbolModel
     from lexattr._core.mix.words import WordModel
-
-BUCKETS = 32
-MOST_CLASSES = 256
 
 # A word of fewer than three occurrences has no class.
 LEAST_BUCKET = 2
@@ -39,13 +37,13 @@ class Census(NamedTuple):
 def encode(coder: "RangeCoder", data: bytes, recipe: Recipe, bits: dict[str, float], metered: bool) -> int | None:
     """Return the number of tokens, or None if the text has too many different characters."""
     separators = survey.choose_separators(sampling.sample_of(data))
-    text = _backend.mix.tokens.Text([data], separators)
+    text = _backend.mix.tokens.TokenizedText([data], separators)
     clusters, singles = class_counts(text.token_count, recipe)
     groups, sizes = _backend.mix.classes.group_words(
-        text, 2, parts.MAX_LEAVES - 1, LEAST_BUCKET, clusters, singles, recipe.rounds
+        text, 2, MAX_LEAVES - 1, LEAST_BUCKET, clusters, singles, recipe.rounds
     )
     spelled, letters = text.count_letters(groups)
-    if len(letters) > parts.MAX_LEAVES - 2:
+    if len(letters) > MAX_LEAVES - 2:
         return None
     census = Census(
         text.token_count, spelled, clusters, sizes, letters, separators, text.separator_counts, text.case_counts
@@ -62,10 +60,10 @@ def decode(coder: "RangeCoder", limit: int, recipe: Recipe) -> bytes:
 
 
 def memory(limit: int, recipe: Recipe) -> int:
-    leaves = min(limit + 2, parts.MAX_LEAVES)
+    leaves = min(limit + 2, MAX_LEAVES)
     large = parts.table_bytes(recipe.words, limit + 1, leaves) + parts.table_bytes(recipe.spelling, 3 * limit, leaves)
     small = (recipe.separators, recipe.case, recipe.counts, recipe.classes)
-    return large + sum(parts.table_bytes(part, 2 * limit + 2, MOST_CLASSES) for part in small) + 8 * limit
+    return large + sum(parts.table_bytes(part, 2 * limit + 2, MAX_CLASSES) for part in small) + 8 * limit
 
 
 def class_counts(tokens: int, recipe: Recipe) -> tuple[int, int]:
@@ -91,7 +89,7 @@ def code_census(coder: "RangeCoder", census: Census, limit: int) -> Census:
     letters = dict(zip(*parts.code_alphabet(coder, census.letters, limit), strict=True))
     separators = parts.code_separators(coder, census.separators)
     separator_counts = parts.code_counts(coder, census.separator_counts, len(separators))
-    case_counts = parts.code_counts(coder, census.case_counts, 3)
+    case_counts = parts.code_counts(coder, census.case_counts, CASES)
     # Rounding at most doubles a count.
     if sum(letters.values()) > 2 * limit or max(sum(separator_counts), sum(case_counts)) > 2 * tokens:
         raise LexattrError("the counts in its header disagree")
@@ -126,10 +124,10 @@ def _build(census: Census, recipe: Recipe) -> "WordModel":
 def _code_group_sizes(coder: "RangeCoder", census: Census) -> tuple[int, list[int]]:
     """Return the number of clusters, and each group's size. A word that has a class to itself needs only its bucket."""
     given = census.group_sizes
-    clusters = parts.code_bounded(coder, census.clusters, MOST_CLASSES - 1)
+    clusters = parts.code_bounded(coder, census.clusters, MAX_CLASSES - 1)
     first_single = (1 + clusters) * BUCKETS
     single_buckets = [group % BUCKETS for group in range(first_single, len(given)) if given[group]]
-    singles = parts.code_bounded(coder, len(single_buckets), MOST_CLASSES - 1 - clusters)
+    singles = parts.code_bounded(coder, len(single_buckets), MAX_CLASSES - 1 - clusters)
     sizes = [0] * (first_single + singles * BUCKETS)
 
     # The singles come in order of frequency, and no clustered word is more frequent than the last.
@@ -144,7 +142,7 @@ def _code_group_sizes(coder: "RangeCoder", census: Census) -> tuple[int, list[in
         group for low in range(LEAST_BUCKET, bucket + 1) for group in range(BUCKETS + low, first_single, BUCKETS)
     ]
     listed = [*range(1, LEAST_BUCKET), *clustered]
-    coded = parts.code_list(coder, [given[group] for group in listed if given], len(listed), parts.MAX_LEAVES)
+    coded = parts.code_list(coder, [given[group] for group in listed if given], len(listed), MAX_LEAVES)
     for group, size in zip(listed, coded, strict=True):
         sizes[group] = size
     return clusters, sizes

@@ -7,11 +7,9 @@ from typing import Literal
 from lexattr import _backend
 from lexattr._errors import LexattrError, check_choice
 from lexattr.methods._codec import BlockReport, Codec, Method, Predictor
-from lexattr.methods._ppm.text import MAX_ORDER, Spelling, TextCoder, TextPredictor
+from lexattr.methods._ppm.text import BY_CHARACTER, ORDER_MASK, Spelling, TextCoder, TextPredictor
 
-_ORDER_MASK = 0x1F
 _ESCAPE_C = 0x20
-_CHARACTERS = 0x40
 
 
 @dataclass(frozen=True)
@@ -25,7 +23,7 @@ class PPM(Method):
     unit: Literal["byte", "char"] = "byte"
 
     def __post_init__(self) -> None:
-        self._settle_integer("order", 0, MAX_ORDER)
+        self._settle_integer("order", 0, _backend.ppm.model.MAX_ORDER)
         check_choice("escape", self.escape, ("C", "D"))
         check_choice("unit", self.unit, ("byte", "char"))
 
@@ -36,14 +34,14 @@ class PPMCodec(Codec[PPM]):
 
     def setting(self) -> int:
         options = self.options
-        return options.order | _ESCAPE_C * (options.escape == "C") | _CHARACTERS * (options.unit == "char")
+        return options.order | _ESCAPE_C * (options.escape == "C") | BY_CHARACTER * (options.unit == "char")
 
     @classmethod
     def from_setting(cls, setting: int) -> "PPMCodec":
-        order = setting & _ORDER_MASK
-        if order > MAX_ORDER or setting & ~(_ORDER_MASK | _ESCAPE_C | _CHARACTERS):
+        order = setting & ORDER_MASK
+        if order > _backend.ppm.model.MAX_ORDER or setting & ~(ORDER_MASK | _ESCAPE_C | BY_CHARACTER):
             raise LexattrError(f"unknown ppm setting {setting}: the data is damaged, or needs a newer lexattr")
-        return cls(PPM(order, "C" if setting & _ESCAPE_C else "D", "char" if setting & _CHARACTERS else "byte"))
+        return cls(PPM(order, "C" if setting & _ESCAPE_C else "D", "char" if setting & BY_CHARACTER else "byte"))
 
     def analyze(self, block: bytes) -> BlockReport:
         symbols = Spelling(self.options.unit).to_symbols(block)

@@ -18,7 +18,10 @@ if TYPE_CHECKING:
     from lexattr._core.common.rangecoder import RangeCoder
     from lexattr._core.ppm.model import ContextModel
 
-MAX_ORDER = 16
+# The fields that the setting bytes of both methods have.
+ORDER_MASK = 0x1F
+BY_CHARACTER = 0x40
+
 # Both are part of the format. Training stops at half, so that a block has room to learn.
 BLOCK_MEMORY = 1 << 28
 TRAINING_MEMORY = BLOCK_MEMORY // 2
