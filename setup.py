@@ -1,4 +1,4 @@
-"""Builds each Cython kernel in lexattr/_core as an extension module."""
+"""Builds each Cython kernel in lexattr/_core as an extension module, unless LEXATTR_NO_KERNELS=1."""
 
 import os
 import sysconfig
@@ -6,10 +6,12 @@ from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
+from setuptools.errors import CCompilerError, ExecError, PlatformError
 
 CORE = Path("lexattr/_core")
-MSVC = sysconfig.get_platform().startswith("win")
-X86_64 = sysconfig.get_platform().endswith(("x86_64", "amd64"))
+PLATFORM = sysconfig.get_platform()
+MSVC = PLATFORM.startswith("win")
 
 DIRECTIVES = {
     "language_level": 3,
@@ -20,6 +22,29 @@ DIRECTIVES = {
     "auto_pickle": False,
 }
 
+NO_COMPILER = """\
+lexattr's kernels could not be compiled: {error}
+
+They need a C compiler and Python's headers:
+    Debian, Ubuntu   apt install gcc python3-dev
+    macOS            xcode-select --install
+    Windows          Microsoft's C++ Build Tools
+
+Or set LEXATTR_NO_KERNELS=1 and install again, for the pure Python back end alone.
+It reads and writes the same bytes, but hundreds of times more slowly."""
+
+
+def avx2_flags() -> list[str]:
+    if PLATFORM.startswith("macosx"):
+        architectures = os.environ.get("ARCHFLAGS") or PLATFORM
+        # One run of Apple's compiler builds both halves of a universal binary, and the ARM half refuses the flag.
+        if "universal" in architectures or ("x86_64" in architectures and "arm64" in architectures):
+            return ["-Xarch_x86_64", "-mavx2"]
+        return ["-mavx2"] if "x86_64" in architectures else []
+    if PLATFORM.endswith(("x86_64", "amd64")):
+        return ["/arch:AVX2" if MSVC else "-mavx2"]
+    return []
+
 
 def compiler_flags(kernel: str) -> list[str]:
     # The format relies on signed sums wrapping and on exact division, whatever CFLAGS asks for.
@@ -27,22 +52,32 @@ def compiler_flags(kernel: str) -> list[str]:
     if not MSVC and "CFLAGS" not in os.environ:
         flags += ["-O3", "-g0"]
     # A kernel named *_avx2 is imported only after the processor has been asked.
-    if kernel.endswith("_avx2") and X86_64:
-        flags.append("/arch:AVX2" if MSVC else "-mavx2")
-    return flags
+    return flags + avx2_flags() if kernel.endswith("_avx2") else flags
 
 
-extensions = [
-    Extension(
-        ".".join(source.with_suffix("").parts),
-        [source.as_posix()],
-        include_dirs=[(CORE / "common").as_posix()],
-        extra_compile_args=compiler_flags(source.stem),
-    )
-    for source in sorted(CORE.rglob("*.pyx"))
-]
+def kernels() -> list[Extension]:
+    if os.environ.get("LEXATTR_NO_KERNELS", "") not in ("", "0"):
+        return []
+    extensions = [
+        Extension(
+            ".".join(source.with_suffix("").parts),
+            [source.as_posix()],
+            include_dirs=[(CORE / "common").as_posix()],
+            extra_compile_args=compiler_flags(source.stem),
+        )
+        for source in sorted(CORE.rglob("*.pyx"))
+    ]
+    return cythonize(extensions, build_dir="build/cython", compiler_directives=DIRECTIVES)
 
-setup(
-    ext_modules=cythonize(extensions, build_dir="build/cython", compiler_directives=DIRECTIVES),
-    options={"build_ext": {"parallel": os.cpu_count()}},
-)
+
+class BuildKernels(build_ext):
+    """Never falls back by itself: pip hides warnings, so the user would only find that lexattr is slow."""
+
+    def run(self) -> None:
+        try:
+            super().run()
+        except (CCompilerError, ExecError, PlatformError) as error:
+            raise PlatformError(NO_COMPILER.format(error=error)) from None
+
+
+setup(ext_modules=kernels(), cmdclass={"build_ext": BuildKernels}, options={"build_ext": {"parallel": os.cpu_count()}})

@@ -29,8 +29,8 @@ def _choose() -> str:
     except ImportError as error:
         warnings.warn(
             f"lexattr's compiled kernels are missing ({error}), so it is using its pure Python reference, which "
-            "writes the same bytes hundreds of times more slowly. In a checkout, run `pip install -e .` to build "
-            "them. Set LEXATTR_PURE_PYTHON=1 to use the reference without this warning.",
+            "writes the same bytes hundreds of times more slowly. To build them, install lexattr again with a C "
+            "compiler. Set LEXATTR_PURE_PYTHON=1 to use the reference without this warning.",
             RuntimeWarning,
             stacklevel=2,
         )

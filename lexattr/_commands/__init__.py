@@ -1,1 +1,1 @@
-"""The `lxa` and `lexattr` commands."""
+"""The `lxa` and `lexattr` commands, and what both must do differently on `windows`."""

@@ -9,7 +9,7 @@ from lexattr._commands.lexattr.main import main
 
 @pytest.fixture
 def run(capsys, monkeypatch):
-    """Returns the output of a `lexattr` command. If it is to fail with `status`, or to warn, returns its message."""
+    """Returns the output of a `lexattr` command. If it is to fail with `status`, or `warns`, returns its message."""
 
     def run(command, stdin=b"", status=0, warns=False):
         content = stdin.encode() if isinstance(stdin, str) else stdin

@@ -147,16 +147,16 @@ def test_text_as_people_save_it(run, command, by):
 
 
 def test_the_user_s_text_stays_text_in_tables_and_json(run):
-    assert run("score model hostile.txt").endswith(f"hostile.txt:1  {HOSTILE_SHOWN}\n")
+    assert run("score model --exact hostile.txt").endswith(f"hostile.txt:1  {HOSTILE_SHOWN}\n")
     lexattr.Classifier({"\x1b[1m\n": MODEL}).save("odd")
-    assert run("classify odd hostile.txt").splitlines()[1] == f"\\x1b[1m\\n          -  hostile.txt:1  {HOSTILE_SHOWN}"
-    output = run("score model hostile.txt --format jsonl")
+    assert run("classify odd --exact hostile.txt").splitlines()[1] == f"\\x1b[1m\\n          -  hostile.txt:1  {HOSTILE_SHOWN}"
+    output = run("score model --exact hostile.txt --format jsonl")
     assert records(output)[0]["text"] == HOSTILE
     assert output[:-1].isprintable()
 
 
 def test_explain_lists_pieces_when_it_has_no_colour(run):
-    heading, *rows = run("explain model hostile.txt").splitlines()
+    heading, *rows = run("explain model --exact hostile.txt").splitlines()
     assert heading == f"hostile.txt:1: {MODEL.bits(HOSTILE):.1f} bits"
     costs, pieces = zip(*(row.split(maxsplit=1) for row in rows), strict=True)
     assert ("".join(map(json.loads, pieces[:-1])), pieces[-1]) == (HOSTILE, "end")
@@ -165,7 +165,7 @@ def test_explain_lists_pieces_when_it_has_no_colour(run):
 
 def test_explain_in_colour(run):
     write("two.txt", ["the cat sat on the #", HOSTILE])
-    _, first, second = run("explain model two.txt --by file --color always").splitlines()
+    _, first, second = run("explain model --exact two.txt --by file --color always").splitlines()
     shades = {text: int(shade) for shade, text in re.findall(r"48;5;(\d+)m(.*?)\x1b\[0m", first)}
     assert "".join(re.findall(r"48;5;\d+m(.*?)\x1b\[0m", first)) == "the cat sat on the # "
     assert [shade for text, shade in shades.items() if "#" in text] == [203]
@@ -185,7 +185,7 @@ def test_explain_as_a_page(run):
 
     tags, titles, text = set(), [], []
     write("&lt;.txt", [HOSTILE, "second line"])
-    assert run("explain model '&lt;.txt' --by file --html page.html") == ""
+    assert run("explain model --exact '&lt;.txt' --by file --html page.html") == ""
     Page().feed(Path("page.html").read_text("utf-8"))
     assert tags == {"html", "meta", "title", "style", "h1", "h2", "p", "span"}
     bits = MODEL.bits(f"{HOSTILE}\nsecond line")

@@ -1,14 +1,15 @@
 """Text as people save it."""
 
-import gzip
-
 import pytest
 
-import lexattr
 from lexattr._commands.lexattr import text_input
-from lexattr._commands.lexattr.text_input import InputError, read_lines, read_text
+from lexattr._commands.lexattr.text_input import InputError, read_lines
 
 TEXT = "Zoë’s café\n\nЁж и 漢字 😀\u2028same line\x0c\x85\nlast\n"
+
+
+def read_text(path, encoding=None):
+    return "".join(f"{line}\n" for line in read_lines(path, encoding))
 
 
 @pytest.fixture(params=[1, 3, 1 << 16])
@@ -81,12 +82,6 @@ def test_a_declared_encoding(read):
 def test_undecodable_text_is_located(read, content, encoding, place):
     with pytest.raises(InputError, match=f"in.txt: {place} .*--encoding"):
         read(content, encoding)
-
-
-@pytest.mark.parametrize(("module", "name"), [(gzip, "a gzip"), (lexattr, "an lxa")])
-def test_a_compressed_file_is_named(read, module, name):
-    with pytest.raises(InputError, match=f"in.txt: this is {name} file, not text"):
-        read(module.compress(TEXT.encode()))
 
 
 def test_lines_come_before_the_file_is_read(tmp_path):

@@ -48,5 +48,5 @@ def test_the_environment_chooses_quietly(variables, backend):
 def test_an_unbuilt_checkout_works_and_warns_once(tmp_path):
     shutil.copytree(PACKAGE, tmp_path / "lexattr", ignore=shutil.ignore_patterns("*.so", "*.pyd"))
     backend, messages = run_script(PYTHONPATH=str(tmp_path))
-    assert (backend, messages.count("RuntimeWarning"), "pip install -e ." in messages) == ("reference", 1, True)
+    assert (backend, messages.count("RuntimeWarning"), "C compiler" in messages) == ("reference", 1, True)
     assert run_script(PYTHONPATH=str(tmp_path), LEXATTR_PURE_PYTHON="1") == ("reference", "")

@@ -1,1 +1,5 @@
-"""The `lexattr` command: `main`, a module for each subcommand, and their input in `text_input` and `samples`."""
+"""The `lexattr` command: `main`, and a module for each subcommand.
+
+A file goes through `compressed`, `text_input`, `samples` and `cleaning`, in that order. `cleaning_check` warns if
+that last step does harm, `named_files` checks the models and outputs, and `shading` draws for `explain`.
+"""

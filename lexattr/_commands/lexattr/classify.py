@@ -2,6 +2,7 @@
 
 import argparse
 
+from lexattr._commands.lexattr.cleaning_check import CleaningCheck
 from lexattr._commands.lexattr.named_files import load_as
 from lexattr._commands.lexattr.samples import add_format_argument, add_sample_arguments, list_files, read_samples
 from lexattr._commands.lexattr.text_input import STANDARD_INPUT
@@ -27,8 +28,9 @@ def run(arguments: argparse.Namespace) -> int:
 
     if arguments.format == "table":
         print(table_row("label", "margin", "source"))
+    check = CleaningCheck(classifier.models.values())
     for path in paths:
-        for sample in read_samples(path, arguments):
+        for sample in check.watch(read_samples(path, arguments)):
             ranking = classifier.rank(sample.text)
             best = ranking[0][0]
             if arguments.format == "jsonl":

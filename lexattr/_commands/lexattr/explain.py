@@ -5,9 +5,11 @@ import os
 import sys
 
 from lexattr._commands.lexattr import shading
+from lexattr._commands.lexattr.cleaning_check import CleaningCheck
 from lexattr._commands.lexattr.named_files import check_output, load_as
 from lexattr._commands.lexattr.samples import add_sample_arguments, list_files, read_samples
 from lexattr._commands.lexattr.text_input import STANDARD_INPUT
+from lexattr._commands.windows import is_terminal, is_windows
 from lexattr._models.model import Model
 from lexattr._support.atomic import atomic_write
 
@@ -30,10 +32,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     model = load_as(Model, arguments.model)
     paths = list_files(arguments.files)
+    check = CleaningCheck([model])
     texts = (
         shading.Explained(sample.source, model.surprisal(sample.text))
         for path in paths
-        for sample in read_samples(path, arguments)
+        for sample in check.watch(read_samples(path, arguments))
     )
     if arguments.html is not None:
         check_output(arguments.html, arguments.force, [arguments.model, *paths])
@@ -49,5 +52,5 @@ def _wants_colour(choice: str) -> bool:
     if choice != "auto":
         return choice == "always"
     # The old Windows console prints escape sequences as they are.
-    capable = "WT_SESSION" in os.environ or "TERM" in os.environ or os.name != "nt"
-    return capable and sys.stdout.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+    capable = "WT_SESSION" in os.environ or "TERM" in os.environ or not is_windows()
+    return capable and is_terminal(sys.stdout) and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"

@@ -11,6 +11,7 @@ from contextlib import ExitStack
 from itertools import chain
 from typing import IO, TYPE_CHECKING
 
+from lexattr._commands.lexattr.compressed import without_suffixes
 from lexattr._commands.lexattr.named_files import check_output, load_as
 from lexattr._commands.lexattr.samples import list_files
 from lexattr._commands.lexattr.text_input import (
@@ -22,6 +23,7 @@ from lexattr._commands.lexattr.text_input import (
     read_lines,
     reading_progress,
 )
+from lexattr._commands.windows import is_terminal
 from lexattr._support.atomic import atomic_write
 from lexattr._support.escapes import json_line, visible
 
@@ -104,7 +106,7 @@ def _check(arguments: argparse.Namespace, paths: list[str]) -> None:
         check_output(arguments.save, arguments.force, [*paths, arguments.score or ""])
     if arguments.score == STANDARD_INPUT and STANDARD_INPUT in paths:
         raise ValueError("standard input cannot be both the treebank and the text to learn from; name a FILE or use -m")
-    if not (arguments.files or arguments.model) and sys.stdin and sys.stdin.isatty():
+    if not (arguments.files or arguments.model) and is_terminal(sys.stdin):
         raise ValueError("there is no text to learn from; name a FILE, or a saved linker with -m")
 
 
@@ -117,7 +119,7 @@ class _Source:
 
     def pieces(self, progress: Progress = None, keep: bool = False) -> Iterator[Piece]:
         for index, path in enumerate(self.paths):
-            if path.lower().endswith(".conllu"):
+            if without_suffixes(path).lower().endswith(".conllu"):
                 yield from _treebank_sentences(path, self._arguments, progress)
             else:
                 yield from _divided(self._chunks(index, progress, keep), self._arguments)
@@ -130,7 +132,8 @@ class _Source:
             return
         path = self.paths[index]
         if keep and (path == STANDARD_INPUT or not os.path.isfile(path)):
-            self._kept[index] = self._cleanup.enter_context(tempfile.TemporaryFile("w+", encoding="utf-8"))  # noqa: SIM115
+            spool = tempfile.TemporaryFile("w+", encoding="utf-8", errors="surrogatepass")  # noqa: SIM115
+            self._kept[index] = self._cleanup.enter_context(spool)
         for chunk in read_chunks(path, self._arguments.encoding, progress):
             if index in self._kept:
                 self._kept[index].write(chunk)

@@ -1,18 +1,19 @@
 """The `lexattr` command. Each subcommand is a module with `HELP`, `add_arguments(parser)` and `run(arguments)`.
 
-A subcommand reports a user's mistake by raising LexattrError, ValueError or OSError.
+A subcommand reports a user's mistake by raising LexattrError, ValueError or OSError, and a doubt by a warning.
 """
 
 import argparse
-import errno
 import importlib
 import io
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 
 import lexattr
+from lexattr._commands import windows
 from lexattr._errors import LexattrError
 from lexattr._support.escapes import visible
 
@@ -28,16 +29,19 @@ def main(argv: Sequence[str] | None = None) -> int:
     _prepare_output()
     try:
         arguments = _parse(list(sys.argv[1:] if argv is None else argv))
-        status: int = arguments.run(arguments)
+        arguments.files = windows.expand_wildcards(arguments.files)
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", UserWarning)
+            warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
+            status: int = arguments.run(arguments)
         sys.stdout.flush()
         return status
     except KeyboardInterrupt:
         return _INTERRUPTED
     except OSError as error:
-        # Windows calls a write to a closed pipe an invalid argument.
-        if error.errno == errno.EPIPE or (os.name == "nt" and error.errno == errno.EINVAL and not error.filename):
+        if windows.is_closed_pipe(error, sys.stdout):
             return _PIPE_CLOSED
-        return _report(f"{error.filename}: {error.strerror}" if error.filename else error.strerror or str(error))
+        return _report(f"{error.filename}: {windows.reason(error)}" if error.filename else windows.reason(error))
     except MemoryError:
         return _report("out of memory")
     except (LexattrError, ValueError) as error:
@@ -80,7 +84,7 @@ def _prepare_output() -> None:
     if sys.stdout is None:
         sys.stdout = io.StringIO()
     if isinstance(sys.stdout, io.TextIOWrapper):
-        if not sys.stdout.isatty():
+        if not windows.is_terminal(sys.stdout):
             sys.stdout.reconfigure(encoding="utf-8", newline="\n")
         sys.stdout.reconfigure(errors="backslashreplace")
 
@@ -95,6 +99,10 @@ def _settle_output() -> None:
 
 
 def _report(message: str) -> int:
+    _say(message)
+    return _FAILED
+
+
+def _say(message: str) -> None:
     if sys.stderr:
         print(f"lexattr: {visible(message)}", file=sys.stderr)
-    return _FAILED

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple, NoReturn
 
+from lexattr._commands.lexattr.cleaning import clean
 from lexattr._commands.lexattr.text_input import STANDARD_INPUT, Progress, add_encoding_argument, read_lines
 
 
@@ -14,6 +15,8 @@ class Sample(NamedTuple):
     # None for a whole file.
     line: int | None
     text: str
+    # The text as it was saved, if cleaning changed it.
+    original: str | None = None
 
     @property
     def source(self) -> str:
@@ -45,6 +48,9 @@ def add_sample_arguments(parser: argparse.ArgumentParser) -> None:
         default="line",
         help="what counts as one text (default: each line that is not blank)",
     )
+    parser.add_argument(
+        "--exact", action="store_true", help="keep odd spaces, invisible characters and decomposed accents as they are"
+    )
     add_encoding_argument(parser)
 
 
@@ -71,20 +77,27 @@ def read_samples(
     """Yield the file's texts. A whole file is cut at a line's end after every `longest` characters."""
     lines = read_lines(path, arguments.encoding, progress)
     if arguments.by == "line":
-        yield from (Sample(path, number, line) for number, line in enumerate(lines, 1) if line.strip())
+        samples = (_sample(path, number, [line], arguments.exact) for number, line in enumerate(lines, 1))
+        yield from (sample for sample in samples if sample.text.strip())
         return
     held: list[str] = []
     length = 0
     for line in lines:
         if longest and length >= longest:
-            yield Sample(path, None, "\n".join(held))
+            yield _sample(path, None, held, arguments.exact)
             held, length = [], 0
         held.append(line)
         length += len(line) + 1
     # How many line ends follow the text is an accident of the editor.
-    while held and not held[-1].strip():
+    while held and not (held[-1].strip() if arguments.exact else clean(held[-1])):
         held.pop()
-    yield Sample(path, None, "\n".join(held))
+    yield _sample(path, None, held, arguments.exact)
+
+
+def _sample(path: str, line: int | None, lines: list[str], exact: bool) -> Sample:
+    original = "\n".join(lines)
+    text = original if exact else "\n".join(map(clean, lines))
+    return Sample(path, line, text, None if text == original else original)
 
 
 def _walk(folder: str) -> Iterator[str]:

@@ -4,6 +4,7 @@ import argparse
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from lexattr._commands.lexattr.cleaning_check import CleaningCheck
 from lexattr._commands.lexattr.named_files import load_as
 from lexattr._commands.lexattr.samples import (
     Sample,
@@ -13,7 +14,7 @@ from lexattr._commands.lexattr.samples import (
     read_samples,
 )
 from lexattr._commands.lexattr.text_input import STANDARD_INPUT
-from lexattr._models.model import Model
+from lexattr._models.model import Model, text_bytes
 from lexattr._support.escapes import json_line, visible
 
 HELP = "Measure how many bits a model needs for each text."
@@ -40,8 +41,9 @@ def run(arguments: argparse.Namespace) -> int:
     row = _json_row if arguments.format == "jsonl" else _table_row
     if arguments.format == "table":
         print(_ROW.format("bits", "chars", "bits/char", "source"))
+    check = CleaningCheck([model])
     for path in paths:
-        samples = read_samples(path, arguments)
+        samples = check.watch(read_samples(path, arguments))
         if arguments.total:
             print(row(Sample(path, None, ""), _score(model, samples)))
         else:
@@ -53,7 +55,7 @@ def run(arguments: argparse.Namespace) -> int:
 def _score(model: Model, samples: Iterable[Sample]) -> _Score:
     bits, characters, size = 0.0, 0, 0
     for sample in samples:
-        data = sample.text.encode()
+        data = text_bytes(sample.text)
         bits += model.bits(data)
         characters += len(sample.text)
         size += len(data)

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby
 from typing import NamedTuple
 
+from lexattr._models.model import text_bytes
 from lexattr._support.escapes import json_line, visible
 
 # Bits a byte, so that one scale serves words and characters, in any script. Each step starts a darker shade.
@@ -78,7 +79,7 @@ def html_page(texts: Iterable[Explained], model_id: str) -> Iterator[str]:
 
 
 def _shade(piece: str, bits: float) -> int:
-    return bisect_right(_STEPS, bits / max(1, len(piece.encode())))
+    return bisect_right(_STEPS, bits / max(1, len(text_bytes(piece))))
 
 
 def _whole_glyphs(pieces: list[tuple[str, float]]) -> Iterator[tuple[str, float]]:

@@ -1,7 +1,7 @@
 """The one place where commands read text, as people save it.
 
-Whatever its byte-order mark, encoding and line ends, a file reads as text whose every line ends in LF. The path
-"-" is standard input. `progress` is called with each number of bytes read.
+Whatever its compression, byte-order mark, encoding and line ends, a file reads as text whose every line ends in LF.
+The path "-" is standard input. `progress` is called with each number of bytes read.
 """
 
 import argparse
@@ -12,10 +12,11 @@ import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
-from itertools import chain
+from itertools import chain, islice
 from typing import TypeAlias, cast
 
-from lexattr._frames.frame import MAGIC, other_format
+from lexattr._commands.lexattr.compressed import FormatError, Unpacked
+from lexattr._commands.windows import is_terminal
 from lexattr._text import utf16
 
 Progress: TypeAlias = Callable[[int], object] | None
@@ -27,10 +28,16 @@ _READ_SIZE = 1 << 16
 _MARKED_ENCODINGS = ("utf-32-le", "utf-32-be", "utf-8", "utf-16-le", "utf-16-be")
 _MARK = "\ufeff"
 _LONGEST_MARK = 4
+# Text has hardly any of these, and a few hundred compressed bytes have most.
+_CONTROLS = frozenset(map(chr, range(0x20))) - frozenset("\t\n\v\f\r\x1b")
+_MOST_KINDS_OF_CONTROL = 7
+_BINARY_HEAD_SIZE = 1 << 10
+# How far to read on, in pieces, for a checksum that explains why the text made no sense.
+_PIECES_TO_A_CHECKSUM = 1 << 10
 
 
 class InputError(ValueError):
-    """A file is not text in the encoding that it was read in."""
+    """A file is damaged, or is not text in the encoding that it was read in."""
 
 
 def add_encoding_argument(parser: argparse.ArgumentParser) -> None:
@@ -49,7 +56,7 @@ def display_name(path: str) -> str:
 def read_chunks(path: str, encoding: str | None = None, progress: Progress = None) -> Iterator[str]:
     """Yield the text in pieces of bounded size, cut anywhere, each as soon as it has arrived."""
     last = "\n"
-    for chunk in _decode(_read_bytes(path, progress), display_name(path), encoding):
+    for chunk in _unpack_and_decode(_read_bytes(path, progress), display_name(path), encoding):
         if chunk:
             yield chunk
             last = chunk[-1]
@@ -70,15 +77,11 @@ def read_lines(path: str, encoding: str | None = None, progress: Progress = None
         unfinished.append(rest)
 
 
-def read_text(path: str, encoding: str | None = None, progress: Progress = None) -> str:
-    return "".join(line + "\n" for line in read_lines(path, encoding, progress))
-
-
 @contextmanager
 def reading_progress(paths: Sequence[str], description: str, quiet: bool = False) -> Iterator[Progress]:
     """Yield a `progress` that draws a bar on a terminal. A missing file is reported now, before any long work."""
     sizes = [0 if path == STANDARD_INPUT else os.stat(path).st_size for path in paths]
-    if quiet or not (sys.stderr and sys.stderr.isatty()):
+    if quiet or not is_terminal(sys.stderr):
         yield None
         return
     from tqdm import tqdm
@@ -107,6 +110,19 @@ def _read_bytes(path: str, progress: Progress) -> Iterator[bytes]:
             yield data
 
 
+def _unpack_and_decode(pieces: Iterator[bytes], name: str, declared: str | None) -> Iterator[str]:
+    try:
+        content = Unpacked(pieces)
+        try:
+            yield from _decode(content, name, declared)
+        except InputError:
+            for _ in islice(content, _PIECES_TO_A_CHECKSUM if content.layers else 0):
+                pass
+            raise
+    except FormatError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
 def _decode(pieces: Iterator[bytes], name: str, declared: str | None) -> Iterator[str]:
     head = b""
     while len(head) < _LONGEST_MARK and (data := next(pieces, b"")):
@@ -114,6 +130,9 @@ def _decode(pieces: Iterator[bytes], name: str, declared: str | None) -> Iterato
     encoding, offset = _choose_encoding(head, declared)
     # Unmarked UTF-16 and many binary files are valid UTF-8. Their NULs give them away.
     refuse_nul = encoding == "utf-8" and not declared and not offset
+    # Any bytes at all are valid in a code page.
+    if not encoding.startswith("utf") and _is_binary(head[:_BINARY_HEAD_SIZE].decode(encoding, "ignore")):
+        raise InputError(f"{name}: this is binary data, not {encoding.upper()} text")
     decoder = codecs.getincrementaldecoder(encoding)()
     line_ends = io.IncrementalNewlineDecoder(None, translate=True)
     line = 1
@@ -124,8 +143,6 @@ def _decode(pieces: Iterator[bytes], name: str, declared: str | None) -> Iterato
             if refuse_nul and b"\0" in data:
                 raise UnicodeDecodeError(encoding, data, data.index(0), data.index(0) + 1, "NUL")
         except UnicodeDecodeError as error:
-            if kind := "an lxa" if head.startswith(MAGIC) else other_format(head):
-                raise InputError(f"{name}: this is {kind} file, not text") from None
             line += line_ends.decode(error.object[: error.start].decode(encoding, "replace"), final=True).count("\n")
             position = offset - len(error.object) + error.start + 1
             raise InputError(
@@ -135,6 +152,10 @@ def _decode(pieces: Iterator[bytes], name: str, declared: str | None) -> Iterato
         chunk = line_ends.decode(decoded, final=not data)
         line += chunk.count("\n")
         yield chunk
+
+
+def _is_binary(text: str) -> bool:
+    return len(_CONTROLS.intersection(text)) > _MOST_KINDS_OF_CONTROL
 
 
 def _choose_encoding(head: bytes, declared: str | None) -> tuple[str, int]:

@@ -2,9 +2,12 @@
 
 import argparse
 import os
+import warnings
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from lexattr._commands.lexattr.compressed import without_suffixes
 from lexattr._commands.lexattr.named_files import check_output
 from lexattr._commands.lexattr.samples import add_sample_arguments, list_files, read_samples
 from lexattr._commands.lexattr.text_input import STANDARD_INPUT, Progress, reading_progress
@@ -38,14 +41,21 @@ def run(arguments: argparse.Namespace) -> int:
     paths = [path for group in groups.values() for path in group]
     check_output(arguments.output, arguments.force, paths)
     options = {"method": arguments.method, "level": arguments.level}
+    changed: Counter[bool] = Counter()
     with reading_progress(paths, "training", arguments.quiet) as progress:
-        texts = {label: _texts(group, arguments, progress) for label, group in groups.items()}
+        texts = {label: _texts(group, arguments, progress, changed) for label, group in groups.items()}
         trained = Classifier.train(texts, **options) if arguments.classifier else train(texts[""], **options)
     with atomic_write(arguments.output, overwrite=arguments.force) as file:
         trained.save(file)
     if not arguments.quiet:
         summary = f"model {trained.id}" if isinstance(trained, Model) else f"classifier of {', '.join(trained.models)}"
         print(visible(f"{arguments.output}: {summary}"))
+        if changed[True]:
+            warnings.warn(
+                f"spaces, invisible characters or accents were cleaned in {changed[True]:,} of {changed.total():,} "
+                "texts; use --exact for a model that is to compress such text",
+                stacklevel=1,
+            )
     return 0
 
 
@@ -54,7 +64,7 @@ def _labels(paths: Sequence[str]) -> dict[str, list[str]]:
         raise ValueError("a classifier needs a file or folder for each label, and two labels or more")
     named: dict[str, str] = {}
     for path in paths:
-        label = Path(os.path.abspath(path)).name if os.path.isdir(path) else Path(path).stem
+        label = Path(os.path.abspath(path)).name if os.path.isdir(path) else Path(without_suffixes(path)).stem
         if label in named:
             raise ValueError(
                 f"{named[label]} and {path} would both be the label {label!r}; rename one, or give their folders"
@@ -63,6 +73,11 @@ def _labels(paths: Sequence[str]) -> dict[str, list[str]]:
     return {label: list_files([path]) for label, path in named.items()}
 
 
-def _texts(paths: Sequence[str], arguments: argparse.Namespace, progress: Progress) -> Iterator[str]:
+def _texts(
+    paths: Sequence[str], arguments: argparse.Namespace, progress: Progress, changed: Counter[bool]
+) -> Iterator[str]:
     for path in paths:
-        yield from (sample.text for sample in read_samples(path, arguments, progress, _LONGEST_SAMPLE) if sample.text)
+        for sample in read_samples(path, arguments, progress, _LONGEST_SAMPLE):
+            if sample.text:
+                changed[sample.original is not None] += 1
+                yield sample.text

@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
+from lexattr._commands.windows import is_terminal
 from lexattr._support.escapes import visible
 
 SUCCESS, ERROR, WARNING = 0, 1, 2
@@ -48,7 +49,7 @@ class Console:
     @contextmanager
     def progress(self, name: str, total: int | None, done: Callable[[], int]) -> Iterator[None]:
         """Show a bar on a terminal while the body runs, if that takes long."""
-        if self.verbosity < 0 or not self.wants_progress or sys.stderr is None or not sys.stderr.isatty():
+        if self.verbosity < 0 or not self.wants_progress or not is_terminal(sys.stderr):
             yield
             return
         over = threading.Event()

@@ -8,10 +8,12 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager, suppress
 from typing import BinaryIO
 
-from lexattr._commands.lxa.console import Console, Refused, Skipped
+from lexattr._commands import windows
+from lexattr._commands.lxa.console import Console, Refused, Skipped, blaming
 from lexattr._commands.lxa.options import STANDARD_STREAM, Options
 from lexattr._frames.frame import MIN_HEADER_SIZE, other_format
 from lexattr._support.atomic import atomic_write
+from lexattr._support.binary import write_all
 
 SUFFIX = ".lxa"
 
@@ -47,14 +49,16 @@ def _walk(top: str, options: Options, console: Console) -> Iterator[str]:
 
 
 def describe(error: OSError, name: str) -> str:
-    return f"{error.filename if isinstance(error.filename, str) else name}: {error.strerror or error}"
+    return f"{error.filename if isinstance(error.filename, str) else name}: {windows.reason(error)}"
 
 
 def open_input(name: str, options: Options) -> BinaryIO:
     if name == STANDARD_STREAM:
-        if options.action != "compress" and os.isatty(_STDIN) and not options.force:
+        source = open(_STDIN, "rb", closefd=False)  # noqa: SIM115
+        if options.action != "compress" and windows.is_terminal(source) and not options.force:
+            source.close()
             raise Refused("compressed data is not read from a terminal without -f; for help, run lxa -h")
-        return open(_STDIN, "rb", closefd=False)
+        return source
     mode = os.stat(name).st_mode
     if stat.S_ISDIR(mode):
         raise Skipped("is a folder; skipped (-r goes through it)")
@@ -82,6 +86,22 @@ def open_standard_output() -> BinaryIO:
         raise OSError(errno.EBADF, "it is closed", "standard output")
     # Unbuffered, so that a failed write is not tried again, with a traceback, at exit.
     return open(_STDOUT, "wb", buffering=0, closefd=False)
+
+
+def write(output: BinaryIO, name: str, data: bytes) -> None:
+    """Write all the data. A closed pipe raises BrokenPipeError on every system."""
+    with blaming(name):
+        try:
+            write_all(output, data)
+        except OSError as error:
+            if windows.is_closed_pipe(error, output):
+                raise BrokenPipeError(errno.EPIPE, os.strerror(errno.EPIPE)) from None
+            raise
+
+
+def print_text(text: str) -> None:
+    with open_standard_output() as output:
+        write(output, "standard output", os.fsencode(text))
 
 
 def open_output(name: str, source: BinaryIO, options: Options) -> AbstractContextManager[BinaryIO]:

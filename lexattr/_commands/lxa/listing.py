@@ -1,12 +1,10 @@
 """`lxa -l`: sizes from the block headers alone. The last four columns are gzip's."""
 
-import os
 from typing import BinaryIO
 
-from lexattr._commands.lxa.console import blaming, saving
-from lexattr._commands.lxa.files import SUFFIX, has_suffix, open_standard_output
+from lexattr._commands.lxa.console import saving
+from lexattr._commands.lxa.files import SUFFIX, has_suffix, print_text
 from lexattr._frames.scanner import Scanner
-from lexattr._support.binary import write_all
 from lexattr._support.escapes import visible
 from lexattr.methods._registry import NUMBERS
 
@@ -43,5 +41,4 @@ class Listing:
         line = "{:>14} {:>14} {:>7} {}\n".format(*cells[4:])
         if self._verbosity > 0:
             line = "{:<10} {:<16} {:>6} {:>6} ".format(*cells[:4]) + line
-        with blaming("standard output"), open_standard_output() as output:
-            write_all(output, os.fsencode(line))
+        print_text(line)

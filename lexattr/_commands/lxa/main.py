@@ -9,13 +9,13 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, BinaryIO
 
 import lexattr
+from lexattr._commands import windows
 from lexattr._commands.lxa import files as files
 from lexattr._commands.lxa.coding import Coding, Source
-from lexattr._commands.lxa.console import ERROR, Console, Refused, Skipped, blaming, saving
+from lexattr._commands.lxa.console import ERROR, Console, Refused, Skipped, saving
 from lexattr._commands.lxa.listing import Listing
 from lexattr._commands.lxa.options import HELP, STANDARD_STREAM, Options, UsageError, parse
 from lexattr._errors import LexattrError
-from lexattr._support.binary import write_all
 
 if TYPE_CHECKING:
     from lexattr._models.model import Model
@@ -41,14 +41,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except _Signalled as stop:
         return _end_by_signal(stop.args[0])
     except BrokenPipeError:
-        return _end_by_signal(signal.SIGPIPE) if sys.platform != "win32" else ERROR
+        return ERROR if windows.is_windows() else _end_by_signal(signal.SIGPIPE)
     return console.status
 
 
 def _run(options: Options, console: Console) -> None:
     if options.action in ("help", "version"):
-        with files.open_standard_output() as output:
-            write_all(output, (HELP if options.action == "help" else f"lxa {lexattr.__version__}\n").encode())
+        files.print_text(HELP if options.action == "help" else f"lxa {lexattr.__version__}\n")
         return
     model = None
     if options.model:
@@ -98,12 +97,11 @@ def _convert(name: str, file: BinaryIO, coding: Coding) -> None:
 
     def emit(data: bytes) -> None:
         nonlocal written
-        with blaming(_shown(target, "output")):
-            write_all(output, data)
+        files.write(output, _shown(target, "output"), data)
         written += len(data)
 
     with files.open_output(target, file, options) as output:
-        if compressing and output.isatty() and not options.force:
+        if compressing and windows.is_terminal(output) and not options.force:
             raise Refused("compressed data is not written to a terminal without -f; for help, run lxa -h")
         convert(source, emit)
     saved = saving(written, source.count) if compressing else saving(source.count, written)
@@ -177,7 +175,7 @@ def _signals_as_exceptions() -> Iterator[None]:
 
 def _end_by_signal(number: int) -> int:
     """A shell loop stops at Ctrl-C, and tar forgives a closed pipe, only if the signal itself ends the process."""
-    if sys.platform != "win32":
+    if not windows.is_windows():
         signal.signal(number, signal.SIG_DFL)
         signal.raise_signal(number)
     return 128 + number

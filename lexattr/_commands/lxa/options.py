@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from lexattr._commands.windows import expand_wildcards
 from lexattr.methods._registry import NUMBERS
 
 HELP = f"""\
@@ -110,7 +111,7 @@ def parse(arguments: Sequence[str]) -> Options:
         pairs, files = getopt.gnu_getopt(_without_long_levels(arguments), _SHORT, list(_LONG))
     except getopt.GetoptError as error:
         raise UsageError(error.msg) from None
-    options = Options(files=files or [STANDARD_STREAM])
+    options = Options(files=expand_wildcards(files) or [STANDARD_STREAM])
     for name, value in pairs:
         _apply(options, _ALIASES.get(name, name), value)
     if options.output not in (None, STANDARD_STREAM):
