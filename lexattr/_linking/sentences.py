@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from lexattr import _backend
 from lexattr._linking.words import find_words
 from lexattr._support import unicode_tables
+from lexattr._support.escapes import without_colour
 from lexattr.methods._attraction.terms import STOPS
 
 Indices: TypeAlias = NDArray[np.intp]
@@ -21,7 +22,6 @@ Piece: TypeAlias = str | list[str]
 
 BATCH_SIZE = 1 << 22
 
-_COLOUR_CODE = re.compile("\x1b\\[[0-9;]*m")
 _UNSPACED_STOPS = "。｡！？"
 _PARAGRAPH = re.compile("(?:(?:\r\n|\r(?!\n)|[\n\x85\u2028]).*){2}|[\f\u2029]", re.DOTALL)
 # Reads one letter for each gap and each word in turn.
@@ -73,7 +73,7 @@ def _already_split(sentences: Iterator[list[str]]) -> Iterator[Sentences]:
 
 def find_sentences(text: str) -> Sentences:
     """A blank line ends a sentence, and a single line break does not."""
-    text = _COLOUR_CODE.sub("", text)
+    text = without_colour(text)
     chunks, spaces = _backend.attraction.terms.Vocabulary(), _backend.attraction.terms.Vocabulary()
     terms, gaps, _ = _backend.attraction.terms.split(
         text.encode(errors="surrogatepass"), _space_or_not(), chunks, spaces

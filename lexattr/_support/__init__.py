@@ -1,1 +1,1 @@
-"""What knows nothing of compression: files, threads, cancelling, limits, public names and Unicode tables."""
+"""What knows nothing of compression: files, threads, cancelling, limits, warnings, escapes, names and Unicode."""

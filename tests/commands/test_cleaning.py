@@ -21,6 +21,7 @@ SPOILED = {
     "leading and doubled spaces": " " + TEXT.replace(" ", " \u202f"),
     "decomposed": unicodedata.normalize("NFD", TEXT),
     "invisible": TEXT.replace("e", "e\xad").replace(" ", "\u200b \ufeff\u200e").replace("\n", "\u2060\u200d\n"),
+    "colour codes": TEXT.replace("door", "\x1b[1;31mdoor\x1b[0m"),
     "a mark before an accent": unicodedata.normalize("NFD", TEXT).replace("e", "e\u200b"),
     "invisible last lines": TEXT + "\u200b\n\x1a",
 }

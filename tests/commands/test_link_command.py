@@ -176,3 +176,15 @@ def test_mistakes_are_explained(link, arguments, message):
     lexattr.train(["a"], method="ppm").save("model.lxm")
     lexattr.Linker.train([], preset="paper").save("paper.lxm")
     assert message in link(arguments, status=1)
+
+
+@pytest.mark.parametrize("arguments", ["a.txt", "a.txt --words", "gold.conllu", "a.txt --score gold.conllu"])
+def test_colour_codes_make_no_difference(link, arguments):
+    plain = link(arguments)
+    for name, text in ("a.txt", TEXT), ("gold.conllu", TREEBANK):
+        Path(name).write_bytes("".join(f"\x1b[32m{line}\x1b[0m\n" for line in text.splitlines()).encode())
+    assert link(arguments) == plain
+
+
+def test_forgotten_pairs_get_a_warning(link):
+    assert link("a.txt --max-pairs 16", warns=True).startswith("lexattr: warning: the linker reached max_pairs, 16,")

@@ -149,7 +149,10 @@ def test_text_as_people_save_it(run, command, by):
 def test_the_user_s_text_stays_text_in_tables_and_json(run):
     assert run("score model --exact hostile.txt").endswith(f"hostile.txt:1  {HOSTILE_SHOWN}\n")
     lexattr.Classifier({"\x1b[1m\n": MODEL}).save("odd")
-    assert run("classify odd --exact hostile.txt").splitlines()[1] == f"\\x1b[1m\\n          -  hostile.txt:1  {HOSTILE_SHOWN}"
+    assert (
+        run("classify odd --exact hostile.txt").splitlines()[1]
+        == f"\\x1b[1m\\n          -  hostile.txt:1  {HOSTILE_SHOWN}"
+    )
     output = run("score model --exact hostile.txt --format jsonl")
     assert records(output)[0]["text"] == HOSTILE
     assert output[:-1].isprintable()

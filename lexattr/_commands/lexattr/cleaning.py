@@ -3,6 +3,8 @@
 import re
 import unicodedata
 
+from lexattr._support.escapes import without_colour
+
 # Soft hyphens, zero-width spaces, marks of direction, word joiners, byte-order marks, and DOS's final Ctrl-Z.
 _INVISIBLE = re.compile("[\u00ad\u034f\u061c\u180e\u200b\u200e\u200f\u202a-\u202e\u2060-\u2064\u2066-\u2069\ufeff\x1a]")
 # Joiners spell words in Persian and the Indic scripts, and make emoji. After Latin, Greek, Cyrillic, white space or
@@ -15,6 +17,6 @@ _SPACES = re.compile(r"[^\S\t]+")
 def clean(line: str) -> str:
     """Return the line in NFC, with single plain spaces between its words and nothing around them."""
     if not (line.isascii() and line.isprintable()) or "  " in line:
-        line = _IDLE_JOINERS.sub("", _INVISIBLE.sub("", line))
+        line = _IDLE_JOINERS.sub("", _INVISIBLE.sub("", without_colour(line)))
         line = _SPACES.sub(" ", unicodedata.normalize("NFC", line))
     return line.strip()

@@ -25,7 +25,7 @@ from lexattr._commands.lexattr.text_input import (
 )
 from lexattr._commands.windows import is_terminal
 from lexattr._support.atomic import atomic_write
-from lexattr._support.escapes import json_line, visible
+from lexattr._support.escapes import json_line, visible, without_colour
 
 # The linker is imported late, so that `lexattr --help` does not wait for numpy.
 if TYPE_CHECKING:
@@ -150,7 +150,7 @@ def _divided(chunks: Iterable[str], arguments: argparse.Namespace) -> Iterator[P
         *lines, rest = chunk.split("\n")
         for line in lines:
             # Files that were joined keep their byte-order marks.
-            yield "".join([*unfinished, line]).lstrip("\ufeff").split()
+            yield without_colour("".join([*unfinished, line])).lstrip("\ufeff").split()
             unfinished.clear()
         unfinished.append(rest)
 
@@ -159,7 +159,7 @@ def _treebank_sentences(path: str, arguments: argparse.Namespace, progress: Prog
     from lexattr._linking.treebank import read_sentences
 
     text = None
-    for text, words in read_sentences(read_lines(path, arguments.encoding, progress)):
+    for text, words in read_sentences(map(without_colour, read_lines(path, arguments.encoding, progress))):
         yield words if arguments.words else f"{text}\n\n"
     if text is None:
         raise ValueError(f"{path}: the treebank holds no sentences")
@@ -176,7 +176,7 @@ def _choose_format(chosen: str | None, reporting: bool) -> str:
 def _read_trees(path: str, encoding: str | None) -> list[Tree]:
     from lexattr._linking.treebank import read_treebank
 
-    if trees := list(read_treebank(read_lines(path, encoding), display_name(path))):
+    if trees := list(read_treebank(map(without_colour, read_lines(path, encoding)), display_name(path))):
         return trees
     raise ValueError(f"{display_name(path)}: the treebank holds no sentences")
 
