@@ -1,5 +1,6 @@
 """Runs the examples in the README and the docs, and follows their links."""
 
+import ast
 import doctest
 import re
 from urllib.parse import unquote, urlsplit
@@ -7,9 +8,13 @@ from urllib.parse import unquote, urlsplit
 import pytest
 from stream_helpers import ROOT
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/**/*.md"))]
 FENCED = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 LINK = re.compile(r"\]\(([^)\s]+)|(?:src|href)=\"([^\"]+)")
+# A wheel is tested beside a copy of just these.
+WHEEL_TEST_SOURCES = ast.literal_eval(
+    re.search(r"^test-sources = (\[.*?\])", (ROOT / "pyproject.toml").read_text("utf-8"), re.MULTILINE | re.DOTALL)[1]
+)
 
 
 def read(page):
@@ -56,6 +61,11 @@ def test_relative_links(page):
     for link in map("".join, LINK.findall(prose)):
         parts = urlsplit(link)
         target = page.parent / unquote(parts.path) if parts.path else page
-        if not parts.scheme and not (target.exists() and (not parts.fragment or parts.fragment in anchors_of(target))):
+        top = "" if parts.scheme else target.resolve().relative_to(ROOT.resolve()).parts[0]
+        # The package's own sources are not beside the tests of a wheel.
+        if parts.scheme or (top == "lexattr" and not (ROOT / top).exists()):
+            continue
+        shipped = top in ("lexattr", *WHEEL_TEST_SOURCES)
+        if not (shipped and target.exists() and (not parts.fragment or parts.fragment in anchors_of(target))):
             broken.append(link)
-    assert not broken
+    assert not broken, "missing, or outside the test-sources in pyproject.toml"
