@@ -8,21 +8,23 @@ from lexattr._support.losses import warn_of_loss
 
 # A long sample is drawn from in slices, so that luck cannot drop a whole book.
 _SLICE_SIZE = 1 << 14
-# Charged for each slice, so that empty samples fill the budget too.
-_OVERHEAD = 8
-_TICKETS = 1 << 64
+# What Python takes to hold a slice, beside its bytes.
+_OVERHEAD = 64
+_MASK = (1 << 64) - 1
+_TICKETS = _MASK + 1
 
 
 class Reservoir:
     """Holds every sample, or else the slices with the lowest tickets that fit in `budget` bytes.
 
     A ticket is a hash of the slice's place, so the draw is the same everywhere, and follows no pattern in the input.
+    Each slice is charged `overhead` more than its length, so that empty samples fill the budget too.
     """
 
-    def __init__(self, budget: int, samples: Iterable[bytes] = ()) -> None:
-        self._budget = budget
+    def __init__(self, budget: int, samples: Iterable[bytes] = (), *, overhead: int = _OVERHEAD) -> None:
+        self._budget, self._overhead = budget, overhead
         self._slices: list[bytes] = []
-        self._places = array("Q")
+        self._tickets = array("Q")
         self._owners = array("Q")  # The number of each slice's sample.
         self._size = 0
         self._first_refused = _TICKETS  # No ticket from this one up is kept, even if its slice would fit.
@@ -32,11 +34,11 @@ class Reservoir:
 
     def add(self, sample: bytes) -> None:
         for start in range(0, len(sample) or 1, _SLICE_SIZE):
-            if self._first_refused == _TICKETS or _ticket(self._slices_seen) < self._first_refused:
+            if (ticket := _ticket(self._slices_seen)) < self._first_refused:
                 self._slices.append(sample[start : start + _SLICE_SIZE])
-                self._places.append(self._slices_seen)
+                self._tickets.append(ticket)
                 self._owners.append(self._samples_seen)
-                self._size += len(self._slices[-1]) + _OVERHEAD
+                self._size += len(self._slices[-1]) + self._overhead
                 # With some slack, the sorting is seldom done.
                 if 2 * self._size > 3 * self._budget:
                     self._trim()
@@ -68,8 +70,7 @@ class Reservoir:
             )
 
     def _by_ticket(self) -> list[int]:
-        tickets = array("Q", map(_ticket, self._places))
-        return sorted(range(len(tickets)), key=tickets.__getitem__)
+        return sorted(range(len(self._tickets)), key=self._tickets.__getitem__)
 
     def _trim(self) -> None:
         if self._size <= self._budget:
@@ -78,15 +79,15 @@ class Reservoir:
         while self._size > self._budget:
             last = ranking.pop()
             kept[last] = False
-            self._size -= len(self._slices[last]) + _OVERHEAD
-        self._first_refused = _ticket(self._places[last])
+            self._size -= len(self._slices[last]) + self._overhead
+        self._first_refused = self._tickets[last]
         self._slices = list(compress(self._slices, kept))
-        self._places, self._owners = (array("Q", compress(column, kept)) for column in (self._places, self._owners))
+        self._tickets, self._owners = (array("Q", compress(column, kept)) for column in (self._tickets, self._owners))
 
 
 def _ticket(place: int) -> int:
     """SplitMix64, which gives no two places the same ticket."""
-    mixed = (place + 1) * 0x9E3779B97F4A7C15 % _TICKETS
-    mixed = (mixed ^ mixed >> 30) * 0xBF58476D1CE4E5B9 % _TICKETS
-    mixed = (mixed ^ mixed >> 27) * 0x94D049BB133111EB % _TICKETS
+    mixed = (place + 1) * 0x9E3779B97F4A7C15 & _MASK
+    mixed = (mixed ^ mixed >> 30) * 0xBF58476D1CE4E5B9 & _MASK
+    mixed = (mixed ^ mixed >> 27) * 0x94D049BB133111EB & _MASK
     return mixed ^ mixed >> 31

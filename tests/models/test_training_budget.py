@@ -30,7 +30,7 @@ def costs(model):
 
 def test_samples_that_fit_are_all_kept_as_they_are():
     samples = [b"one", b"", prose(100_000), b"two"]
-    reservoir = Reservoir(101_000, samples)
+    reservoir = Reservoir(102_000, samples)
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         reservoir.warn_if_full("it")
@@ -39,7 +39,7 @@ def test_samples_that_fit_are_all_kept_as_they_are():
 
 @pytest.mark.parametrize("count", [10_001, 40_000])
 def test_no_period_biases_what_is_kept(count):
-    kept = [int(sample) for sample in Reservoir(130_000, (b"%05d" % n for n in range(count))).in_order()]
+    kept = [int(sample) for sample in Reservoir(130_000, (b"%05d" % n for n in range(count)), overhead=8).in_order()]
     assert (len(kept), kept) == (10_000, sorted(set(kept)))
     for period in range(2, 150):
         for classes in Counter(n % period for n in kept), Counter(n * period // count for n in kept):
@@ -48,7 +48,7 @@ def test_no_period_biases_what_is_kept(count):
 
 
 def test_short_samples_are_not_favoured():
-    sizes = Counter(map(len, Reservoir(200_000, [b"x", b"x" * 100] * 20_000).in_order()))
+    sizes = Counter(map(len, Reservoir(200_000, [b"x", b"x" * 100] * 20_000, overhead=8).in_order()))
     assert sizes[1] == pytest.approx(sizes[100], rel=0.1)
 
 
@@ -70,7 +70,7 @@ def test_mix_learns_both_languages_and_says_what_it_dropped(order, monkeypatch):
     (warning,) = caught
     assert warning.filename == __file__
     dropped = int(re.search(r"dropped (\d+)", str(warning.message))[1])
-    assert dropped == 800 - len(Reservoir(100_000, map(str.encode, ORDERS[order])).in_order()) > 400
+    assert dropped == 800 - len(Reservoir(100_000, map(str.encode, ORDERS[order]), overhead=8).in_order()) > 400
 
 
 @pytest.mark.parametrize("method", [PPM(order=8), Grammar(rules=10, order=8)], ids=repr)

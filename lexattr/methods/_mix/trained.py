@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 # The most bytes of samples that training learns from, counting a little more for each sample.
 TRAINING_BUDGET = 1 << 24
+_SAMPLE_OVERHEAD = 8
 _LONGEST_SAMPLE = 1 << 20
 _ROOMY = 1 << 14
 _CROWDING = 4
@@ -142,7 +143,7 @@ def memory(state: bytes, recipe: Recipe) -> int:
 
 
 def _pieces(samples: Iterable[bytes]) -> list[bytes]:
-    reservoir = Reservoir(TRAINING_BUDGET, samples)
+    reservoir = Reservoir(TRAINING_BUDGET, samples, overhead=_SAMPLE_OVERHEAD)
     reservoir.warn_if_full("the mix method")
     return [
         sample[start : start + _LONGEST_SAMPLE]
