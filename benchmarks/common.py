@@ -38,6 +38,17 @@ def timed(function: Callable[[], Result], repeats: int = 1) -> tuple[Result, flo
     return result, min(times)
 
 
+def round_trip(
+    data: bytes, compress: Callable[[bytes], bytes], decompress: Callable[[bytes], bytes]
+) -> tuple[bytes, float, float]:
+    """Return the compressed data, and the seconds taken each way. Exit unless it comes back."""
+    packed, compress_seconds = timed(lambda: compress(data))
+    restored, decompress_seconds = timed(lambda: decompress(packed))
+    if restored != data:
+        sys.exit("the round trip gave other bytes")
+    return packed, compress_seconds, decompress_seconds
+
+
 def ppmd_compress(data: bytes, order: int) -> bytes:
     import pyppmd
 

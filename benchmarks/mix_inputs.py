@@ -3,12 +3,11 @@
 import argparse
 import bz2
 import json
-import sys
 from collections.abc import Iterator
 from pathlib import Path
 
 import lexattr
-from benchmarks.common import PROSE_SUITE, corpus, ppmd_compress, print_table
+from benchmarks.common import PROSE_SUITE, corpus, ppmd_compress, print_table, round_trip
 
 SAVED_AS = {
     "calgary/book1": ("utf-8-sig", "utf-16"),
@@ -20,9 +19,7 @@ SHORT_SIZES = (1_000, 3_000, 10_000, 30_000, 100_000)
 
 
 def size_of(data: bytes, level: int) -> int:
-    packed = lexattr.compress(data, level)
-    if lexattr.decompress(packed) != data:
-        sys.exit("the round trip gave other bytes")
+    packed, _, _ = round_trip(data, lambda data: lexattr.compress(data, level), lexattr.decompress)
     return len(packed)
 
 

@@ -1,12 +1,12 @@
 """Where the bits of mix go, and how much larger a text gets without each part of the model."""
 
 import argparse
-import sys
 from collections.abc import Callable
 from pathlib import Path
+from types import SimpleNamespace
 
 import lexattr
-from benchmarks.common import corpus, print_table
+from benchmarks.common import corpus, print_table, round_trip
 from lexattr._reference.mix.plan import HASHED, HISTORY, Plan
 from lexattr.methods._mix import blocks
 from lexattr.methods._mix.design import Recipe
@@ -18,7 +18,8 @@ FILES = ("calgary/book1", "english/gibbon.txt", "languages/russian.txt")
 def changed(part: str, change: Callable[[Plan], Plan]) -> Callable[[Recipe], Recipe]:
     def apply(recipe: Recipe) -> Recipe:
         before = getattr(recipe, part)
-        return recipe._replace(**{part: before._replace(plan=change(before.plan))})
+        # No Part describes these plans, and this is all that the codec reads of one.
+        return recipe._replace(**{part: SimpleNamespace(plan=change(before.plan), most_bits=before.most_bits)})
 
     return apply
 
@@ -46,9 +47,11 @@ REMOVALS: dict[str, Callable[[Recipe], Recipe]] = {
 
 
 def size_of(text: bytes, recipe: Recipe) -> int:
-    payload = blocks.encode(text, recipe).payload
-    if blocks.decode(payload, len(text), recipe) != text:
-        sys.exit("the round trip gave other bytes")
+    payload, _, _ = round_trip(
+        text,
+        lambda text: blocks.encode(text, recipe).payload,
+        lambda payload: blocks.decode(payload, len(text), recipe),
+    )
     return len(payload)
 
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from shutil import copyfileobj
 
 import lexattr
-from benchmarks.common import corpus, in_fresh_process, ppmd_compress, print_table, timed
+from benchmarks.common import corpus, in_fresh_process, ppmd_compress, print_table, round_trip, timed
 
 MEGABYTE = 1_000_000
 
@@ -33,12 +33,9 @@ EXTREMES: dict[str, Callable[[int], bytes]] = {
 }
 
 
-def round_trip(data: bytes, level: int, threads: int = 1) -> tuple[bytes, float, float]:
-    packed, compress_seconds = timed(lambda: lexattr.compress(data, level, threads=threads))
-    restored, decompress_seconds = timed(lambda: lexattr.decompress(packed, threads=threads))
-    if restored != data:
-        sys.exit("the round trip gave other bytes")
-    return packed, compress_seconds, decompress_seconds
+def trip_at_level(data: bytes, level: int, threads: int = 1) -> tuple[bytes, float, float]:
+    compress = partial(lexattr.compress, level=level, threads=threads)
+    return round_trip(data, compress, partial(lexattr.decompress, threads=threads))
 
 
 def stream(path: Path, level: int) -> None:
@@ -53,9 +50,9 @@ def stream(path: Path, level: int) -> None:
 
 def long_text_row(short: bytes, path: Path, level: int) -> list[object]:
     long = path.read_bytes()
-    _, *short_times = round_trip(short, level)
-    packed, *times = round_trip(long, level)
-    threaded, *threaded_times = round_trip(long, level, threads=2)
+    _, *short_times = trip_at_level(short, level)
+    packed, *times = trip_at_level(long, level)
+    threaded, *threaded_times = trip_at_level(long, level, threads=2)
     if threaded != packed:
         sys.exit("two threads wrote other bytes than one")
     return [
@@ -69,7 +66,7 @@ def long_text_row(short: bytes, path: Path, level: int) -> list[object]:
 
 def extreme_row(name: str, level: int, pace: float) -> list[str]:
     inputs = [EXTREMES[name](size) for size in (MEGABYTE, 10 * MEGABYTE)]
-    (_, small, _), (packed, large, _) = (round_trip(data, level) for data in inputs)
+    (_, small, _), (packed, large, _) = (trip_at_level(data, level) for data in inputs)
     return [name, f"{len(packed):,}", f"{large / small:.1f}", f"{len(inputs[1]) / large / pace:.2f}"]
 
 

@@ -3,7 +3,7 @@
 import platform
 import random
 from array import array
-from collections import Counter
+from collections import Counter, namedtuple
 
 import pytest
 from helpers import on_both_backends, prose, texts, using
@@ -27,7 +27,9 @@ from lexattr._reference.mix.plan import (
     TableBits,
 )
 from lexattr.methods._mix import parts
-from lexattr.methods._mix.design import Part
+
+# All that a model needs of a recipe's part, so that it can have plans which no recipe could describe.
+Part = namedtuple("Part", "plan most_bits")
 
 contexts = st.lists(st.sampled_from(["letter1", "letters2", "letters3", "prefix", "phase"]), max_size=3).map(tuple)
 tiny_tables = st.builds(TableBits, st.integers(1, 6), st.integers(4, 9), st.integers(1, 4), st.integers(2, 5))

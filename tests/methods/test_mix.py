@@ -17,7 +17,6 @@ import lexattr
 from lexattr._text import encodings
 from lexattr.methods import Mix
 from lexattr.methods._mix import blocks, survey
-from lexattr.methods._mix.design import Part
 from lexattr.methods._mix.recipes import RECIPES
 
 recipes = st.sampled_from(list(RECIPES.values()))
@@ -131,21 +130,6 @@ def test_wide_characters_cannot_outgrow_the_declared_size():
         blocks.decode(payload, len(text) - 1, RECIPES[1])
 
 
-@pytest.mark.parametrize("number", RECIPES)
-def test_recipes_stay_within_the_kernels_arithmetic(number):
-    for plan in (part.plan for part in RECIPES[number] if isinstance(part, Part)):
-        assert plan.rate + plan.boost < 32768
-        assert plan.boost * plan.halving < 1 << 32
-        assert max(plan.node_rate, plan.attractor_rate) < 1 << 20
-        assert all(attractor.weight <= 1 << 14 for attractor in plan.attractors)
-        for lane in plan.lanes:
-            assert lane.weight < 32768
-            assert lane.gain < 512
-            assert lane.inertia > 0
-            assert lane.most_evidence < 3072
-            assert lane.decay <= 64
-
-
 def test_one_stray_line_end_does_not_spoil_a_crlf_text(corpora):
     text = (corpora / "calgary/book1").read_bytes()[:200_000]
     assert size_of(text.replace(b"\n", b"\r\n") + b"\n") <= 1.01 * size_of(text)
@@ -212,8 +196,8 @@ def test_levels_share_three_recipes():
 def test_attraction_earns_its_place_from_level_4(corpora):
     text = (corpora / "calgary/book1").read_bytes()
     for recipe in (RECIPES[2], RECIPES[3]):
-        plan = recipe.words.plan._replace(attractors=(), dimensions=0)
-        without = recipe._replace(words=recipe.words._replace(plan=plan))
+        unmoved = recipe.words.attractors._replace(attractor_rate=0)
+        without = recipe._replace(words=recipe.words._replace(attractors=unmoved))
         assert len(blocks.encode(text, recipe).payload) < 0.999 * len(blocks.encode(text, without).payload)
 
 

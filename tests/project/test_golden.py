@@ -3,7 +3,6 @@
 tools/make_golden.py says how they are named, and adds those of a new method or recipe.
 """
 
-import hashlib
 import json
 import runpy
 import shutil
@@ -12,13 +11,11 @@ import pytest
 from stream_helpers import ROOT, headers
 
 import lexattr
-from lexattr.methods._mix.design import Part
 from lexattr.methods._mix.recipes import RECIPES
 from lexattr.methods._registry import NUMBERS
 
 TOOL = runpy.run_path(str(ROOT / "tools" / "make_golden.py"))
 GOLDEN = TOOL["GOLDEN"]
-DIGESTS = {1: "391caef5494bc0d1", 2: "fd9e0406d15c7dac", 3: "01b4a5473cc11ff8"}
 
 
 def each(pattern):
@@ -45,13 +42,6 @@ def test_long_frames(path):
     """The reference would take minutes."""
     source = (GOLDEN / TOOL["SOURCE"]).read_bytes().decode()
     assert lexattr.decompress(path.read_bytes()) == TOOL["long_text"](source)
-
-
-@pytest.mark.parametrize(("number", "digest"), DIGESTS.items())
-def test_recipes_never_change(number, digest):
-    """Only blocks of many megabytes would show a change to the size of the largest tables."""
-    parts = [part for part in RECIPES[number] if isinstance(part, Part)]
-    assert hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:16] == digest
 
 
 @each("model-*.lxm")

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 LEAST_BUCKET = 2
 _CLUSTER_SCALE = 36
 _SINGLE_SCALE = 14
+MOST_SINGLES = 100
 
 
 class Census(NamedTuple):
@@ -69,7 +70,8 @@ def memory(limit: int, recipe: Recipe) -> int:
 def class_counts(tokens: int, recipe: Recipe) -> tuple[int, int]:
     """Return how many classes to find, and how many words get one each. A short text cannot pay for many."""
     size = max(tokens.bit_length() - 11, 1)
-    return min(size * size * _CLUSTER_SCALE // 64 + 1, recipe.most_clusters), min(_SINGLE_SCALE * size // 4, 100)
+    clusters, singles = size * size * _CLUSTER_SCALE // 64 + 1, _SINGLE_SCALE * size // 4
+    return min(clusters, recipe.most_clusters), min(singles, MOST_SINGLES)
 
 
 def word_groups(sizes: Sequence[int], spelled: int) -> list[tuple[int, int, int]]:
