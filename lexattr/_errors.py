@@ -11,9 +11,21 @@ BytesLike: TypeAlias = "ReadableBuffer"
 
 
 class LexattrError(Exception):
-    """Compressed data or a model is damaged, unsupported, missing, or over a limit that the caller set."""
+    """Compressed data or a model is damaged, unsupported, missing, or over a limit that the caller set.
+
+    If the data needs a model that was not given, `model_id` is that model's `id`. Otherwise it is None.
+    """
 
     __module__ = "lexattr"
+
+    model_id: str | None = None
+
+
+def in_context(context: str, error: LexattrError) -> LexattrError:
+    """Return the error with words before its message, and with the same attributes."""
+    wrapped = LexattrError(f"{context}: {error}")
+    vars(wrapped).update(vars(error))
+    return wrapped
 
 
 def as_bytes(data: BytesLike, name: str = "data") -> bytes:

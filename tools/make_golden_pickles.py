@@ -19,7 +19,7 @@ PICKLES = Path(__file__).resolve().parents[1] / "tests" / "golden" / "pickles"
 # The oldest and the newest. They differ in how they name classes and methods.
 PROTOCOLS = (0, 5)
 SAMPLES = ["The miller sat by the door.", "The cat sat by the miller.", "Zoë counted the goats twice."] * 4
-# What stands for an object that is not a record.
+# What stands for an object that is not a record, or for a record that has gained fields.
 MEMBERS = {
     "Classifier": ["models"],
     "ExtensionModel": ["id", "method"],
@@ -28,6 +28,7 @@ MEMBERS = {
     "Linkage": ["words", "links", "heads", "spaces"],
     "Linker": ["preset"],
     "Model": ["id", "method"],
+    "Piece": ["start", "end", "data", "offset", "error"],
     "TextGrammar": ["passes", "unit"],
     "method": ["__self__", "__name__"],
     "partial": ["func", "keywords"],

@@ -1,7 +1,8 @@
 """Turns a caller's method, level, model and limits into the coder of a frame's blocks."""
 
-from collections.abc import Callable
-from typing import NamedTuple
+import io
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, NamedTuple, TypeGuard
 
 from lexattr._errors import LexattrError, check_integer
 from lexattr._frames.frame import BlockHeader, FrameHeader
@@ -9,6 +10,7 @@ from lexattr.methods._codec import BlockCoder, Method, Predictor
 from lexattr.methods._registry import NAMES, NUMBERS, choose_codec, stored_codec
 
 DEFAULT_MEMLIMIT = 4 << 30
+_MOST_IDS_SHOWN = 3
 
 
 class Trained:
@@ -27,18 +29,30 @@ class Encoding(NamedTuple):
     encode: Callable[[bytes], bytes]
 
 
-def choose_encoding(method: str | Method, level: int, model: Trained | None) -> Encoding:
+def choose_encoding(method: str | Method, level: int, model: object) -> Encoding:
     """A model brings its own method and level."""
-    _check_model(model)
     if model is None:
         codec = choose_codec(method, level)
         return Encoding(FrameHeader(NUMBERS[codec.name], codec.setting()), codec.block_size, codec.encode)
+    if not isinstance(model, Trained):
+        raise _not_a_model(model, "; only reading takes several" if _is_collection(model) else "")
     check_integer("level", level, 1, 9)
     trained_for = NAMES[model._header.method]
     # The default cannot be told from a choice.
     if method != "mix" and (name := choose_codec(method).name) != trained_for:
         raise ValueError(f"method is {name}, but the model was trained for {trained_for}; leave method out")
     return Encoding(model._header, model._predictor.block_size, model._predictor.encode)
+
+
+def list_models(model: object) -> list[Trained]:
+    """Return what a reader's `model` holds: it is None, a model, an iterable of models, or a mapping to them."""
+    if isinstance(model, Mapping):
+        model = model.values()
+    models: list[Any] = [] if model is None else list(model) if _is_collection(model) else [model]
+    for each in models:
+        if not isinstance(each, Trained):
+            raise _not_a_model(each)
+    return models
 
 
 def choose_memlimit(memlimit: int | None) -> int:
@@ -48,10 +62,9 @@ def choose_memlimit(memlimit: int | None) -> int:
 class Decoding:
     """Finds the coder of each block, and refuses a block that needs another model or too much memory."""
 
-    def __init__(self, model: Trained | None, memlimit: int | None) -> None:
-        _check_model(model)
+    def __init__(self, model: object, memlimit: int | None) -> None:
+        self._models = {each._header.model_id: each for each in list_models(model)}
         self.memlimit = choose_memlimit(memlimit)
-        self._model = model
 
     def admit(self, header: BlockHeader) -> tuple[BlockCoder, int]:
         """Return the block's coder, and the memory that decoding it takes."""
@@ -64,15 +77,28 @@ class Decoding:
     def _coder(self, frame: FrameHeader) -> BlockCoder:
         if not frame.model_id:
             return stored_codec(frame.method, frame.setting)
-        if self._model is None:
-            raise LexattrError(f"it needs the model with id {frame.model_id.hex()}, but no model was given")
-        if (given := self._model._header.model_id) != frame.model_id:
-            raise LexattrError(f"wrong model: it needs the model with id {frame.model_id.hex()}, not {given.hex()}")
-        if self._model._header != frame:
+        if (model := self._models.get(frame.model_id)) is None:
+            raise self._missing(frame.model_id.hex())
+        if model._header != frame:
             raise LexattrError("its header is damaged: the method is not its model's")
-        return self._model._predictor
+        return model._predictor
+
+    def _missing(self, model_id: str) -> LexattrError:
+        need = f"it needs the model with id {model_id}"
+        if not self._models:
+            error = LexattrError(f"{need}, but no model was given")
+        elif len(self._models) <= _MOST_IDS_SHOWN:
+            error = LexattrError(f"wrong model: {need}, not {' or '.join(given.hex() for given in self._models)}")
+        else:
+            error = LexattrError(f"wrong model: {need}, which is none of the {len(self._models)} given")
+        error.model_id = model_id
+        return error
 
 
-def _check_model(model: object) -> None:
-    if model is not None and not isinstance(model, Trained):
-        raise TypeError(f"model must be a Model, from lexattr.train or lexattr.load, not {type(model).__name__}")
+def _is_collection(model: object) -> TypeGuard[Iterable[Any]]:
+    """A model file's name, its bytes and the open file are iterable too."""
+    return isinstance(model, Iterable) and not isinstance(model, str | bytes | bytearray | memoryview | io.IOBase)
+
+
+def _not_a_model(value: object, hint: str = "") -> TypeError:
+    return TypeError(f"model must be a Model, from lexattr.train or lexattr.load, not {type(value).__name__}{hint}")

@@ -6,12 +6,14 @@ Every header names the method and the block's place in the frame, so any block d
 import zlib
 from typing import NamedTuple
 
-from lexattr._errors import LexattrError
+from lexattr._errors import LexattrError, in_context
 from lexattr.methods._codec import BlockCoder
 
 MARKER = b"\xabL"
 MAGIC = MARKER + b"X"
 CONTINUATION = MARKER + b"C"
+# Any number of these may follow a frame.
+PADDING = b"\0"
 VERSION = 1
 MODEL_ID_SIZE = 8
 OFFSET_SIZE = 6
@@ -49,6 +51,12 @@ class FrameHeader(NamedTuple):
     setting: int
     model_id: bytes = b""
 
+    def header_start(self, offset: int) -> bytes:
+        """Return what comes before the flags in the header of the block at this offset."""
+        descriptor = VERSION << _VERSION_SHIFT | (_HAS_MODEL if self.model_id else 0) | self.method
+        shared = bytes([descriptor, self.setting]) + self.model_id
+        return CONTINUATION + shared + offset.to_bytes(OFFSET_SIZE, "little") if offset else MAGIC + shared
+
 
 class BlockHeader(NamedTuple):
     """`offset` counts the content before this block in its frame. Only a frame's last block may be empty."""
@@ -67,12 +75,12 @@ class BlockHeader(NamedTuple):
     def body_size(self) -> int:
         return self.payload_size + CHECKSUM_SIZE
 
+    def start_of_successor(self) -> bytes:
+        """Return the header of the frame's next block, as far as this one decides it."""
+        return self.frame.header_start((self.offset + self.size) % (1 << 8 * OFFSET_SIZE))
+
     def to_bytes(self) -> bytes:
-        method, setting, model_id = self.frame
-        descriptor = VERSION << _VERSION_SHIFT | (_HAS_MODEL if model_id else 0) | method
-        start = (CONTINUATION if self.offset else MAGIC) + bytes([descriptor, setting]) + model_id
-        if self.offset:
-            start += self.offset.to_bytes(OFFSET_SIZE, "little")
+        start = self.frame.header_start(self.offset)
         width = max(1, ((self.size - 1).bit_length() + 7) // 8) if self.size else 0
         flags = width | (_LAST if self.last else 0)
         sizes = b"".join((size - 1).to_bytes(width, "little") for size in (self.size, self.payload_size) if width)
@@ -125,30 +133,29 @@ def wrap_block(frame: FrameHeader, offset: int, block: bytes, payload: bytes, la
     if not is_worth_coding(block, payload):
         payload = block
     header = BlockHeader(frame, offset, len(block), len(payload), last)
-    return b"".join([header.to_bytes(), payload, _checksum(header, block)])
+    return b"".join([header.to_bytes(), payload, checksum_of(header, block)])
 
 
-def unwrap_block(header: BlockHeader, body: bytes, coder: BlockCoder) -> bytes:
-    """Return the content of a block, given the payload and checksum that follow its header."""
-    payload, checksum = body[:-CHECKSUM_SIZE], body[-CHECKSUM_SIZE:]
+def unwrap_block(header: BlockHeader, payload: bytes, checksum: bytes, coder: BlockCoder) -> bytes:
+    """Return the content of a block, given what follows its header."""
     try:
         block = payload if header.stored else coder.decode(payload, header.size)
     except LexattrError as error:
-        raise LexattrError(f"it is damaged: {error}") from None
-    if len(block) != header.size or checksum != _checksum(header, block):
+        raise in_context("it is damaged", error) from None
+    if len(block) != header.size or checksum != checksum_of(header, block):
         raise LexattrError("it is damaged: the checksum does not match")
     return block
+
+
+def checksum_of(header: BlockHeader, block: bytes) -> bytes:
+    # Over the content, not the payload, so that it also catches a decoder that strays from its encoder.
+    return zlib.crc32(block, zlib.crc32(header.to_bytes())).to_bytes(CHECKSUM_SIZE, "little")
 
 
 def _field_starts(data: bytes) -> tuple[int, int]:
     """Return where a header's offset and its flags are."""
     offset_at = _DESCRIPTOR + 2 + (MODEL_ID_SIZE if data[_DESCRIPTOR] & _HAS_MODEL else 0)
     return offset_at, offset_at + (OFFSET_SIZE if data.startswith(CONTINUATION) else 0)
-
-
-def _checksum(header: BlockHeader, block: bytes) -> bytes:
-    # Over the content, not the payload, so that it also catches a decoder that strays from its encoder.
-    return zlib.crc32(block, zlib.crc32(header.to_bytes())).to_bytes(CHECKSUM_SIZE, "little")
 
 
 def _crc5_of_byte(remainder: int) -> int:

@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from collections import deque
+from functools import partial
 from typing import NamedTuple
 
 from lexattr._errors import LexattrError, check_integer
@@ -9,7 +10,7 @@ from lexattr._frames.coders import Decoding
 from lexattr._frames.frame import BlockHeader, unwrap_block
 from lexattr._frames.scanner import Place, Scanner
 from lexattr._support.binary import CHUNK_SIZE, Readable
-from lexattr._support.threads import Task, count_threads, stop_all
+from lexattr._support.threads import Task, count_threads, queue_length, start_all, stop_all
 
 
 class _Job(NamedTuple):
@@ -20,7 +21,7 @@ class _Job(NamedTuple):
 
 
 class Reader:
-    """Decodes up to `threads` blocks at once, as far as their memory together stays within the limit.
+    """Decodes up to `threads` blocks at once, and has another ready, as far as their memory together is in the limit.
 
     A block leaves the queue only once it is returned, so a call that fails fails again, and skips nothing.
     """
@@ -50,8 +51,10 @@ class Reader:
             self._look_ahead()
             if not self._jobs:
                 return None
-            with self.place.named_in_errors():
+            try:
                 block = self._jobs[0].block.result()
+            except LexattrError as error:
+                raise self.place.name_in(error) from None
         except BaseException:
             self.stop()
             raise
@@ -81,28 +84,34 @@ class Reader:
 
     def _look_ahead(self) -> None:
         try:
-            while len(self._jobs) < self._threads and self._queue_block():
-                pass
+            self._start_jobs()
+            while self._has_room() and self._queue_block():
+                self._start_jobs()
         except (LexattrError, BlockingIOError):
             # It comes up again in its turn, after the good blocks before it.
             if not self._jobs:
                 raise
+
+    def _has_room(self) -> bool:
+        return not self._jobs or len(self._jobs) < queue_length(self._threads, self._jobs[-1].header.size)
+
+    def _start_jobs(self) -> None:
         if len(self._jobs) > 1:
-            for job in self._jobs:
-                job.block.start()
+            start_all((job.block for job in self._jobs), self._threads)
 
     def _queue_block(self) -> bool:
-        place, header = self._scanner.place, self._scanner.header()
-        if header is None:
+        if (header := self._scanner.header()) is None:
             return False
-        with place.named_in_errors():
+        place = self._scanner.place
+        try:
             if self._max_output is not None and place.content + header.size > self._max_output:
                 raise LexattrError(f"the output would be longer than max_output, {self._max_output} bytes")
             coder, memory = self._decoding.admit(header)
+        except LexattrError as error:
+            raise place.name_in(error) from None
         if memory + sum(job.memory for job in self._jobs) > self._decoding.memlimit:
             return False
-        body = self._scanner.body(header)
-        job = _Job(place, header, memory, Task(lambda: unwrap_block(header, body, coder)))
+        job = _Job(place, header, memory, Task(partial(unwrap_block, header, *self._scanner.body(header), coder)))
         try:
             self._advance(header)
         finally:

@@ -2,22 +2,25 @@
 
 from collections import deque
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 from lexattr._frames.coders import Encoding
 from lexattr._frames.frame import wrap_block
+from lexattr._support.binary import Joined
 from lexattr._support.limits import BLOCK_HEAD_SIZE
-from lexattr._support.threads import Task, count_threads, stop_all
+from lexattr._support.threads import Task, count_threads, queue_length, start_all, stop_all
 
 
 class _Job(NamedTuple):
+    offset: int
     block: bytes
     last: bool
-    payload: Task[bytes]
+    wrapped: Task[bytes]
 
 
 class Writer:
-    """Passes each finished block to `emit`, in order, and holds at most `threads` blocks.
+    """Passes each finished block to `emit`, in order. It codes up to `threads` blocks at once, and has another ready.
 
     A block leaves the queue only once it is coded, so a call that is interrupted loses no input that it had taken.
     """
@@ -30,31 +33,43 @@ class Writer:
         self._encoding = encoding
         self._threads = count_threads(threads)
         self._emit = emit
-        self._pending = bytearray()
+        self._pending = Joined()
         self._block_size: int | None = None
         self._jobs: deque[_Job] = deque()
         self._offset = 0
         self._ended = False
 
+    @property
+    def ended(self) -> bool:
+        """Whether the end mark is the last thing emitted, and nothing has been taken since."""
+        return self._ended and not self._jobs
+
     def write(self, data: bytes) -> None:
-        rest = memoryview(data)
-        while rest:
-            room = (self._block_size or BLOCK_HEAD_SIZE) - len(self._pending)
-            if room:
+        if self._block_size and 0 < (held := self._pending.tell()) <= self._block_size - len(data):
+            # The usual case, when lines are written.
+            self._pending.write(data)
+            self.taken += len(data)
+            return
+        start = 0
+        while start < len(data):
+            held = self._pending.tell()
+            if self._block_size is None and held + len(data) - start > BLOCK_HEAD_SIZE:
+                head = self._pending.getvalue() + data[start : start + BLOCK_HEAD_SIZE - held]
+                self._block_size = self._encoding.block_size(head)
+            if room := (self._block_size or BLOCK_HEAD_SIZE) - held:
+                piece = data if len(data) <= room and not start else memoryview(data)[start : start + room]
                 self._ended = False
-                self._pending += rest[:room]
-                self.taken += min(room, len(rest))
-                rest = rest[room:]
-            elif self._block_size is None:
-                self._block_size = self._encoding.block_size(bytes(self._pending))
+                self._pending.add(piece)
+                self.taken += len(piece)
+                start += len(piece)
             else:
                 # Only now, with a byte to follow, is a full block known not to be the last.
                 self._cut(last=False)
-                self._drain(leave=self._threads - 1)
+                self._drain(leave=queue_length(self._threads, held) - 1)
 
     def end_block(self, *, hurry: bool = False) -> None:
         """Emit everything taken so far. In a hurry, blocks that are not yet coded are stored."""
-        if self._pending:
+        if self._pending.tell():
             self._cut(last=False)
         self._drain(hurry=hurry)
 
@@ -69,31 +84,34 @@ class Writer:
         self._ended = False
 
     def stop(self) -> None:
-        stop_all(job.payload for job in self._jobs)
+        stop_all(job.wrapped for job in self._jobs)
 
     def _cut(self, last: bool) -> None:
-        block, encode = bytes(self._pending), self._encoding.encode
-        job = _Job(block, last, Task(lambda: block and encode(block)))
+        offset, block = self._offset, self._pending.getvalue()
+        job = _Job(offset, block, last, Task(partial(_code_block, self._encoding, offset, block, last)))
+        jobs, pending, offset = deque([*self._jobs, job]), Joined(), 0 if last else offset + len(block)
         # No call comes between these stores, so a signal cannot leave the block in both places or in neither.
-        self._pending, self._block_size, self._ended, self._jobs = bytearray(), None, last, deque([*self._jobs, job])
+        self._pending, self._block_size, self._ended, self._offset, self._jobs = pending, None, last, offset, jobs
 
     def _drain(self, leave: int = 0, hurry: bool = False) -> None:
         try:
             if hurry:
                 self.stop()
             elif leave or len(self._jobs) > 1:
-                for job in list(self._jobs)[: self._threads]:
-                    job.payload.start()
+                start_all((job.wrapped for job in self._jobs), self._threads)
             while len(self._jobs) > leave:
-                block, last, task = self._jobs[0]
-                payload = b"" if hurry and not task.done else task.result()
-                wrapped = wrap_block(self._encoding.frame, self._offset, block, payload, last)
+                offset, block, last, task = self._jobs[0]
+                store = hurry and not task.done
+                wrapped = wrap_block(self._encoding.frame, offset, block, b"", last) if store else task.result()
                 self.torn = True
                 self._emit(wrapped)
-                self._offset = 0 if last else self._offset + len(block)
                 self.finished += len(block)
                 self._jobs.popleft()
                 self.torn = False
         except BaseException:
             self.stop()
             raise
+
+
+def _code_block(encoding: Encoding, offset: int, block: bytes, last: bool) -> bytes:
+    return wrap_block(encoding.frame, offset, block, block and encoding.encode(block), last)

@@ -1,7 +1,6 @@
-"""The writing half of a LexattrFile: what becomes of the data when coding or writing fails."""
+"""What becomes of a file's data when coding or writing fails."""
 
 import errno
-from collections.abc import Callable
 from functools import partial
 
 from lexattr._frames.coders import Encoding
@@ -15,17 +14,40 @@ class FileOutput:
         self._writer = Writer(encoding, threads, partial(write_all, file))
         # After Ctrl-C, the close that follows must be quick, and must still keep what earlier writes were given.
         self._interrupted = False
+        self._flushing = False
+
+    @property
+    def whole(self) -> bool:
+        """Whether the file has all that was written, and an end mark after it."""
+        return self._writer.ended and not self._flushing
+
+    @property
+    def torn(self) -> bool:
+        return self._writer.torn
+
+    @property
+    def waits_for_file(self) -> bool:
+        """Whether the call that is under way is in the underlying file, and so may never return."""
+        return self._writer.torn or self._flushing
 
     def tell(self) -> int:
         return self._writer.taken
 
     def write(self, data: bytes) -> None:
-        self._run(partial(self._writer.write, data))
+        finished = self._writer.finished
+        self._begin()
+        self._writer.write(data)
+        self._interrupted = False
+        # A block's tail must not wait in the file's buffer, of which a forked child would flush a copy.
+        if self._writer.finished != finished:
+            self._flush_file()
 
     def flush(self, end_frame: bool) -> None:
-        self._run(partial(self._writer.end_frame if end_frame else self._writer.end_block, hurry=self._interrupted))
-        if hasattr(self._file, "flush"):
-            self._file.flush()
+        hurry = self._interrupted
+        self._begin()
+        (self._writer.end_frame if end_frame else self._writer.end_block)(hurry=hurry)
+        self._interrupted = False
+        self._flush_file()
 
     def close(self) -> None:
         """After a failed write there is no end mark, so the file cannot pass for a whole one."""
@@ -37,9 +59,13 @@ class FileOutput:
                 self.flush(end_frame=True)
             self._writer.stop()
 
-    def _run(self, step: Callable[[], None]) -> None:
+    def _begin(self) -> None:
         if self._writer.torn:
             raise OSError(errno.EIO, "an earlier write to this file failed, so it cannot be continued")
         self._interrupted = True
-        step()
-        self._interrupted = False
+
+    def _flush_file(self) -> None:
+        if hasattr(self._file, "flush"):
+            self._flushing = True
+            self._file.flush()
+            self._flushing = False

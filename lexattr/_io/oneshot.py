@@ -7,11 +7,12 @@ from lexattr._errors import BytesLike, as_bytes
 from lexattr._frames.coders import Decoding, Encoding, choose_encoding
 from lexattr._frames.reader import Reader
 from lexattr._frames.writer import Writer
+from lexattr._support.binary import Joined
 from lexattr._support.public import public
 from lexattr.methods._codec import Method
 
 if TYPE_CHECKING:
-    from lexattr._models.model import Model
+    from lexattr._models.model import Model, Models
 
 
 @public
@@ -31,28 +32,32 @@ def compress(
 def decompress(
     data: BytesLike,
     *,
-    model: "Model | None" = None,
+    model: "Models | None" = None,
     max_output: int | None = None,
     memlimit: int | None = None,
     threads: int = 1,
 ) -> bytes:
     """Return the content of one or more frames.
 
-    Raises LexattrError if the data is damaged, cut short or followed by anything else, if it needs another model,
+    `model` is a model or several, of which each frame uses the one that it names.
+
+    Raises LexattrError if the data is damaged, cut short or followed by anything but zeros, if it needs another model,
     if the content is longer than `max_output`, or if a block needs more than `memlimit` bytes (4 GiB by default).
     """
     reader = Reader(io.BytesIO(as_bytes(data)), Decoding(model, memlimit), threads, max_output)
-    output = io.BytesIO()
+    output = Joined()
     try:
-        output.writelines(iter(reader.read_block, None))
+        while (block := reader.read_block()) is not None:
+            output.add(block)
+            del block  # It must not lie beside the next block's tables.
     finally:
         reader.stop()
     return output.getvalue()
 
 
 def write_frame(data: bytes, encoding: Encoding, threads: int = 1) -> bytes:
-    output = io.BytesIO()
-    writer = Writer(encoding, threads, output.write)
+    output = Joined()
+    writer = Writer(encoding, threads, output.add)
     try:
         writer.write(data)
         writer.end_frame()

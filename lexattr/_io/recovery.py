@@ -4,18 +4,19 @@ import io
 import os
 from collections.abc import Iterator
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from lexattr._errors import BytesLike, LexattrError, as_bytes
 from lexattr._frames.coders import Decoding
-from lexattr._frames.frame import MARKER, MAX_HEADER_SIZE, header_size, parse_header, unwrap_block
+from lexattr._frames.frame import CHECKSUM_SIZE, BlockHeader, unwrap_block
 from lexattr._frames.scanner import TRUNCATED, Place
-from lexattr._support.binary import CHUNK_SIZE, Readable, open_binary, read_some
+from lexattr._io.recovery_window import Window, confirmed_length
+from lexattr._support.binary import Readable, open_binary
 from lexattr._support.public import public
 
 if TYPE_CHECKING:
-    from lexattr._models.model import Model
+    from lexattr._models.model import Models
 
 
 @public
@@ -25,6 +26,7 @@ class Piece:
 
     A saved block has `data`, which belongs at `offset` in the content of its frame, and `error` is None.
     A loss has no data, and `error` says why. It is empty where blocks are missing altogether.
+    If it is for want of a model, `model_id` is that model's `id`.
     """
 
     start: int
@@ -32,13 +34,14 @@ class Piece:
     data: bytes = b""
     offset: int | None = None
     error: str | None = None
+    model_id: str | None = None
 
 
 @public
 def recover(
     source: "BytesLike | str | os.PathLike[str] | Readable",
     *,
-    model: "Model | None" = None,
+    model: "Models | None" = None,
     memlimit: int | None = None,
 ) -> Iterator[Piece]:
     """Yield, in order, every block whose checksum matches, and every loss between them.
@@ -55,70 +58,55 @@ def _recover_file(source: object, decoding: Decoding) -> Iterator[Piece]:
     with ExitStack() as stack:
         if opened:
             stack.enter_context(file)
-        yield from _recover(_Window(file), decoding)
+        yield from _recover(Window(file), decoding)
 
 
-def _recover(window: "_Window", decoding: Decoding) -> Iterator[Piece]:
-    # `place` follows the last good block, and `loss` is the first error since.
-    place, loss = Place(), None
-    while start := window.peek(MAX_HEADER_SIZE):
-        position, step = window.position, 1
+def _recover(window: Window, decoding: Decoding) -> Iterator[Piece]:
+    # `place` follows the last good block. `loss` is what has gone wrong since, and does not know its end yet.
+    place = Place()
+    loss: Piece | None = None
+    # Where a failed stored block claims to end, if nothing bears that out.
+    doubtful_end = 0
+    while window.holds(1):
+        position, header = window.position, None
         try:
-            if (size := header_size(start)) > len(start):
-                raise LexattrError(TRUNCATED)
-            header = parse_header(start[:size])
-            length = size + header.body_size
-            # A stored block may hold another .lxa file, whose blocks are not this stream's.
-            step = length if header.stored else 1
-            coder, _ = decoding.admit(header)
-            if len(body := window.peek(length)[size:]) < header.body_size:
-                raise LexattrError(TRUNCATED)
-            block = unwrap_block(header, body, coder)
+            header, length = window.block_at(0)
+            block = _decode(window, header, length, decoding)
         except LexattrError as error:
-            loss = loss or str(error)
-            window.skip(step)
+            if loss and error.model_id not in (None, loss.model_id):
+                yield replace(loss, end=position)
+                loss = _loss(position, error)
+            loss = loss or _loss(place.position, error)
+            # A stored block may hold another .lxa file, whose blocks are not this stream's.
+            step = None
+            if header and header.stored and not (step := confirmed_length(window, header, length)):
+                doubtful_end = position + length
+            window.skip(step or 1)
             window.skip_to_marker()
             continue
         try:
             place.check_next(header)
         except LexattrError as error:
-            loss = loss or str(error)
+            loss = loss or _loss(place.position, error)
         if loss:
-            yield Piece(place.position, position, error=loss)
+            doubt = f"; blocks before byte {doubtful_end} may be those of a file that was stored in the lost one"
+            yield replace(loss, end=position, error=f"{loss.error}{doubt if position < doubtful_end else ''}")
         yield Piece(position, position + length, block, header.offset)
         window.skip(length)
-        place, loss = place._replace(position=position).after(header, length), None
+        place, loss, doubtful_end = place._replace(position=position).after(header, length), None, 0
+        if header.last:
+            window.skip_padding()
     if loss or place.frame or not window.position:
-        yield Piece(place.position, window.position, error=loss or TRUNCATED)
+        yield replace(loss or _loss(place.position, LexattrError(TRUNCATED)), end=window.position)
 
 
-class _Window:
-    """Looks ahead in a file that is read only once."""
+def _decode(window: Window, header: BlockHeader, length: int, decoding: Decoding) -> bytes:
+    coder, _ = decoding.admit(header)
+    if not window.holds(length):
+        raise LexattrError(TRUNCATED)
+    payload = window.peek(length - header.body_size, header.payload_size)
+    return unwrap_block(header, payload, window.peek(length - CHECKSUM_SIZE, CHECKSUM_SIZE), coder)
 
-    def __init__(self, file: Readable) -> None:
-        self.position = 0
-        self._file = file
-        self._buffer = bytearray()
 
-    def peek(self, size: int) -> bytes:
-        while len(self._buffer) < size and self._read():
-            pass
-        return bytes(self._buffer[:size])
-
-    def skip(self, size: int) -> None:
-        size = len(self.peek(size))
-        del self._buffer[:size]
-        self.position += size
-
-    def skip_to_marker(self) -> None:
-        while (found := self._buffer.find(MARKER)) < 0:
-            self.skip(max(0, len(self._buffer) - len(MARKER) + 1))
-            if not self._read():
-                found = len(self._buffer)
-                break
-        self.skip(found)
-
-    def _read(self) -> bool:
-        chunk = read_some(self._file, CHUNK_SIZE)
-        self._buffer += chunk
-        return bool(chunk)
+def _loss(start: int, error: LexattrError) -> Piece:
+    return Piece(start, start, error=str(error), model_id=error.model_id)

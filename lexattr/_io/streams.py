@@ -9,12 +9,14 @@ from lexattr._errors import BytesLike, LexattrError, as_bytes, check_choice
 from lexattr._frames.coders import Decoding, choose_encoding
 from lexattr._frames.reader import Reader
 from lexattr._frames.writer import Writer
+from lexattr._io import shutdown
+from lexattr._support.binary import InMemory
 from lexattr._support.public import public
 from lexattr._support.threads import Exclusive
 from lexattr.methods._codec import Method
 
 if TYPE_CHECKING:
-    from lexattr._models.model import Model
+    from lexattr._models.model import Model, Models
 
 # The caller cannot tell how far such a call got, so going on would lose or repeat data.
 _INTERRUPTED = "an earlier call was interrupted, so this object cannot continue"
@@ -39,6 +41,7 @@ class Compressor(Uncopyable):
     ) -> None:
         self._output: list[bytes] = []
         self._writer = Writer(choose_encoding(method, level, model), threads, self._output.append)
+        shutdown.watch(self._writer)
         self._exclusively = Exclusive()
         self._last_mode: int = self.FLUSH_FRAME
         self._interrupted = False
@@ -82,7 +85,7 @@ class Compressor(Uncopyable):
 class Decompressor(Uncopyable):
     """Reads one frame that comes in pieces. Bytes are returned only after their block's checksum has matched."""
 
-    def __init__(self, *, model: "Model | None" = None, memlimit: int | None = None) -> None:
+    def __init__(self, *, model: "Models | None" = None, memlimit: int | None = None) -> None:
         self._input = _Queue()
         self._output = _Queue()
         self._reader = Reader(self._input, Decoding(model, memlimit))
@@ -104,7 +107,7 @@ class Decompressor(Uncopyable):
 
     @property
     def unused_data(self) -> bytes:
-        """What followed the frame, once `eof` is true."""
+        """All that followed the frame, zeros too, once `eof` is true."""
         return self._unused_data
 
     def decompress(self, data: BytesLike, max_length: int = -1) -> bytes:
@@ -139,7 +142,7 @@ class Decompressor(Uncopyable):
         return output
 
 
-class _Queue:
+class _Queue(InMemory):
     """Bytes that wait their turn. It reads like a file that does not block."""
 
     def __init__(self) -> None:

@@ -1,8 +1,8 @@
 """Trained models: packing short messages, and measuring text."""
 
 import hashlib
-from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, TypeAlias, overload
+from collections.abc import Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any, TypeAlias, overload
 
 from lexattr import _backend
 from lexattr._errors import BytesLike, LexattrError, as_bytes, check_integer
@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from lexattr._core.common.rangecoder import RangeCoder
 
 Text: TypeAlias = "str | BytesLike"
+# What a reader takes as its `model`.
+Models: TypeAlias = "Model | Iterable[Model] | Mapping[Any, Model]"
 
 # A coded message keeps to the first 255 of 256 intervals, so this first byte is free to mark a stored one.
 _STORED = 0xFF

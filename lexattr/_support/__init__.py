@@ -1,1 +1,1 @@
-"""What knows nothing of compression: files, threads, cancelling, limits, warnings, escapes, names and Unicode."""
+"""What knows nothing of compression: files, threads, cancelling, copies, limits, warnings, escapes, names, Unicode."""

@@ -3,9 +3,13 @@
 import errno
 import io
 import os
+from contextlib import suppress
 from typing import Any, Protocol, TypeAlias, TypeGuard
 
 CHUNK_SIZE = 1 << 16
+CLOSED = "I/O operation on closed file"
+# What the built-in `open` returns in binary mode.
+BUILT_IN_FILES = (io.FileIO, io.BufferedReader, io.BufferedWriter, io.BufferedRandom)
 
 FileName: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes]
 
@@ -22,6 +26,21 @@ class Seekable(Readable, Protocol):
 
 class Writable(Protocol):
     def write(self, data: bytes, /) -> object: ...
+
+
+class InMemory:
+    """Marks a source whose `read` allocates no more than it returns."""
+
+
+class Joined(io.BytesIO):
+    """Joins pieces as they come. If there is only one, `getvalue` returns that very object."""
+
+    def add(self, piece: bytes | memoryview) -> None:
+        if self.tell():
+            self.write(piece)
+        else:
+            super().__init__(piece)
+            self.seek(0, os.SEEK_END)
 
 
 def is_seekable(file: Any) -> TypeGuard[Seekable]:
@@ -50,6 +69,17 @@ def read_some(file: Readable, size: int) -> bytes:
     if chunk is None:
         raise BlockingIOError(errno.EAGAIN, "the underlying file has no data yet")
     return chunk
+
+
+def safe_read_size(file: Any, wanted: int) -> int:
+    """Return how much to ask for at once. A file allocates that much, and `wanted` may be a header's false claim."""
+    if wanted <= CHUNK_SIZE or type(file) is io.BytesIO or isinstance(file, InMemory):
+        return wanted
+    if type(file) in BUILT_IN_FILES:
+        with suppress(OSError, AttributeError):
+            if wanted <= os.fstat(file.fileno()).st_size:
+                return wanted
+    return CHUNK_SIZE
 
 
 def write_all(file: Writable, data: bytes) -> None:

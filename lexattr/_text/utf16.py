@@ -33,7 +33,8 @@ def detect(head: bytes, *, careful: bool = False) -> str | None:
 
 
 def _keeps_to_few_scripts(high: bytes, low: bytes) -> bool:
-    alphabetic = 10 * sum(count for _, count in Counter(high).most_common(3)) >= 9 * len(high)
+    # Not most_common(3), which imports a module, and so fails in an interpreter that is exiting.
+    alphabetic = 10 * sum(sorted(Counter(high).values())[-3:]) >= 9 * len(high)
     east_asian = 10 * count_of(high, _EAST_ASIAN) >= 9 * len(high) and 4 * count_of(low, _HIGH) >= len(low)
     return east_asian or (alphabetic and len(set(low)) > len(set(high)))
 

@@ -44,7 +44,11 @@ class BlockReport(NamedTuple):
 
 
 class BlockCoder(ABC):
-    """Codes independent blocks of 1 to MAX_BLOCK_SIZE bytes. It never changes, so threads may share it."""
+    """Codes independent blocks of 1 to MAX_BLOCK_SIZE bytes. It never changes, so threads may share it.
+
+    `encode` may run in a finaliser at exit, when any `import` fails. Kernels taken from `_backend`, and codecs from
+    `_registry`, are loaded before then by `_preload`; it must import nothing else as it runs.
+    """
 
     def block_size(self, head: bytes) -> int:
         """Return how long a block that starts with these bytes should be: at least BLOCK_HEAD_SIZE."""

@@ -1,6 +1,7 @@
 """Finds a method by its name, its options, or the number that frames and model files give it."""
 
 import importlib
+from functools import cache
 from typing import Any
 
 from lexattr._errors import LexattrError, check_choice, check_integer
@@ -17,6 +18,8 @@ NUMBERS = {
 NAMES = {number: name for name, number in NUMBERS.items()}
 
 
+# Remembered, since an interpreter that is exiting cannot import even what it has imported before.
+@cache
 def _codec_type(name: str) -> type[Codec[Any]]:
     codec_type: type[Codec[Any]] = importlib.import_module(f"lexattr.methods._{name}").CODEC
     return codec_type

@@ -16,7 +16,7 @@ def test_no_other_library_is_imported_unasked():
     script = "import sys, lexattr.integrations; lexattr.open, lexattr.Compressor, lexattr.recover; print(*sys.modules)"
     modules = set(run([sys.executable, "-c", script]).stdout.decode().split())
     assert "lexattr._io.file" in modules
-    assert not modules & {"fsspec", "numcodecs", "numpy", "dask"}
+    assert not modules & {"fsspec", "numcodecs", "numpy", "dask", "datasets", "smart_open", "zarr"}
 
 
 def test_fsspec_infers_the_compression(tmp_path):

@@ -96,7 +96,7 @@ def test_every_writer_agrees_and_every_reader_takes_all_frames(method, tmp_path)
 
 
 @every_method
-@pytest.mark.parametrize("junk", [b"\0", b"junk and more junk"])
+@pytest.mark.parametrize("junk", [b"\1", b"junk and more junk", b"\0\0junk"])
 def test_trailing_junk_is_an_error_everywhere(method, junk, tmp_path):
     packed = lexattr.compress(chant(10), method=method) + junk
     for read in READERS:

@@ -25,8 +25,11 @@ FUNCTIONS = {
     ],
     "lexattr.grammar": [],
     "lexattr.integrations": [],
+    "lexattr.integrations.datasets": ["register(*, model=None)"],
     "lexattr.integrations.fsspec": ["register(*, level=6, method='mix', model=None, threads=1)"],
     "lexattr.integrations.numcodecs": [],
+    "lexattr.integrations.smart_open": ["register(*, level=6, method='mix', model=None, threads=1)"],
+    "lexattr.integrations.zarr": [],
     "lexattr.methods": [],
 }
 VALUES = {"lexattr": ["backend", "methods"]}
@@ -43,7 +46,7 @@ CLASSES = {
     "lexattr.ExtensionModel": f"""
         {MODEL} description_length() distribution(history) extensions(history, *, at_start=False)""",
     "lexattr.Extensions": "at_start context negative positive",
-    "lexattr.LexattrError": "",
+    "lexattr.LexattrError": "model_id",
     "lexattr.LexattrFile(file, mode='r', *, level=6, method='mix', model=None, threads=1, memlimit=None)": """
         FLUSH_BLOCK FLUSH_FRAME close() closed fileno() flush(mode=1) mode name peek(size=-1) read(size=-1)
         read1(size=-1) readable() readinto(buffer) readinto1(buffer) readline(size=-1) seek(offset, whence=0)
@@ -54,12 +57,15 @@ CLASSES = {
         attraction(left, right) collocations(n=20) learn(texts) link(text) link_words(words) merge(*others) preset
         save(path) train(texts, *, preset='syntax', max_pairs=16777215)""",
     "lexattr.Model": MODEL,
-    "lexattr.Piece": "data end error offset start",
+    "lexattr.Piece": "data end error model_id offset start",
     "lexattr.grammar.Rule(parts)": "parts text",
     "lexattr.grammar.TextGrammar(passes, unit='char')": """
         expand(symbols) hierarchy(text) learn(text, *, n=2, rules=100, passes=1) passes rewrite(text) rules unit""",
     "lexattr.integrations.numcodecs.Lexattr(level=6, method='mix', options=None)": """
         codec_id decode(buf, out=None) encode(buf)""",
+    "lexattr.integrations.zarr.LexattrCodec(level=6, method='mix', options=None)": """
+        compute_encoded_size(input_byte_length, chunk_spec) from_dict(data) is_fixed_size level method options
+        to_dict()""",
     "lexattr.methods.Attraction(linker='exact', penalty=0.0, max_links=None, *, counting='adaptive', passes=1, "
     "unigrams='static')": "counting linker max_links passes penalty unigrams",
     "lexattr.methods.Extension(max_order=10, min_count=8, cost='mdl', *, estimator='C', symbols='any')": """
@@ -72,7 +78,8 @@ CLASSES = {
 
 def imported(module):
     if module.startswith("lexattr.integrations."):
-        pytest.importorskip(module.rpartition(".")[2])
+        library = module.rpartition(".")[2]
+        pytest.importorskip(library, minversion="3" if library == "zarr" else None)
     return importlib.import_module(module)
 
 
@@ -146,7 +153,7 @@ def test_records():
     linker = lexattr.Linker.train(["The cat sat by the door. Dogs bark."] * 5)
     assert linker.link_words(["the", "cat"]).links[0]._fields == ("left", "right", "bits")
     assert linker.collocations(1)[0]._fields == ("left", "right", "count", "bits")
-    assert members(type(next(lexattr.recover(b"")))) == {"start", "end", "data", "offset", "error"}
+    assert members(type(next(lexattr.recover(b"")))) == {"start", "end", "data", "offset", "error", "model_id"}
     extensions = lexattr.train(["la la"], method="extension").extensions("l")
     assert members(type(extensions)) == {"context", "positive", "negative", "at_start"}
 

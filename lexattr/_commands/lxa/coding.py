@@ -23,11 +23,12 @@ Emit = Callable[[bytes], object]
 
 class Coding(NamedTuple):
     options: Options
-    model: "Model | None"
+    models: "list[Model]"
     console: Console
 
     def compress(self, source: "Source", emit: Emit) -> None:
-        encoding = choose_encoding(self.options.method or "mix", self.options.level, self.model)
+        model = self.models[-1] if self.models else None
+        encoding = choose_encoding(self.options.method or "mix", self.options.level, model)
         writer = Writer(encoding, self.options.threads, emit)
         try:
             with self.console.progress(source.name, source.size, lambda: writer.finished):
@@ -38,7 +39,7 @@ class Coding(NamedTuple):
             writer.stop()
 
     def decompress(self, source: "Source", emit: Emit) -> None:
-        reader = Reader(source, Decoding(self.model, self.options.memlimit), self.options.threads)
+        reader = Reader(source, Decoding(self.models, self.options.memlimit), self.options.threads)
         done = 0
         try:
             with self.console.progress(source.name, source.size, lambda: done):
@@ -51,7 +52,7 @@ class Coding(NamedTuple):
     def recover(self, source: "Source", emit: Emit) -> None:
         losses, done, saved = [], 0, False
         with self.console.progress(source.name, source.size, lambda: done):
-            for piece in recover(source, model=self.model, memlimit=self.options.memlimit):
+            for piece in recover(source, model=self.models, memlimit=self.options.memlimit):
                 emit(piece.data)
                 done, saved = piece.end, saved or not piece.error
                 if piece.error:

@@ -112,7 +112,7 @@ def open_output(name: str, source: BinaryIO, options: Options) -> AbstractContex
         raise Refused("the output is the input itself")
     if stream:
         return stream
-    if options.model and _is_file(name, os.stat(options.model)):
+    if any(_is_file(name, os.stat(model)) for model in options.models):
         raise Refused(f"the output, {name}, is the model itself")
     # A link that the user names is followed. One that only happens to have the output's name is replaced.
     return atomic_write(
@@ -138,5 +138,5 @@ def check_removable(name: str, before: os.stat_result, options: Options) -> None
         raise Skipped("not a regular file; kept")
     if os.path.islink(name) and not options.force:
         raise Skipped("is a symbolic link; kept (-f removes the link)")
-    if options.model and _is_file(options.model, before):
+    if any(_is_file(model, before) for model in options.models):
         raise Skipped("is the model that decompressing needs; kept")

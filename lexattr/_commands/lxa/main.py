@@ -49,13 +49,13 @@ def _run(options: Options, console: Console) -> None:
     if options.action in ("help", "version"):
         files.print_text(HELP if options.action == "help" else f"lxa {lexattr.__version__}\n")
         return
-    model = None
-    if options.model:
-        with _reported(console, options.model):
-            model = _load_model(options.model, options)
-        if console.status:
-            return
-    coding, listing = Coding(options, model, console), Listing(options.verbosity)
+    models = []
+    for name in options.models:
+        with _reported(console, name):
+            models.append(_load_model(name, options))
+    if console.status:
+        return
+    coding, listing = Coding(options, models, console), Listing(options.verbosity)
     for name in files.input_names(options, console):
         with _reported(console, _shown(name)), files.open_input(name, options) as source:
             if options.action == "list":

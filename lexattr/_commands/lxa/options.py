@@ -27,7 +27,7 @@ standard input and write standard output.
 
   -1 ... -9            from fastest (--fast) to smallest (--best); the default is 6
       --method NAME    {", ".join(NUMBERS)}; the default is mix
-  -D, --model FILE     start from a model made by `lexattr train`
+  -D, --model FILE     start from a model made by `lexattr train`; -d takes several
   -T, --threads N      code N blocks at once, or one a core for 0; the default is 1
   -M, --memlimit SIZE  the most memory for decompressing, such as 500M; the default is 4G
 
@@ -99,7 +99,7 @@ class Options:
     recursive: bool = False
     level: int = 6
     method: str | None = None
-    model: str | None = None
+    models: list[str] = field(default_factory=list)
     threads: int = 1
     memlimit: int | None = None
     verbosity: int = 0
@@ -114,6 +114,8 @@ def parse(arguments: Sequence[str]) -> Options:
     options = Options(files=expand_wildcards(files) or [STANDARD_STREAM])
     for name, value in pairs:
         _apply(options, _ALIASES.get(name, name), value)
+    if options.action == "compress":
+        del options.models[:-1]
     if options.output not in (None, STANDARD_STREAM):
         if len(options.files) > 1 or options.recursive:
             raise UsageError("-o takes one input; use -c to join several")
@@ -147,7 +149,7 @@ def _apply(options: Options, name: str, value: str) -> None:
         case "-o":
             options.output = value
         case "-D":
-            options.model = value
+            options.models.append(value)
         case "-f":
             options.force = True
         case "-k" | "--rm":

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Sequence
 
 from lexattr._reference.mix.arithmetic import LOGIT_LIMIT, add_scaled, annealed, clamp, context_hash, dot, narrow, wrap
 from lexattr._reference.mix.plan import Plan
+from lexattr._support.copying import shallow_copy
 
 _NODE_SALT = 128
 _FIRST_ENERGY = 100
@@ -23,7 +23,7 @@ class AttractionVectors:
         self.vectors = [0] * (len(self.energies) * plan.dimensions)
 
     def copy(self) -> AttractionVectors:
-        twin = copy.copy(self)
+        twin = shallow_copy(self)
         twin.energies, twin.vectors = self.energies.copy(), self.vectors.copy()
         return twin
 

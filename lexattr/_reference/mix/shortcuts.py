@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import copy
+from lexattr._support.copying import shallow_copy
 
 _RUN_LEVELS = 40
 _LONGEST_RUN = 4095
@@ -17,7 +17,7 @@ class Shortcuts:
         self.table = [0] * (2 * (_RUN_LEVELS + (1 << bits)))
 
     def copy(self) -> Shortcuts:
-        twin = copy.copy(self)
+        twin = shallow_copy(self)
         twin.table = self.table.copy()
         return twin
 

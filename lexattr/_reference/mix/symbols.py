@@ -6,7 +6,6 @@ the error of its own prediction, not the mixer's: the mixer is then free to weig
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -19,6 +18,7 @@ from lexattr._reference.mix.limits import LANE_GROUP, SETS
 from lexattr._reference.mix.plan import ATTRACTION, BALANCE, HASHED, HISTORY, LOCAL, PRIOR, Context, Plan, TableBits
 from lexattr._reference.mix.shortcuts import Shortcuts
 from lexattr._reference.mix.tree import Node, SymbolTree
+from lexattr._support.copying import shallow_copy
 
 # A row is the ranks of a context's last seven symbols, latest first and 0 where there is none, then a check.
 _ROW_SIZE = 8
@@ -88,7 +88,7 @@ class SymbolModel:
         self._trail = Visit()
 
     def copy(self) -> SymbolModel:
-        twin = copy.copy(self)
+        twin = shallow_copy(self)
         for table in ("tree", "entries", "rows", "weights", "attraction", "shortcuts"):
             setattr(twin, table, getattr(self, table).copy())
         return twin

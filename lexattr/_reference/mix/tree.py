@@ -7,15 +7,15 @@ split says on which side a rank lies.
 
 from __future__ import annotations
 
-import copy
 import heapq
 import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from lexattr._errors import LexattrError
 from lexattr._reference.mix.arithmetic import rough_log2
 from lexattr._reference.mix.limits import MAX_LEAVES
+from lexattr._support.copying import shallow_copy
 
 # Nodes are numbered in treelets of this many, so that a path reads few cache lines of each table.
 _TREELET = 16
@@ -67,7 +67,9 @@ class SymbolTree:
         del self._drafts
 
     def copy(self) -> SymbolTree:
-        return copy.deepcopy(self)
+        twin = shallow_copy(self)
+        twin.nodes = [replace(node, masses=node.masses.copy()) for node in self.nodes]
+        return twin
 
     def add_mass(self, rank: int, amount: int) -> None:
         """A leaf can be coded only while it has mass."""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 from array import array
 from collections.abc import Sequence
 
@@ -14,6 +13,7 @@ from lexattr._reference.mix.limits import BUCKETS, LONGEST_WORD, SPARE
 from lexattr._reference.mix.symbols import SymbolModel, Visit
 from lexattr._reference.mix.tokens import TokenizedText, apply_case, decode, encode
 from lexattr._support.cancel import checkpoint
+from lexattr._support.copying import shallow_copy
 
 PARTS = ("words", "spelling", "separators", "case", "counts", "classes")
 _WORDS, _SPELLING, _SEPARATORS, _CASE, _COUNTS, _CLASSES = range(len(PARTS))
@@ -59,7 +59,7 @@ class WordModel:
         self._used = [0] * len(models[_WORDS].tree.sizes)
 
     def copy(self) -> WordModel:
-        twin = copy.copy(self)
+        twin = shallow_copy(self)
         twin.models = [model.copy() for model in self.models]
         for table in ("_known", "_words", "_ranks", "_used"):
             setattr(twin, table, getattr(self, table).copy())

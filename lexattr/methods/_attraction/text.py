@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 from array import array
 from collections.abc import Iterable, Sequence
 from itertools import chain
@@ -10,6 +9,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from lexattr import _backend
 from lexattr._errors import LexattrError
+from lexattr._support.copying import shallow_copy
 from lexattr.methods._attraction import lexicon
 from lexattr.methods._attraction.terms import roles
 from lexattr.methods._codec import BlockReport
@@ -61,7 +61,7 @@ class TextModel:
 
     def for_block(self) -> TextModel:
         """Return a copy that may learn. It shares the vocabularies, which only samples change."""
-        twin = copy.copy(self)
+        twin = shallow_copy(self)
         twin.term_counts, twin.gap_counts = self.term_counts.copy(), self.gap_counts.copy()
         twin.links = self.links.copy(_PPM_MEMORY)
         twin.word_spelling = self.word_spelling.copy(_PPM_MEMORY)
