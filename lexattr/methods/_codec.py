@@ -43,6 +43,11 @@ class BlockReport(NamedTuple):
     bits: dict[str, float]
 
 
+def finish_payload(encoder: "RangeCoder") -> bytes:
+    """A perfect prediction takes no bytes, which would mean "store the block". Decoders read zeros past the end."""
+    return encoder.finish() or b"\0"
+
+
 class BlockCoder(ABC):
     """Codes independent blocks of 1 to MAX_BLOCK_SIZE bytes. It never changes, so threads may share it.
 

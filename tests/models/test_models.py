@@ -281,3 +281,18 @@ def test_sizes_of_real_messages(corpora, method, name, most_bits_a_byte, tmp_pat
     packed = list(map(model.pack, messages))
     assert list(map(model.unpack, packed)) == messages
     assert 8 * sum(map(len, packed)) / sum(map(len, messages)) <= most_bits_a_byte
+
+
+@pytest.mark.parametrize("method", ["ppm", "grammar", "extension", "attraction"])
+def test_a_block_that_is_predicted_perfectly_takes_one_byte(method, backend):
+    text = b"\n" * 40
+    model = lexattr.train([text], method=method)
+    frame = lexattr.compress(text, model=model)
+    # The header ends with the sizes of the content and the payload, each less one.
+    assert frame[-7:-4] == bytes([39, 0, 0])
+    assert lexattr.decompress(frame, model=model) == text
+
+
+def test_ppm_needs_no_model_to_predict_zeros_perfectly(backend):
+    frame = lexattr.compress(bytes(100), method="ppm")
+    assert (len(frame), lexattr.decompress(frame)) == (13, bytes(100))

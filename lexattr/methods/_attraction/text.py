@@ -12,7 +12,7 @@ from lexattr._errors import LexattrError
 from lexattr._support.copying import shallow_copy
 from lexattr.methods._attraction import lexicon
 from lexattr.methods._attraction.terms import roles
-from lexattr.methods._codec import BlockReport
+from lexattr.methods._codec import BlockReport, finish_payload
 from lexattr.methods._ppm.text import pool_memory
 
 if TYPE_CHECKING:
@@ -81,7 +81,7 @@ class TextModel:
     def write_block(self, text: SplitText, parents: array[int]) -> BlockReport:
         encoder = _backend.common.rangecoder.RangeCoder()
         bits = self.write(encoder, text, parents, "block")
-        return BlockReport(encoder.finish(), len(text.terms), bits)
+        return BlockReport(finish_payload(encoder), len(text.terms), bits)
 
     def write(
         self, encoder: RangeCoder, text: SplitText, parents: array[int], use: Use, costs: array[float] | None = None

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Literal
 
 from lexattr import _backend
 from lexattr._errors import LexattrError, check_choice
-from lexattr.methods._codec import BlockReport, Codec, Method, Predictor
+from lexattr.methods._codec import BlockReport, Codec, Method, Predictor, finish_payload
 
 if TYPE_CHECKING:
     from lexattr._core.common.rangecoder import RangeCoder
@@ -74,8 +74,7 @@ class ExtensionPredictor(Predictor):
     def encode(self, block: bytes) -> bytes:
         encoder: RangeCoder = _backend.common.rangecoder.RangeCoder()
         self._text.write(encoder, block, False)
-        # An empty payload would mean that the block is stored.
-        return encoder.finish() or b"\0"
+        return finish_payload(encoder)
 
     def decode(self, payload: bytes, size: int) -> bytes:
         block: bytes = self._text.read(_backend.common.rangecoder.RangeCoder(payload), size, False)

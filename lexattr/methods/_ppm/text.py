@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from lexattr import _backend
 from lexattr._errors import LexattrError
 from lexattr._support.losses import warn_of_loss
-from lexattr.methods._codec import BlockReport, Predictor
+from lexattr.methods._codec import BlockReport, Predictor, finish_payload
 from lexattr.methods._reservoir import Reservoir
 
 if TYPE_CHECKING:
@@ -83,7 +83,7 @@ class TextCoder:
             encoder.code_uniform(len(symbols), size + 1)
         self._model(size).encode(encoder, symbols)
         after = encoder.tell()
-        payload = encoder.finish()
+        payload = finish_payload(encoder)
         # The payload can end a little early, since the decoder reads zeros past it.
         return BlockReport(payload, len(symbols), {"text": max(min(after, 8 * len(payload)) - before, 0.0)})
 
