@@ -25,8 +25,10 @@ class Lexattr(Codec):  # type: ignore[misc]
             raise TypeError(f"method must be a name, with its fields in options, so that JSON can hold it: {method!r}")
         self.level = check_integer("level", level, 1, 9)
         self.method = method
-        self.options = dict(options or {})
-        self._method = dataclasses.replace(choose_codec(method, level).options, **self.options)
+        given = dict(options or {})
+        self._method = dataclasses.replace(choose_codec(method, level).options, **given)
+        # The method has turned numpy's numbers into plain ones, which JSON can hold.
+        self.options = {name: getattr(self._method, name) for name in given}
 
     def encode(self, buf: Any) -> bytes:
         return compress(ensure_contiguous_ndarray(buf), self.level, method=self._method)

@@ -53,6 +53,15 @@ def test_each_format_refuses_the_others_codec(zarr_format, other):
         create({}, zarr_format, compressors=codec(other))
 
 
+@pytest.mark.parametrize("zarr_format", [2, 3])
+def test_options_from_numpy_can_be_saved(zarr_format, tmp_path):
+    import numpy
+
+    chosen = type(codec(zarr_format))(method="ppm", options={"order": numpy.int64(2)})
+    create(tmp_path, zarr_format, compressors=chosen)
+    assert zarr.open_array(tmp_path).compressors == (codec(zarr_format),)
+
+
 def test_metadata_and_a_damaged_chunk(tmp_path):
     array = create(tmp_path, 3)
     array[:] = LINES
