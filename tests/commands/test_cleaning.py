@@ -18,7 +18,7 @@ SPACES = [chr(code) for code in range(0x80, 0x3001) if unicodedata.category(chr(
 SPOILED = {
     "no-break spaces": TEXT.replace(" ", "\xa0"),
     "trailing white space": TEXT.replace("\n", " \t\u3000\n"),
-    "leading and doubled spaces": " " + TEXT.replace(" ", " \u202f"),
+    "narrow and wide spaces": TEXT.replace(" ", "\u202f", 3).replace(" ", "\u3000"),
     "decomposed": unicodedata.normalize("NFD", TEXT),
     "invisible": TEXT.replace("e", "e\xad").replace(" ", "\u200b \ufeff\u200e").replace("\n", "\u2060\u200d\n"),
     "colour codes": TEXT.replace("door", "\x1b[1;31mdoor\x1b[0m"),
@@ -54,6 +54,20 @@ def test_exact_gives_the_library_s_result(run, kind):
     assert lexattr.load("new") == lexattr.train(lines)
 
 
+def test_a_line_loses_its_layout(run):
+    spaced = " \t" + TEXT.replace(" ", " \u202f")
+    assert run("score model", spaced) == run("score model", TEXT) != run("score model --exact", spaced)
+
+
+def test_a_file_keeps_its_layout(run):
+    code = "if ready:\n    size  = 1\n\n\tcount = 2"
+    run("train --by file -o new", code)
+    assert lexattr.load("new") == lexattr.train([code])
+    for saved in code, code.replace(" ", "\xa0").replace("\n", " \n"):
+        (row,) = records(run("score model --by file --format jsonl", saved))
+        assert row["bits"] == round(MODEL.bits(code), 3)
+
+
 def test_train_says_what_it_cleaned(run):
     assert "cleaned in 2 of 3 texts; use --exact" in run("train -o new", SPOILED["decomposed"], warns=True)
 
@@ -79,9 +93,10 @@ def test_what_a_reader_can_see_is_kept(text):
     assert clean(text) == text
 
 
-@given(st.text(" \t\xa0\u200b\u200c\u200d\ufeff\x1ae\u0301\u0323é\u1112\u1161ی"))
-def test_cleaning_is_final_and_ignores_the_unicode_form(text):
-    assert clean(clean(text)) == clean(text) == clean(unicodedata.normalize("NFD", text))
+@given(st.text(" \t\xa0\u200b\u200c\u200d\ufeff\x1ae\u0301\u0323é\u1112\u1161ی"), st.booleans())
+def test_cleaning_is_final_and_ignores_the_unicode_form(text, keep_layout):
+    cleaned = clean(text, keep_layout)
+    assert clean(cleaned, keep_layout) == cleaned == clean(unicodedata.normalize("NFD", text), keep_layout)
 
 
 def test_lone_surrogates_reach_the_output_as_escapes(run):

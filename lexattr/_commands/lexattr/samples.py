@@ -96,7 +96,7 @@ def read_samples(
 
 def _sample(path: str, line: int | None, lines: list[str], exact: bool) -> Sample:
     original = "\n".join(lines)
-    text = original if exact else "\n".join(map(clean, lines))
+    text = original if exact else "\n".join(clean(each, keep_layout=line is None) for each in lines)
     return Sample(path, line, text, None if text == original else original)
 
 
