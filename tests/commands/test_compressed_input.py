@@ -10,6 +10,7 @@ import tarfile
 import zipfile
 import zlib
 from pathlib import Path
+from unittest import mock
 
 import pytest
 import zstandard
@@ -106,12 +107,22 @@ def test_a_frame_that_needs_a_model():
         read(lexattr.compress(DATA, model=model), "latin-1")
 
 
+def test_the_hint_about_a_model_does_not_depend_on_the_error_s_words(monkeypatch):
+    error = lexattr.LexattrError("other words")
+    error.model_id = "0123456789abcdef"
+    monkeypatch.setattr(lexattr.Decompressor, "decompress", mock.Mock(side_effect=error))
+    with pytest.raises(InputError, match=r"other words; .*lxa -dc -D MODEL"):
+        read(lexattr.compress(DATA))
+
+
 @pytest.mark.parametrize("module", compressed._ZSTD_MODULES)
 def test_each_zstd_module(module, monkeypatch):
     pytest.importorskip(module)
     monkeypatch.setattr(compressed, "_ZSTD_MODULES", ("not_installed", module))
     packed = FORMATS["zstd"](DATA * 50)
     assert read(packed * 2) == TEXT * 100
+    long = zstandard.ZstdCompressor(compression_params=zstandard.ZstdCompressionParameters(window_log=31)).compressobj()
+    assert read(long.compress(DATA) + long.flush()) == TEXT
     with pytest.raises(InputError, match="cannot be decompressed"):
         read(flipped(packed, 8 * len(packed) - 1))
 

@@ -43,6 +43,9 @@ _OUTPUT_SIZE = 1 << 16
 _MOST_LAYERS = 4
 # The first three share the interface of `lzma`.
 _ZSTD_MODULES = ("compression.zstd", "backports.zstd", "pyzstd", "zstandard")
+# Large dumps are made with `zstd --long=31`, which the library refuses unless told otherwise.
+_ZSTD_WINDOW_BITS = 31
+_ZSTD_WINDOW_OPTION = 100  # ZSTD_d_windowLogMax, for which each module has its own name.
 
 
 class FormatError(ValueError):
@@ -133,7 +136,7 @@ def _member(name: str, source: _Source) -> Iterator[bytes]:
         try:
             output = decompressor.decompress(data, _OUTPUT_SIZE)
         except damage as error:
-            hint = "; pipe it in from lxa -dc -D MODEL" if "needs the model" in str(error) else ""
+            hint = "; pipe it in from lxa -dc -D MODEL" if getattr(error, "model_id", None) else ""
             raise FormatError(f"its {name} data cannot be decompressed: {error}{hint}") from None
         # zlib hands back the input that it had no room for.
         data = getattr(decompressor, "unconsumed_tail", b"")
@@ -164,8 +167,9 @@ def _decompressor(name: str) -> tuple[Any, type[Exception]]:
     for module_name in _ZSTD_MODULES:
         with suppress(ImportError):
             module = importlib.import_module(module_name)
-            decompressor = module.ZstdDecompressor()
-            return _Zstandard(decompressor) if module_name == "zstandard" else decompressor, module.ZstdError
+            if module_name == "zstandard":
+                return _Zstandard(module.ZstdDecompressor(max_window_size=1 << _ZSTD_WINDOW_BITS)), module.ZstdError
+            return module.ZstdDecompressor(None, {_ZSTD_WINDOW_OPTION: _ZSTD_WINDOW_BITS}), module.ZstdError
     raise ImportError("pip install zstandard, or pipe it in from zstd -dc")
 
 
