@@ -11,8 +11,8 @@ import atheris
 
 group, name, corpus, *flags = sys.argv[1:]
 
-# Tracing Python is slow, so it is kept for the target whose parser is in Python.
-with atheris.instrument_imports(include=["lexattr"]) if group == "frames" else nullcontext():
+# Tracing Python is slow, so it is kept for the targets whose parsers are in Python.
+with atheris.instrument_imports(include=["lexattr"]) if group in ("frames", "text") else nullcontext():
     from targets import targets_of
 
     import lexattr

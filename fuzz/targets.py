@@ -1,9 +1,12 @@
 """The fuzz targets. Each takes any bytes, and must return or raise LexattrError.
 
-All but "frames" go round the checksums, so that the input reaches the kernels.
+All but "frames" and "text" go round the checksums, so that the input reaches the kernels.
 """
 
+import bz2
+import gzip
 import io
+import lzma
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache, partial
@@ -12,6 +15,8 @@ from unittest import mock
 
 import lexattr
 from lexattr import LexattrError
+from lexattr._commands.lexattr import compressed, text_input
+from lexattr._frames import coders
 from lexattr._models import modelfile
 from lexattr.methods._codec import BlockCoder, Codec, Method
 from lexattr.methods._mix import blocks as mix_blocks
@@ -28,6 +33,7 @@ TEXTS = [
     bytes(range(40)) * 3,
 ]
 MEMLIMIT = 1 << 29
+_LONGEST_TEXT = 1 << 20
 
 _VARIANTS = {
     "ppm": [{"order": 0}, {"order": 16, "escape": "C", "unit": "char"}],
@@ -189,7 +195,47 @@ def _seek_then_read(data: bytes) -> bytes:
 def frame_seeds() -> list[bytes]:
     compressor = lexattr.Compressor(method="ppm")
     blocks = b"".join(compressor.compress(text, compressor.FLUSH_BLOCK) for text in (TEXTS[0], b"x", TEXTS[2]))
-    return [blocks + compressor.flush(), lexattr.compress(b"", method="ppm") + lexattr.compress(TEXTS[1], method="ppm")]
+    empty, text = (lexattr.compress(content, method="ppm") for content in (b"", TEXTS[1]))
+    return [blocks + compressor.flush(), empty + text, text + bytes(9) + text + bytes(20)]
+
+
+def read_text(data: bytes) -> None:
+    """The commands must read or refuse any file, and no way of cutting it into pieces may give another text."""
+    choice, size, content = split(data)
+    encoding = (None, "utf-8", "latin-1")[choice % 3]
+    with (
+        mock.patch.object(coders, "DEFAULT_MEMLIMIT", MEMLIMIT),
+        mock.patch.object(compressed, "_ZSTD_WINDOW_BITS", 27),
+    ):
+        texts = {_read_in_pieces(content, step, encoding) for step in (size, len(content) + 1)}
+    # An encoding that is not declared is guessed from the first piece.
+    assert encoding is None or len(texts - {None}) <= 1
+
+
+def _read_in_pieces(content: bytes, size: int, encoding: str | None) -> str | None:
+    """Return None for a file that is refused, or too long to read quickly."""
+    pieces = (content[start : start + size] for start in range(0, len(content), size))
+    text = io.StringIO(newline="")
+    try:
+        for chunk in text_input._unpack_and_decode(pieces, "input", encoding):
+            text.write(chunk)
+            if text.tell() > _LONGEST_TEXT:
+                return None
+    except text_input.InputError:
+        return None
+    return text.getvalue()
+
+
+def text_seeds() -> list[bytes]:
+    packers = [partial(lexattr.compress, method="ppm"), partial(gzip.compress, mtime=0), bz2.compress, lzma.compress]
+    with suppress(ImportError):
+        import zstandard
+
+        packers.append(zstandard.compress)
+    files = [pack(text) for pack in (bytes, *packers) for text in (TEXTS[1], TEXTS[3])]
+    joined = bytes(5).join(pack(text) for pack in packers for text in (TEXTS[0], b""))
+    files += [joined, packers[0](joined), *frame_seeds()]
+    return [join(choice, 5, file) for choice in range(3) for file in files]
 
 
 @contextmanager
@@ -215,6 +261,8 @@ def targets_of(group: str) -> dict[str, Target]:
         return method_targets(group)
     if group == "frames":
         return {"read": Target(read_frames, frame_seeds)}
+    if group == "text":
+        return {"read": Target(read_text, text_seeds)}
     if group == "classifier":
         seed = partial(lexattr.Classifier.train, {"la": [b"la la"], "é": [b"cat"]}, method="ppm")
     else:
@@ -222,4 +270,4 @@ def targets_of(group: str) -> dict[str, Target]:
     return {"load": Target(partial(load_body, modelfile.Kind[group.upper()]), lambda: [seed()._body()])}
 
 
-GROUPS = (*NUMBERS, "frames", "classifier", "linker")
+GROUPS = (*NUMBERS, "frames", "text", "classifier", "linker")
