@@ -12,6 +12,8 @@ from setuptools.errors import CCompilerError, ExecError, PlatformError
 CORE = Path("lexattr/_core")
 PLATFORM = sysconfig.get_platform()
 MSVC = PLATFORM.startswith("win")
+# Every processor with AVX2 and BMI2 has the other two.
+AVX2 = ["-mavx2", "-mbmi2", "-mbmi", "-mlzcnt"]
 
 DIRECTIVES = {
     "language_level": 3,
@@ -39,10 +41,10 @@ def avx2_flags() -> list[str]:
         architectures = os.environ.get("ARCHFLAGS") or PLATFORM
         # One run of Apple's compiler builds both halves of a universal binary, and the ARM half refuses the flag.
         if "universal" in architectures or ("x86_64" in architectures and "arm64" in architectures):
-            return ["-Xarch_x86_64", "-mavx2"]
-        return ["-mavx2"] if "x86_64" in architectures else []
+            return [part for flag in AVX2 for part in ("-Xarch_x86_64", flag)]
+        return AVX2 if "x86_64" in architectures else []
     if PLATFORM.endswith(("x86_64", "amd64")):
-        return ["/arch:AVX2" if MSVC else "-mavx2"]
+        return ["/arch:AVX2"] if MSVC else AVX2
     return []
 
 
@@ -62,7 +64,7 @@ def kernels() -> list[Extension]:
         Extension(
             ".".join(source.with_suffix("").parts),
             [source.as_posix()],
-            include_dirs=[(CORE / "common").as_posix()],
+            include_dirs=[(CORE / "common").as_posix(), source.parent.as_posix()],
             extra_compile_args=compiler_flags(source.stem),
         )
         for source in sorted(CORE.rglob("*.pyx"))

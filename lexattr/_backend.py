@@ -15,7 +15,9 @@ if TYPE_CHECKING:
     from lexattr._core import grammar as grammar
     from lexattr._core import linking as linking
     from lexattr._core import mix as mix
+    from lexattr._core import phrase as phrase
     from lexattr._core import ppm as ppm
+    from lexattr._core import text as text
 
 _PACKAGES = {"compiled": "lexattr._core", "reference": "lexattr._reference"}
 _imported: set[str] = set()

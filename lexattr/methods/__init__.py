@@ -3,13 +3,14 @@
 import importlib as _importlib
 import typing as _typing
 
-__all__ = ["PPM", "Attraction", "Extension", "Grammar", "Mix"]
+__all__ = ["PPM", "Attraction", "Extension", "Grammar", "Mix", "Phrase"]
 
 if _typing.TYPE_CHECKING:
     from lexattr.methods._attraction import Attraction
     from lexattr.methods._extension import Extension
     from lexattr.methods._grammar import Grammar
     from lexattr.methods._mix import Mix
+    from lexattr.methods._phrase import Phrase
     from lexattr.methods._ppm import PPM
 else:
 

@@ -6,7 +6,7 @@ import pkgutil
 from contextlib import suppress
 
 from lexattr import _backend, _reference
-from lexattr._text import encodings, utf16
+from lexattr._text import utf16
 from lexattr.methods._registry import NUMBERS, choose_codec
 
 
@@ -20,5 +20,5 @@ def import_all_methods() -> None:
             # A few have no compiled twin.
             with suppress(ModuleNotFoundError):
                 getattr(getattr(_backend, folder.name), kernel.name)
-    for encoding in (utf16.LITTLE_ENDIAN, utf16.BIG_ENDIAN, *encodings.CODE_PAGES.values()):
+    for encoding in (utf16.LITTLE_ENDIAN, utf16.BIG_ENDIAN):
         codecs.lookup(encoding)

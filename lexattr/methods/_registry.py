@@ -14,6 +14,7 @@ NUMBERS = {
     "grammar": 3,
     "extension": 4,
     "attraction": 5,
+    "phrase": 6,
 }
 NAMES = {number: name for name, number in NUMBERS.items()}
 

@@ -41,7 +41,7 @@ def recipe_in(source):
 
 
 def size_of(text, recipe, layout=blocks.CHARACTERS):
-    return len(blocks.encode_in_layout(*blocks.prepare(text)[:2], layout, recipe).payload)
+    return len(blocks.encode_in_layout(*encodings.prepare(text)[:2], layout, recipe).payload)
 
 
 @pytest.mark.parametrize("number", RECIPES)

@@ -26,7 +26,7 @@ class Judge:
         threads: int = 1,
         clock: Callable[[], float] = time.process_time,
     ) -> None:
-        self._texts = [blocks.prepare(text)[:2] for text in texts]
+        self._texts = [encodings.prepare(text)[:2] for text in texts]
         self._layout, self._price, self._threads, self._clock = layout, price, threads, clock
         self._bits: dict[tuple[object, ...], list[float]] = {}
 

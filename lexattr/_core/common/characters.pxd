@@ -1,6 +1,8 @@
 cimport cython
 from libc.stdint cimport uint8_t, uint32_t
 
+from lexattr._core.common.runtime cimport load32
+
 
 cpdef enum:
     BYTE_ALPHABET = 0x100
@@ -49,6 +51,21 @@ cdef inline size_t read_character(const uint8_t* text, size_t available, uint32_
         return 1
     symbol[0] = character
     return length
+
+
+cdef inline size_t read_wide(const uint8_t* text, size_t available, uint32_t* character) noexcept nogil:
+    """`read_character`, with short cuts for those of two and three bytes."""
+    cdef uint32_t four, found
+    if available >= 4:
+        four = load32(text)
+        if four & 0xC0E0 == 0x80C0 and four & 0x1E:
+            character[0] = (four & 0x1F) << 6 | (four >> 8 & 0x3F)
+            return 2
+        found = (four & 0x0F) << 12 | (four >> 2 & 0xFC0) | (four >> 16 & 0x3F)
+        if four & 0xC0C0F0 == 0x8080E0 and found >= 0x800 and found >> 11 != 0x1B:
+            character[0] = found
+            return 3
+    return read_character(text, available, character)
 
 
 cdef inline size_t write_character(uint32_t character, uint8_t* text) noexcept nogil:

@@ -4,6 +4,7 @@
 
 #include <stdint.h>
 #include <stdlib.h>
+#include <string.h>
 
 #if defined(__linux__)
 #include <sys/mman.h>
@@ -27,6 +28,46 @@ LX_INLINE int lx_bit_length(uint64_t value) {
 #endif
 }
 
+/* The number of zeros below the lowest one: 64 for 0. */
+LX_INLINE int lx_trailing_zeros(uint64_t value) {
+#if defined(_MSC_VER)
+    unsigned long index;
+    if (_BitScanForward(&index, (unsigned long)value)) return (int)index;
+    return _BitScanForward(&index, (unsigned long)(value >> 32)) ? (int)index + 32 : 64;
+#else
+    return value ? __builtin_ctzll(value) : 64;
+#endif
+}
+
+/* One of two values, without a branch, for a condition that no processor could predict. */
+LX_INLINE uint64_t lx_choose(uint64_t condition, uint64_t if_set, uint64_t otherwise) {
+#if defined(__x86_64__) && defined(__GNUC__) && !defined(LX_PORTABLE)
+    __asm__("test %1, %1\n\tcmovnz %2, %0" : "+r"(otherwise) : "r"(condition), "r"(if_set) : "cc");
+    return otherwise;
+#else
+    return otherwise ^ ((otherwise ^ if_set) & ((uint64_t)0 - (condition != 0)));
+#endif
+}
+
+/* Little-endian numbers at any address. */
+#if defined(__BYTE_ORDER__) && __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__
+#define LX_LITTLE(bits, value) __builtin_bswap##bits(value)
+#else
+#define LX_LITTLE(bits, value) (value)
+#endif
+#define LX_ACCESS(bits)                                               \
+    LX_INLINE uint##bits##_t lx_load##bits(const uint8_t *from) {     \
+        uint##bits##_t value;                                         \
+        memcpy(&value, from, sizeof value);                           \
+        return LX_LITTLE(bits, value);                                \
+    }                                                                 \
+    LX_INLINE void lx_store##bits(uint8_t *to, uint##bits##_t value) { \
+        value = LX_LITTLE(bits, value);                               \
+        memcpy(to, &value, sizeof value);                             \
+    }
+LX_ACCESS(32)
+LX_ACCESS(64)
+
 /* A hint: the address need not be valid. */
 LX_INLINE void lx_prefetch(const void *address) {
 #if !defined(_MSC_VER)
@@ -38,15 +79,15 @@ LX_INLINE void lx_prefetch(const void *address) {
 #endif
 }
 
-/* Whether both the processor and the operating system support AVX2. */
+/* Whether both the processor and the operating system support AVX2, and the bit instructions that came with it. */
 static inline int lx_has_avx2(void) {
 #if defined(_MSC_VER) && defined(_M_X64)
     int features[4], extended[4];
     __cpuid(features, 1);
     __cpuidex(extended, 7, 0);
-    return (features[2] >> 27 & 3) == 3 && (_xgetbv(0) & 6) == 6 && (extended[1] >> 5 & 1);
+    return (features[2] >> 27 & 3) == 3 && (_xgetbv(0) & 6) == 6 && (extended[1] & 0x128) == 0x128;
 #elif defined(__x86_64__)
-    return __builtin_cpu_supports("avx2") != 0;
+    return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi") && __builtin_cpu_supports("bmi2");
 #else
     return 0;
 #endif

@@ -1,1 +1,3 @@
-"""Has no Python interface: other kernels cimport it."""
+"""Other kernels cimport the rest."""
+
+VECTOR_PATHS: tuple[str, ...]

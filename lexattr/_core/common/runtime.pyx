@@ -1,9 +1,11 @@
 """What Python gives the reference for nothing: owned memory, errors and Ctrl-C, all without the GIL."""
 
 cimport cython
+from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize, _PyBytes_Resize
 from cpython.exc cimport PyErr_CheckSignals
-from libc.stdint cimport SIZE_MAX, uintptr_t
-from libc.stdlib cimport calloc, free, realloc
+from cpython.ref cimport Py_INCREF, Py_XDECREF, PyObject
+from libc.stdint cimport SIZE_MAX, uint8_t, uintptr_t
+from libc.stdlib cimport calloc, free, malloc, realloc
 
 from lexattr._support import cancel
 from lexattr._errors import LexattrError
@@ -12,11 +14,15 @@ from lexattr._errors import LexattrError
 cdef extern from "platform.h" nogil:
     const size_t HUGE_PAGE "LX_HUGE_PAGE"
     void advise_huge_pages "lx_advise_huge_pages"(void* start, size_t size) noexcept
+    bint has_avx2 "lx_has_avx2"() noexcept
     void forbid "lx_forbid"(void* start, size_t size) noexcept
 
 
 cdef enum:
     CACHE_LINE = 64
+
+# The builds of a vector kernel that this processor can run, fastest first.
+VECTOR_PATHS = ("avx2", "baseline", "portable") if has_avx2() else ("baseline", "portable")
 
 
 @cython.final
@@ -25,12 +31,19 @@ cdef class Arena:
 
     cdef void* allocate(self, size_t count, size_t item_size) except NULL nogil:
         """Return zeroed memory that starts on a cache line."""
+        return self.take(count, item_size, True)
+
+    cdef void* reserve(self, size_t count, size_t item_size) except NULL nogil:
+        """The same, but not zeroed, so that what is never written costs nothing."""
+        return self.take(count, item_size, False)
+
+    cdef void* take(self, size_t count, size_t item_size, bint zeroed) except NULL nogil:
         if item_size and count > SIZE_MAX // 2 // item_size:
             out_of_memory()
         cdef size_t size = count * item_size
         cdef size_t alignment = HUGE_PAGE if size >= HUGE_PAGE else CACHE_LINE
         cdef size_t padded = sizeof(void*) + alignment + size
-        cdef char* block = <char*>calloc(padded, 1)
+        cdef char* block = <char*>(calloc(padded, 1) if zeroed else malloc(padded))
         if block == NULL:
             out_of_memory()
         # Each block starts with a link to the one before.
@@ -69,6 +82,29 @@ cdef class Buffer:
 
     def __dealloc__(self):
         free(self.data)
+
+
+@cython.final
+cdef class Output:
+    """Owns a bytes object while it is written, so that a result needs no copy."""
+
+    def __cinit__(self, size_t room):
+        # Python shares the objects of no bytes and of one.
+        result = PyBytes_FromStringAndSize(NULL, max(room, <size_t>2))
+        Py_INCREF(result)
+        self.result, self.data = <PyObject*>result, <uint8_t*>PyBytes_AS_STRING(result)
+        advise_huge_pages(self.data, room)
+
+    cdef bytes finish(self, size_t size):
+        """Return the first `size` bytes, once."""
+        _PyBytes_Resize(&self.result, size)
+        result = <bytes>self.result
+        Py_XDECREF(self.result)
+        self.result, self.data = NULL, NULL
+        return result
+
+    def __dealloc__(self):
+        Py_XDECREF(self.result)
 
 
 cdef int checkpoint() except -1 nogil:

@@ -19,11 +19,8 @@ from lexattr._core.common.runtime cimport Arena
 
 import importlib
 
+from lexattr._core.common.runtime import VECTOR_PATHS
 from lexattr._reference.mix.plan import ATTRACTION, BALANCE, HASHED, HISTORY, LOCAL, PRIOR
-
-
-cdef extern from "platform.h":
-    bint has_avx2 "lx_has_avx2"()
 
 
 cdef enum:
@@ -32,8 +29,6 @@ cdef enum:
     ATTRACTOR_SALT = 64
 
 
-# The builds of walk.pxi that this processor can run, fastest first.
-VECTOR_PATHS = ("avx2", "baseline", "portable") if has_avx2() else ("baseline", "portable")
 cdef Walk chosen_walk
 
 

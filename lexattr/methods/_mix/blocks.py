@@ -23,7 +23,7 @@ SHORTEST_FOR_WORDS = 1 << 13
 def encode(block: bytes, recipe: Recipe, metered: bool = False) -> BlockReport:
     if survey.is_random(block):
         return BlockReport(b"", 0, {})
-    text, saving, binary = prepare(block)
+    text, saving, binary = encodings.prepare(block)
     layouts = [CHARACTERS] if binary else _layouts(text, saving, recipe)
     reports = (encode_in_layout(text, saving, layout, recipe, metered, utf8=not binary) for layout in layouts)
     return min(reports, key=lambda report: len(report.payload))
@@ -35,7 +35,7 @@ def encode_primed(block: bytes, model: "WordModel", separators: list[bytes]) -> 
         model.copy().encode(coder, _backend.mix.tokens.TokenizedText([text], separators), None, True)
         return coder.finish()
 
-    text, saving, _ = prepare(block)
+    text, saving, _ = encodings.prepare(block)
     plain = coded(text, saving)
     # Samples are learned as they were saved, so the model may know this text better as it is.
     return plain if saving == Saving() else min(plain, coded(block, Saving()), key=len)
@@ -61,12 +61,6 @@ def memory(size: int, recipe: Recipe) -> int:
     limit = encodings.longest_text(size)
     # Restoring line ends can double a text, and a string takes up to four bytes a character.
     return max(character_layout.memory(limit, recipe), word_layout.memory(limit, recipe), 16 * limit)
-
-
-def prepare(block: bytes) -> tuple[bytes, Saving, bool]:
-    """Return the plain text, how it was saved, and whether it is no text at all."""
-    text, saving = encodings.normalize(block, code_pages=not sampling.is_binary(sampling.sample_of(block)))
-    return (block, Saving(), True) if sampling.is_binary(sampling.sample_of(text)) else (text, saving, False)
 
 
 def _layouts(text: bytes, saving: Saving, recipe: Recipe) -> list[int]:
@@ -113,6 +107,7 @@ def _code_saving(coder: "RangeCoder", saving: Saving) -> Saving:
     if coder.code_uniform(saving == Saving(), 2):
         return Saving()
     encoding = coder.code_uniform(saving.encoding, 5)
-    mark, crlf, odd = (bool(coder.code_uniform(bool(flag), 2)) for flag in saving[1:])
+    flags = saving.byte_order_mark, saving.crlf, bool(saving.odd_byte)
+    mark, crlf, odd = (bool(coder.code_uniform(flag, 2)) for flag in flags)
     odd_byte = bytes([coder.code_uniform(sum(saving.odd_byte), 256)]) if odd else b""
-    return Saving(encoding, mark, crlf, odd_byte)
+    return Saving(encoding, odd_byte, mark, crlf)

@@ -1,0 +1,1 @@
+"""The kernels of lexattr._reference.phrase, compiled. Read that first."""

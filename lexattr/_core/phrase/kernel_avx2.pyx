@@ -1,0 +1,3 @@
+"""The phrase kernels in AVX2, which setup.py turns on for this file alone."""
+
+include "kernel.pxi"

@@ -1,0 +1,3 @@
+"""The phrase kernels in the vector instructions that every processor of the platform has."""
+
+include "kernel.pxi"

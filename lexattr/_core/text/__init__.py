@@ -1,0 +1,1 @@
+"""The kernels of lexattr._reference.text, compiled. Read that first."""

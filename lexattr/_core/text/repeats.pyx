@@ -1,0 +1,147 @@
+"""Takes long repeats out of a text, leaving a mark in the place of each, and puts them back."""
+
+from libc.stdint cimport uint8_t, uint32_t, uint64_t
+from libc.string cimport memchr, memcpy
+
+from lexattr._core.common.characters cimport SymbolView, copy_symbols
+from lexattr._core.common.runtime cimport (
+    Arena, Buffer, Output, bit_length, common_length, copy_back, fail, load32, load64, prefetch
+)
+
+cdef enum:
+    MARK = 0xFF
+    KEY_SIZE = 16
+    ANCHOR_BITS = 3
+    STRETCH = 1024
+    PLACE_BITS = 25
+
+cdef uint64_t GOLDEN = 0x9E3779B97F4A7C15ULL
+
+
+cdef inline bint is_letter(uint8_t byte) noexcept nogil:
+    return <uint8_t>((byte | 0x20) - 0x61) < 26
+
+
+cdef inline bint splits_word(const uint8_t* text, size_t at) noexcept nogil:
+    return text[at] & 0xC0 == 0x80 or (is_letter(text[at]) and is_letter(text[at - 1]))
+
+
+cdef inline size_t weight_of(const uint8_t* text, size_t size) noexcept nogil:
+    """In quarters of a letter. A character's later bytes say less than its first."""
+    cdef size_t at, weight = 0
+    for at in range(size):
+        weight += 1 if text[at] & 0xC0 == 0x80 else 4
+    return weight
+
+
+cdef struct Cutting:
+    const uint8_t* text
+    size_t done  # How much of the text is in `rest`, or copied.
+    uint8_t* rest
+    size_t rest_size
+    uint32_t* copies
+    size_t count  # Of numbers in `copies`: a length and a distance for each.
+
+
+cdef inline int add_copy(Cutting* cutting, Buffer buffer, size_t length, size_t distance) except -1 nogil:
+    cutting.copies = <uint32_t*>buffer.reserve((cutting.count + 2) * sizeof(uint32_t))
+    cutting.copies[cutting.count], cutting.copies[cutting.count + 1] = length, distance
+    cutting.count += 2
+    return 0
+
+
+cdef int keep_to(Cutting* cutting, Buffer buffer, size_t end) except -1 nogil:
+    """A mark that the text itself holds is a copy of no length."""
+    cdef const uint8_t* found = cutting.text + cutting.done
+    memcpy(cutting.rest + cutting.rest_size, found, end - cutting.done)
+    cutting.rest_size += end - cutting.done
+    cutting.done = end
+    while True:
+        found = <const uint8_t*>memchr(found, MARK, cutting.text + end - found)
+        if found == NULL:
+            return 0
+        add_copy(cutting, buffer, 0, 0)
+        found += 1
+
+
+def cut_repeats(bytes data not None, size_t shortest):
+    cdef const uint8_t* text = data
+    cdef size_t size = len(data), first = 1, at, count, index, start, end, distance
+    if size >> PLACE_BITS or not shortest:
+        raise ValueError("the text is too long, or the shortest repeat too short")
+    cdef Arena arena = Arena()
+    cdef Buffer buffer = Buffer()
+    cdef Output output = Output(size)
+    cdef Cutting cutting = Cutting(text, 0, output.data, 0, NULL, 0)
+    cdef int bits = bit_length(size >> ANCHOR_BITS | 0xFF)
+    # By a hash of the key at an anchor: more of that hash, above the last such anchor's place. 0 is empty.
+    cdef uint32_t* table = <uint32_t*>arena.allocate(<size_t>1 << bits, sizeof(uint32_t))
+    cdef uint32_t[STRETCH] anchors
+    cdef uint64_t[STRETCH] hashes
+    cdef uint32_t earlier, entry
+    with nogil:
+        while first + KEY_SIZE < size:
+            count = 0
+            for at in range(first, min(first + STRETCH, size - KEY_SIZE)):
+                anchors[count] = at
+                count += <uint32_t>(load32(text + at) * 0x9E3779B1U) >> (32 - ANCHOR_BITS) == 0
+            for index in range(count):
+                at = anchors[index]
+                hashes[index] = ((load64(text + at) * GOLDEN >> 17) + load64(text + at + 8)) * GOLDEN
+                prefetch(table + (hashes[index] >> (64 - bits)))
+            for index in range(count):
+                at = anchors[index]
+                if at < cutting.done:
+                    continue
+                entry = <uint32_t>(hashes[index] >> 32) << PLACE_BITS | at
+                earlier, table[hashes[index] >> (64 - bits)] = table[hashes[index] >> (64 - bits)], entry
+                if (earlier ^ entry) >> PLACE_BITS or not earlier:
+                    continue
+                distance, start = entry - earlier, at
+                end = at + common_length(text + at - distance, text + at, size - at)
+                if end - at < KEY_SIZE:
+                    continue
+                while start > max(cutting.done, distance) and text[start - 1] == text[start - 1 - distance]:
+                    start -= 1
+                if end - start < shortest:
+                    continue
+                for _ in range(KEY_SIZE // 2):
+                    start += splits_word(text, start)
+                    end -= end < size and splits_word(text, end)
+                if weight_of(text + start, min(end - start, 4 * shortest)) >= 4 * shortest:
+                    keep_to(&cutting, buffer, start)
+                    add_copy(&cutting, buffer, end - start, distance)
+                    cutting.rest[cutting.rest_size] = MARK
+                    cutting.rest_size += 1
+                    cutting.done = end
+            first = max(first + STRETCH, cutting.done)
+        keep_to(&cutting, buffer, size)
+    return output.finish(cutting.rest_size), copy_symbols(cutting.copies, cutting.count)
+
+
+def restore_repeats(bytes rest not None, copies, size_t size):
+    cdef SymbolView view = SymbolView(copies)
+    cdef const uint8_t* unread = rest
+    cdef const uint8_t* end = unread + len(rest)
+    cdef const uint8_t* mark
+    cdef Output output = Output(size)
+    cdef uint8_t* text = output.data
+    cdef size_t at = 0, index, run, length, distance
+    with nogil:
+        for index in range(view.count // 2):
+            mark = <const uint8_t*>memchr(unread, MARK, end - unread)
+            if mark == NULL:
+                fail("a copy has no place in its text")
+            length, distance = view.data[2 * index], view.data[2 * index + 1]
+            run = mark - unread + (length == 0)
+            if run + length > size - at or (length and distance - 1 >= at + run):
+                fail("a copy lies outside its text")
+            memcpy(text + at, unread, run)
+            at, unread = at + run, mark + 1
+            if length:
+                copy_back(text + at, distance, length, size - at)
+                at += length
+        if <size_t>(end - unread) != size - at:
+            fail("its text is not as long as it says")
+        memcpy(text + at, unread, size - at)
+    return output.finish(size)

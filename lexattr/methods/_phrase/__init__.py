@@ -1,0 +1,64 @@
+"""The fast method: the encoder learns a block's classes and phrases, and the decoder only looks up and copies.
+
+`recipes` says how hard the encoder looks, and `blocks` chooses a layout. Prose goes to `phrase_layout`, after a
+`payload` has said how its text was saved.
+"""
+
+from dataclasses import dataclass
+
+from lexattr._errors import LexattrError
+from lexattr._text import encodings
+from lexattr.methods._codec import BlockReport, Codec, Method
+from lexattr.methods._phrase import blocks
+from lexattr.methods._phrase.recipes import RECIPES, recipe_of_level
+
+
+@dataclass(frozen=True)
+class Phrase(Method):
+    """Level 1 writes fastest, and levels 2 to 9 write less. If `level` is None, the call's own applies."""
+
+    __module__ = "lexattr.methods"
+
+    level: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.level is not None:
+            self._settle_integer("level", 1, 9)
+
+
+class PhraseCodec(Codec[Phrase]):
+    name = "phrase"
+    options_type = Phrase
+
+    def __init__(self, options: Phrase, level: int = 6) -> None:
+        super().__init__(options, level)
+        self._number = recipe_of_level(options.level or level)
+
+    def setting(self) -> int:
+        return self._number
+
+    @classmethod
+    def from_setting(cls, setting: int) -> "PhraseCodec":
+        if setting not in RECIPES:
+            raise LexattrError(f"unknown phrase recipe {setting}: the data is damaged, or needs a newer lexattr")
+        codec = cls(Phrase())
+        codec._number = setting
+        return codec
+
+    def block_size(self, head: bytes) -> int:
+        return encodings.block_size(head)
+
+    def encode(self, block: bytes) -> bytes:
+        return blocks.encode(block, RECIPES[self._number]).payload
+
+    def decode(self, payload: bytes, size: int) -> bytes:
+        return blocks.decode(payload, size)
+
+    def memory(self, size: int) -> int:
+        return blocks.memory(size)
+
+    def analyze(self, block: bytes) -> BlockReport:
+        return blocks.encode(block, RECIPES[self._number], metered=True)
+
+
+CODEC = PhraseCodec

@@ -1,0 +1,85 @@
+"""Chooses a block's layout: phrases for text, records for what a program wrote, and bytes for what is no text."""
+
+from typing import TYPE_CHECKING
+
+from lexattr import _backend
+from lexattr._errors import LexattrError
+from lexattr._text import encodings, sampling
+from lexattr._text.encodings import Saving
+from lexattr.methods._codec import BlockReport
+from lexattr.methods._mix import blocks as mix_blocks
+from lexattr.methods._mix.recipes import RECIPES as MIX_RECIPES
+from lexattr.methods._phrase import payload, phrase_layout
+from lexattr.methods._phrase.payload import BYTES, MIX, PHRASES, RECORDS
+from lexattr.methods._phrase.recipes import Recipe
+
+if TYPE_CHECKING:
+    from lexattr._core.phrase.kernel import NibbleCoder
+
+# A shorter block cannot pay for tables, and goes to mix's fastest recipe.
+SHORTEST = 1 << 14
+_MIX_RECIPE = MIX_RECIPES[1]
+_STREAMS = {PHRASES: phrase_layout.STREAMS, RECORDS: 1, BYTES: 6}
+
+_PROSE = bytes([*range(0x41, 0x5B), *range(0x61, 0x7B), *range(0x80, 0x100), *b" \n.,'\""])
+# Tables of fixed size, and the padding that puts each large array on a huge page.
+_FIXED_MEMORY = 24 << 20
+
+
+def encode(block: bytes, recipe: Recipe, metered: bool = False) -> BlockReport:
+    if len(block) < SHORTEST:
+        report = mix_blocks.encode(block, _MIX_RECIPE, metered)
+        return report._replace(payload=report.payload and bytes([MIX]) + report.payload)
+    text, saving, binary = encodings.prepare(block, all_forms=True)
+
+    def in_layout(layout: int) -> BlockReport:
+        return encode_in_layout(text, saving, len(block), layout, recipe, metered)
+
+    if binary:
+        return in_layout(BYTES)
+    return in_layout(PHRASES)
+
+
+def encode_in_layout(
+    text: bytes, saving: Saving, block_size: int, layout: int, recipe: Recipe, metered: bool = False
+) -> BlockReport:
+    kernel, coder = _backend.phrase.kernel, payload.start(saving, len(text), block_size)
+    if layout == PHRASES and (report := phrase_layout.encode(coder, text, recipe, metered)):
+        return report
+    if layout == RECORDS:
+        packets = kernel.PathFinder(text, recipe.record_depth).write(coder)
+        stream = coder.finish()
+        return BlockReport(payload.join(RECORDS, [stream]), packets, {"records": 8.0 * len(stream)})
+    finder = kernel.SequenceFinder(text, recipe.ways)
+    literals, *copies = finder.write(coder)
+    tables = coder.finish()
+    bits = {"tables": 8.0 * len(tables), "literals": 8.0 * len(literals), "copies": 8.0 * sum(map(len, copies))}
+    return BlockReport(payload.join(BYTES, [tables, literals, *copies]), finder.count, bits)
+
+
+def decode(data: bytes, size: int) -> bytes:
+    layout = data[0] if data else None
+    if layout == MIX and size < SHORTEST:
+        return mix_blocks.decode(data[1:], size, _MIX_RECIPE)
+    if layout is None or layout not in _STREAMS:
+        raise LexattrError("its layout is unknown")
+    adaptive, *streams = payload.split(data, _STREAMS[layout])
+    coder = _backend.phrase.kernel.NibbleCoder(adaptive)
+    saving, text_size = payload.code_saving(coder, Saving(), 0, size)
+    text = _decode_text(coder, layout, streams, text_size)
+    coder.finish()
+    return encodings.restore(text, saving, encodings.longest_text(size))
+
+
+def _decode_text(coder: "NibbleCoder", layout: int, streams: list[bytes], size: int) -> bytes:
+    if layout == PHRASES:
+        return phrase_layout.decode(coder, streams, size)
+    if layout == RECORDS:
+        return _backend.phrase.kernel.read_packets(coder, size)
+    return _backend.phrase.kernel.read_sequences(coder, streams, size)
+
+
+def memory(size: int) -> int:
+    """The other layouts, and restoring the text's form, take less than phrases do. The payload is copied twice."""
+    tables = phrase_layout.memory(encodings.longest_text(size)) + 2 * size + min(_FIXED_MEMORY, (2 << 20) + 64 * size)
+    return max(tables, mix_blocks.memory(size, _MIX_RECIPE)) if size < SHORTEST else tables

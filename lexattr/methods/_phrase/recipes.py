@@ -1,0 +1,58 @@
+"""How hard the encoder looks at each level. A decoder needs none of it. benchmarks/tuning/phrase.py finds the numbers.
+
+Costs and profits are in 256ths of a bit.
+"""
+
+from typing import NamedTuple
+
+
+class Recipe(NamedTuple):
+    # Repeats and words.
+    shortest_repeat: int  # In letters.
+    letter_cost: int  # What splitting a word saves for each letter that need not be spelled. 0 splits none.
+    # Classes.
+    loner_share: int  # Out of 64 classes, how many each hold one of the most frequent words alone.
+    class_rounds: int
+    # Rules.
+    rule_cost: int  # The least profit of a rule,
+    first_premium: int  # and what is asked above that in the first pass. It halves with each.
+    rule_work: int  # The passes stop once they have read this many tenths of the tokens,
+    least_progress: int  # or once one shortens the text by less than this many thousandths.
+    hit_rounds: int
+    # What is not prose.
+    ways: int  # How many earlier places with the same four bytes the bytes layout tries.
+    record_depth: int  # How many the records layout tries. 0 never uses it.
+
+
+RECIPES = {
+    1: Recipe(
+        shortest_repeat=32,
+        letter_cost=0,
+        loner_share=12,
+        class_rounds=2,
+        rule_cost=3840,
+        first_premium=512,
+        rule_work=18,
+        least_progress=20,
+        hit_rounds=1,
+        ways=1,
+        record_depth=0,
+    ),
+    2: Recipe(
+        shortest_repeat=32,
+        letter_cost=700,
+        loner_share=12,
+        class_rounds=5,
+        rule_cost=3584,
+        first_premium=7680,
+        rule_work=50,
+        least_progress=5,
+        hit_rounds=2,
+        ways=4,
+        record_depth=16,
+    ),
+}
+
+
+def recipe_of_level(level: int) -> int:
+    return min(level, 2)
