@@ -21,6 +21,17 @@ import os
 from lexattr._reference.phrase.kinds import token_kinds
 from lexattr._support.unicode_tables import small_letters
 
+
+cdef extern from *:
+    """
+    /* A coder's state stays in registers only if all its steps are inlined, which GCC's own limits prevent. */
+    #if defined(__GNUC__) && defined(__OPTIMIZE__)
+    #undef CYTHON_INLINE
+    #define CYTHON_INLINE __inline__ __attribute__((always_inline))
+    #endif
+    """
+
+
 NAME = INSTRUCTIONS.decode()
 
 cdef uint64_t GOLDEN = 0x9E3779B97F4A7C15ULL

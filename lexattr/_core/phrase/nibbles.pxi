@@ -154,11 +154,14 @@ cdef inline uint32_t code_nibble(Coder* coder, Table* table, uint32_t symbol) no
     return symbol
 
 
+cdef inline Table* table_for(const Hashed* hashed, uint64_t context) noexcept nogil:
+    return &hashed.tables[(context + 1) * GOLDEN >> hashed.shift]
+
+
 cdef inline Table* look_up(const Hashed* hashed, uint64_t context, uint32_t* tag, uint32_t* visits) noexcept nogil:
     """A table that another context used last counts as never visited."""
-    cdef uint64_t mixed = (context + 1) * GOLDEN
-    cdef Table* table = &hashed.tables[mixed >> hashed.shift]
-    tag[0] = mixed >> 32 & TAG_MASK
+    cdef Table* table = table_for(hashed, context)
+    tag[0] = (context + 1) * GOLDEN >> 32 & TAG_MASK
     visits[0] = table.below[0] ^ tag[0]
     visits[0] &= -<uint32_t>(visits[0] < VISITS)
     return table

@@ -67,7 +67,7 @@ cdef int make_packet_model(PacketModel* model, Arena arena, size_t size) except 
     if size >> 25:
         raise ValueError("the text is too long")
     model.tables = <PacketTables*>flat_tables(arena, sizeof(PacketTables) // sizeof(Table))
-    make_hashed(&model.hashed, arena, min(bit_length(size | 0xFFF) - 3, 15))
+    make_hashed(&model.hashed, arena, min(bit_length(size | 0xFFF) - 3, 13 + (size >> 22 > 0)))
     model.ring_bits = min(bit_length(size | 0xFFF) - 8, 12)
     model.rings = <uint32_t*>arena.allocate(RECENT_DEPTH << model.ring_bits, sizeof(uint32_t))
     model.heads = <uint8_t*>arena.allocate(1 << model.ring_bits, 1)
@@ -141,14 +141,18 @@ cdef inline int walk_packet(
     cdef uint32_t pair = two_before(text, at), last = pair & 0xFF, distance = history.distances[0]
     cdef uint32_t expected = text[at - distance] if distance <= at else 0, high, low, slot, value, bits
     cdef uint64_t context = ((last << 8 | expected) << 2 | history.kinds & 3) * PACKET_SALTS + KIND_SALT
+    # Just after a copy, the byte that it would have given says more than the last two do.
+    cdef uint64_t spelling = choose(history.kinds, (1 + (history.kinds & 3 == 0)) << 16 | expected, pair) * 17
     cdef size_t ring
+    if Use is Decoding:
+        ring = ring_of(model, pair)
+        prefetch(table_for(hashed, spelling * PACKET_SALTS + LITERAL_SALT))
+        prefetch(model.rings + ring * RECENT_DEPTH + model.heads[ring])
     packet.kind = use_blended(use, coder, &tables.kinds[history.kinds], hashed, context, packet.kind)
     if packet.kind == LITERAL:
-        # Just after a copy, the byte that it would have given says more than the last two do.
-        context = choose(history.kinds, (1 + (history.kinds & 3 == 0)) << 16 | expected, pair) * 17
         value = 0 if Use is Decoding else text[at]
-        high = use_blended(use, coder, tables.literals[last], hashed, context * PACKET_SALTS + LITERAL_SALT, value >> 4)
-        context = (context + 1 + high) * PACKET_SALTS + LITERAL_SALT
+        high = use_blended(use, coder, tables.literals[last], hashed, spelling * PACKET_SALTS + LITERAL_SALT, value >> 4)
+        context = (spelling + 1 + high) * PACKET_SALTS + LITERAL_SALT
         low = use_blended(use, coder, tables.literals[last] + 1 + high, hashed, context, value & 15)
         if Use is Decoding:
             text[at], packet.length = high << 4 | low, 1
@@ -169,7 +173,6 @@ cdef inline int walk_packet(
         slot = use_blended(use, coder, &tables.depths, hashed, pair * PACKET_SALTS + DEPTH_SALT, slot_of(packet.depth))
         packet.depth = least_of(slot) + use_bits(use, coder, packet.depth, low_bits_of(slot))
         if Use is Decoding:
-            ring = ring_of(model, pair)
             packet.distance = at - model.rings[ring * RECENT_DEPTH + <uint8_t>(model.heads[ring] + packet.depth)]
     if Use is Decoding:
         if packet.kind > RECENT or packet.distance - 1 >= at:

@@ -27,7 +27,7 @@ cdef class PathFinder:
     cdef uint32_t* nearest  # The same as `latest`, for four bytes.
     cdef int chain_bits
     cdef size_t chained  # The places before this are in the chains.
-    cdef size_t depth  # How many candidates to try in a chain and in a ring.
+    cdef size_t depth  # How many candidates to try in a ring, and half as many in a chain.
     cdef size_t start, reach  # Of the stretch, and the furthest offset that any path in it has got to.
     cdef int32_t[STRETCH + LONG_ENOUGH] costs  # By offset.
     cdef Node[STRETCH + LONG_ENOUGH] nodes
@@ -122,6 +122,11 @@ cdef class PathFinder:
         cdef size_t at = self.start + offset, best = 1, index, length, distance, depth = 0, source
         cdef size_t ring = ring_of(&self.model, two_before(self.text, at))
         cdef uint8_t tag = self.tag_at(at)
+        prefetch(self.tags + ring * RECENT_DEPTH + self.model.heads[ring])
+        prefetch(self.model.rings + ring * RECENT_DEPTH + self.model.heads[ring])
+        if at + CHAIN_KEY <= self.size:
+            prefetch(self.latest + (load64(self.text + at) * GOLDEN >> (64 - self.chain_bits)))
+            prefetch(self.nearest + (load32(self.text + at) * GOLDEN >> (66 - self.chain_bits)))
         self.offer(offset, Packet(LITERAL, 1, 0, 0))
         for index in range(REPEATS):
             distance = self.nodes[offset].history.distances[index]
@@ -144,7 +149,7 @@ cdef class PathFinder:
         if source:
             best = self.offer_longer(offset, source - 1, best, FAR, 0)
         source = self.latest[load64(self.text + at) * GOLDEN >> (64 - self.chain_bits)]
-        for _ in range(self.depth):
+        for _ in range(self.depth // 2):
             if not source:
                 break
             best = self.offer_longer(offset, source - 1, best, FAR, 0)

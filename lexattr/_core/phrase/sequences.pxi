@@ -9,156 +9,182 @@ cdef enum:
     # A shape holds a run and a length up to this. The rest is an extra.
     IN_SHAPE = 15
     LAST_DISTANCES = 3
-    WAYS = 4
+    THREE_BITS = 13
+    PLACE_BITS = 25
+    THOROUGH = 1
     # What a copy is worth, in quarters of a bit: each byte, less a copy and each bit of its distance.
     BYTE_WORTH = 24
     COPY_COST = 36
     DISTANCE_BIT_COST = 4
     # Literals in a row after which the search takes longer strides.
-    PATIENCE_BITS = 6
+    PATIENCE_BITS = 8
+    LONGEST_STRIDE = 15
 
 
 cdef struct Match:
-    int32_t worth  # 0 for none.
     uint32_t length
     uint32_t distance
+    int32_t worth  # Not above 0 for no match.
 
 
-@cython.final
-cdef class SequenceFinder:
-    cdef bytes source
-    cdef const uint8_t* text
-    cdef size_t size
-    cdef Arena arena
-    cdef int bits
-    cdef uint32_t* by_four  # By a hash of four bytes, the last WAYS places that had it, the latest first.
-    cdef uint32_t* by_three  # The last place for three bytes,
-    cdef uint32_t* by_eight  # and for eight.
-    cdef size_t ways  # How many of the WAYS are tried.
-    cdef uint32_t[LAST_DISTANCES] distances
-    cdef uint8_t* streams[STREAMS]
-    cdef size_t[STREAMS] sizes
-    cdef Bits low_bits
+cdef struct Search:
+    const uint8_t* text
+    size_t size
+    # By a hash of so many bytes: more of the hash, above the last place that had it.
+    uint32_t* by_three
+    uint32_t* by_five
+    uint32_t* by_twelve
+    int shift  # Leaves as many bits of a hash as the last two tables have.
+    uint32_t distances[LAST_DISTANCES]
 
-    def __cinit__(self, bytes text not None, size_t ways):
-        self.source, self.text, self.size, self.ways = text, text, len(text), ways
-        if self.size >> 25 or not 0 < ways <= WAYS:
-            raise ValueError("the text is too long, or the number of ways out of range")
-        self.arena, self.bits = Arena(), min(bit_length(self.size | 0xFFF), 17)
-        self.by_four = <uint32_t*>self.arena.allocate(WAYS << (self.bits - 3), sizeof(uint32_t))
-        self.by_three = <uint32_t*>self.arena.allocate(1 << 12, sizeof(uint32_t))
-        self.by_eight = <uint32_t*>self.arena.allocate(1 << self.bits, sizeof(uint32_t))
-        # A copy covers two bytes or more, and has fewer than 32 low bits besides those of its extras.
-        self.streams[LITERALS] = <uint8_t*>self.arena.reserve(self.size + LANES + COPY_SIZE, 1)
-        for stream in (SHAPES, EXTRAS, DISTANCES):
-            self.streams[<size_t>stream] = <uint8_t*>self.arena.reserve(self.size // 2 + LANES, 1)
-        self.low_bits.data = <uint8_t*>self.arena.reserve(2 * self.size + 16, 1)
-        self.distances[0], self.distances[1], self.distances[2] = 1, 2, 4
-        with nogil:
-            self.find()
 
-    @property
-    def count(self):
-        return self.sizes[<size_t>LITERALS] + self.sizes[<size_t>SHAPES]
+cdef struct Sequences:
+    uint8_t* ends[STREAMS]
+    Bits low_bits
 
-    def write(self, NibbleCoder nibbles not None):
-        if nibbles.coder.decoding:
-            raise ValueError("writing needs an encoder")
-        cdef size_t stream
-        for stream in range(DISTANCES):
-            nibbles.code_number(self.sizes[stream], self.size)
-        streams = [write_stream(nibbles, self.streams[stream], self.sizes[stream]) for stream in range(STREAMS)]
-        return [*streams, self.low_bits.data[:(self.low_bits.position + 7) >> 3]]
 
-    cdef inline void note(self, size_t at) noexcept nogil:
-        cdef uint64_t eight = load64(self.text + at)
-        cdef uint32_t* bucket = self.by_four + WAYS * ((eight << 32) * GOLDEN >> (67 - self.bits))
-        bucket[3], bucket[2], bucket[1], bucket[0] = bucket[2], bucket[1], bucket[0], at
-        self.by_three[(eight << 40) * GOLDEN >> 52] = self.by_eight[eight * GOLDEN >> (64 - self.bits)] = at
+cdef inline uint32_t exchange(uint32_t* table, uint64_t mixed, int shift, size_t at) noexcept nogil:
+    """Note a place, and return how far back the last with its hash is, or 2**PLACE_BITS or more for none."""
+    cdef uint32_t entry = <uint32_t>(mixed >> 32) << PLACE_BITS | at, earlier = table[mixed >> shift]
+    table[mixed >> shift] = entry
+    return entry - earlier
 
-    cdef inline void weigh(self, Match* best, size_t at, size_t distance, int32_t cost) noexcept nogil:
-        """Keep this copy if it is worth more than the best. Only its first eight bytes count, without a branch."""
-        cdef uint32_t length = trailing_zeros(load64(self.text + at) ^ load64(self.text + at - distance)) >> 3
-        if length == 8:
-            length += common_length(self.text + at - distance + 8, self.text + at + 8, self.size - at - 8)
-        cdef int32_t worth = BYTE_WORTH * length - cost
-        best.length = choose(worth > best.worth, length, best.length)
-        best.distance = choose(worth > best.worth, distance, best.distance)
-        best.worth = max(worth, best.worth)
 
-    cdef inline void weigh_new(self, Match* best, size_t at, size_t source) noexcept nogil:
-        self.weigh(best, at, at - source, COPY_COST + DISTANCE_BIT_COST * bit_length(at - source + 7))
+cdef inline uint32_t note_three(const Search* search, size_t at) noexcept nogil:
+    return exchange(search.by_three, (load64(search.text + at) << 40) * GOLDEN, 64 - THREE_BITS, at)
 
-    cdef inline Match best_at(self, size_t at) noexcept nogil:
-        """Only places before this one have been noted, and an empty slot names the first."""
-        cdef Match best = Match(0, 0, 0)
-        cdef uint64_t eight = load64(self.text + at)
-        cdef const uint32_t* bucket = self.by_four + WAYS * ((eight << 32) * GOLDEN >> (67 - self.bits))
-        cdef size_t index
-        for index in range(min(self.ways, <size_t>LAST_DISTANCES)):
-            self.weigh(&best, at, self.distances[index], COPY_COST + DISTANCE_BIT_COST * index)
-        self.weigh_new(&best, at, self.by_three[(eight << 40) * GOLDEN >> 52])
-        for index in range(self.ways):
-            self.weigh_new(&best, at, bucket[index])
-        self.weigh_new(&best, at, self.by_eight[eight * GOLDEN >> (64 - self.bits)])
-        self.note(at)
-        return best
 
-    cdef int find(self) except -1 nogil:
-        # The first distances reach back four bytes, and each place that is searched has eight ahead.
-        cdef size_t at = 4, start = 0, place, end, noted, checked = 0
-        cdef Match match, later
-        while at + 9 <= self.size:
-            match, noted = self.best_at(at), at + 1
-            if not match.worth:
-                at += 1 + ((at - start) >> PATIENCE_BITS)
-                continue
-            while match.length < 16 and at + 9 <= self.size:
-                later, noted = self.best_at(at + 1), at + 2
-                if later.worth <= match.worth:
-                    break
+cdef inline uint32_t note_five(const Search* search, size_t at) noexcept nogil:
+    return exchange(search.by_five, (load64(search.text + at) << 24) * GOLDEN, search.shift, at)
+
+
+cdef inline uint32_t note_twelve(const Search* search, size_t at) noexcept nogil:
+    cdef uint64_t mixed = ((load64(search.text + at) * GOLDEN >> 17) + load32(search.text + at + 8)) * GOLDEN
+    return exchange(search.by_twelve, mixed, search.shift, at)
+
+
+cdef inline void weigh(const Search* search, Match* best, size_t at, size_t distance, int32_t cost) noexcept nogil:
+    cdef const uint8_t* here = search.text + at
+    cdef uint32_t length = trailing_zeros(load64(here) ^ load64(here - distance)) >> 3
+    if length == 8:
+        length += common_length(here - distance + 8, here + 8, search.size - at - 8)
+    cdef int32_t worth = BYTE_WORTH * length - cost
+    best.length = choose(worth > best.worth, length, best.length)
+    best.distance = choose(worth > best.worth, distance, best.distance)
+    best.worth = max(worth, best.worth)
+
+
+cdef inline void weigh_new(const Search* search, Match* best, size_t at, uint32_t distance) noexcept nogil:
+    if distance <= at:
+        weigh(search, best, at, distance, COPY_COST + DISTANCE_BIT_COST * bit_length(distance + 7))
+
+
+cdef inline Match best_at(const Search* search, size_t at, bint thorough) noexcept nogil:
+    """Only places before this one have been noted, so no distance is 0."""
+    cdef Match best = Match(0, 0, 0)
+    cdef uint32_t three = note_three(search, at), five = note_five(search, at), twelve = note_twelve(search, at)
+    cdef uint32_t longest = choose(twelve <= at, twelve, choose(five <= at, five, three))
+    weigh(search, &best, at, search.distances[0], COPY_COST)
+    if thorough:
+        weigh(search, &best, at, search.distances[1], COPY_COST + DISTANCE_BIT_COST)
+    if longest <= at:
+        weigh_new(search, &best, at, longest)
+        weigh_new(search, &best, at, choose(three <= at, three, longest))
+    return best
+
+
+cdef int find_sequences(Search search, Sequences* sequences, size_t lazy_length) except -1 nogil:
+    # The first distances reach back four bytes, and each place that is searched has twelve ahead.
+    cdef const uint8_t* text = search.text
+    cdef size_t at = 4, start = 0, place, noted, checked = 0, last = search.size - min(search.size, <size_t>13)
+    cdef Match match, later
+    while at < last:
+        match, noted = best_at(&search, at, THOROUGH), at + 1
+        if not match.worth:
+            at += 1 + min((at - start) >> PATIENCE_BITS, <size_t>LONGEST_STRIDE)
+            continue
+        if match.length < lazy_length:
+            later, noted = best_at(&search, at + 1, THOROUGH), at + 2
+            if later.worth > match.worth:
                 match, at = later, at + 1
-            while at > start and at > match.distance and self.text[at - 1] == self.text[at - 1 - match.distance]:
-                at, match.length = at - 1, match.length + 1
-            self.add(start, at - start, match.length, match.distance)
-            at = start = at + match.length
-            end = min(at, self.size - 8)
-            for place in range(noted if end < noted + 16 else end - 8, end):
-                self.note(place)
-            at = max(at, noted)
-            if at - checked > 1 << 22:
-                checked = at
-                checkpoint()
-        memcpy(self.streams[LITERALS] + self.sizes[<size_t>LITERALS], self.text + start, self.size - start)
-        self.sizes[<size_t>LITERALS] += self.size - start
-        return 0
+        while at > start and at > match.distance and text[at - 1] == text[at - 1 - match.distance]:
+            at, match.length = at - 1, match.length + 1
+        add_sequence(sequences, search.distances, text + start, at - start, match.length, match.distance)
+        start = at + match.length
+        if start < last and start >= noted + 2:
+            note_five(&search, noted)
+            note_twelve(&search, noted)
+            note_three(&search, start - 1)
+            note_five(&search, start - 1)
+        at = start
+        if at - checked > 1 << 22:
+            checked = at
+            checkpoint()
+    memcpy(sequences.ends[LITERALS], text + start, search.size - start)
+    sequences.ends[LITERALS] += search.size - start
+    return 0
 
-    cdef inline void put(self, size_t stream, uint32_t byte) noexcept nogil:
-        self.streams[stream][self.sizes[stream]] = byte
-        self.sizes[stream] += 1
 
-    cdef inline void put_number(self, size_t stream, uint32_t value, uint32_t first_code) noexcept nogil:
-        cdef int count = bit_length(value | 8) - 4
-        self.put(stream, first_code + 8 * count + (value >> count))
-        write_bits(&self.low_bits, value & ((1 << count) - 1), count)
+cdef inline void put(Sequences* sequences, size_t stream, uint32_t byte) noexcept nogil:
+    sequences.ends[stream][0] = byte
+    sequences.ends[stream] += 1
 
-    cdef inline void add(self, size_t start, uint32_t run, uint32_t length, uint32_t distance) noexcept nogil:
-        cdef size_t index = 0
-        memcpy(self.streams[LITERALS] + self.sizes[<size_t>LITERALS], self.text + start, run)
-        self.sizes[<size_t>LITERALS] += run
-        length -= SHORTEST_COPY
-        self.put(SHAPES, min(length, <uint32_t>IN_SHAPE) << 4 | min(run, <uint32_t>IN_SHAPE))
-        if run >= IN_SHAPE:
-            self.put_number(EXTRAS, run - IN_SHAPE, 0)
-        if length >= IN_SHAPE:
-            self.put_number(EXTRAS, length - IN_SHAPE, 0)
-        while index < LAST_DISTANCES and self.distances[index] != distance:
-            index += 1
-        if index < LAST_DISTANCES:
-            self.put(DISTANCES, index)
-        else:
-            self.put_number(DISTANCES, distance - 1, LAST_DISTANCES)
-        move_to_front(self.distances, index, distance)
+
+cdef inline uint32_t write_number(Bits* bits, uint32_t value) noexcept nogil:
+    """Write all but a number's first four bits, and return a code for those and for how many follow."""
+    cdef int count = bit_length(value | 8) - 4
+    write_bits(bits, value & ((1 << count) - 1), count)
+    return 8 * count + (value >> count)
+
+
+cdef inline void add_sequence(
+    Sequences* sequences, uint32_t* distances, const uint8_t* literals, uint32_t run, uint32_t length, uint32_t distance
+) noexcept nogil:
+    """At least 13 bytes of the text follow the start of a copy."""
+    if run <= 12:
+        memcpy(sequences.ends[LITERALS], literals, 12)
+    else:
+        memcpy(sequences.ends[LITERALS], literals, run)
+    sequences.ends[LITERALS] += run
+    length -= SHORTEST_COPY
+    put(sequences, SHAPES, min(length, <uint32_t>IN_SHAPE) << 4 | min(run, <uint32_t>IN_SHAPE))
+    if run >= IN_SHAPE:
+        put(sequences, EXTRAS, write_number(&sequences.low_bits, run - IN_SHAPE))
+    if length >= IN_SHAPE:
+        put(sequences, EXTRAS, write_number(&sequences.low_bits, length - IN_SHAPE))
+    cdef uint32_t code = choose(distance == distances[1], 1, choose(distance == distances[2], 2, LAST_DISTANCES))
+    code = choose(distance == distances[0], 0, code)
+    put(sequences, DISTANCES, code + write_number(&sequences.low_bits, choose(code < LAST_DISTANCES, 0, distance - 1)))
+    move_to_front(distances, code, distance)
+
+
+def write_sequences(NibbleCoder nibbles not None, bytes text not None, size_t lazy_length):
+    cdef size_t size = len(text), stream
+    if nibbles.coder.decoding or size >> PLACE_BITS:
+        raise ValueError("writing needs an encoder and a size in range")
+    cdef Arena arena = Arena()
+    cdef Search search
+    cdef Sequences sequences
+    cdef uint8_t* starts[STREAMS]
+    cdef int bits = min(bit_length(size | 0xFFF) - 1, 16)
+    search.text, search.size, search.shift = text, size, 64 - bits
+    search.by_three = <uint32_t*>arena.allocate(1 << THREE_BITS, sizeof(uint32_t))
+    search.by_five = <uint32_t*>arena.allocate(1 << bits, sizeof(uint32_t))
+    search.by_twelve = <uint32_t*>arena.allocate(1 << bits, sizeof(uint32_t))
+    search.distances[0], search.distances[1], search.distances[2] = 1, 2, 4
+    # A copy covers two bytes or more, and has fewer than 32 low bits besides those of its extras.
+    for stream in range(STREAMS):
+        starts[stream] = <uint8_t*>arena.reserve((size if stream == LITERALS else size // 2) + 16, 1)
+        sequences.ends[stream] = starts[stream]
+    sequences.low_bits = Bits(<uint8_t*>arena.reserve(2 * size + 16, 1), 0, 0)
+    with nogil:
+        find_sequences(search, &sequences, lazy_length)
+    sizes = [sequences.ends[stream] - starts[stream] for stream in range(STREAMS)]
+    for stream in range(DISTANCES):
+        nibbles.code_number(sizes[stream], size)
+    streams = [write_stream(nibbles, starts[stream], sizes[stream]) for stream in range(STREAMS)]
+    low_bits = sequences.low_bits.data[:(sequences.low_bits.position + 7) >> 3]
+    return [*streams, low_bits], sizes[LITERALS] + sizes[SHAPES]
 
 
 cdef inline void move_to_front(uint32_t* distances, size_t index, uint32_t distance) noexcept nogil:

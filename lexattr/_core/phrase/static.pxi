@@ -112,7 +112,7 @@ cdef uint8_t* padded(Arena arena, bytes stream) except NULL:
     return copy
 
 
-cdef int read_states(uint64_t* states, const uint8_t** words, const uint8_t* end) except -1 nogil:
+cdef inline int read_states(uint64_t* states, const uint8_t** words, const uint8_t* end) except -1 nogil:
     cdef size_t lane
     if end - words[0] < 8 * LANES:
         fail("a stream is cut short")

@@ -278,23 +278,30 @@ cdef int read_once_order(Book book, SymbolTables* tables, Bits* shared_bits, siz
     return 0
 
 
-cdef inline uint32_t read_step(
-    SymbolTables* tables, Lanes* lanes, size_t lane, uint64_t* state, uint32_t last
-) noexcept nogil:
-    """Return the next entry. Every slot names a class or a chunk that exists, and every entry a class that does."""
-    cdef size_t right = last & CLASS_MASK
-    cdef uint64_t x = state[0]
-    cdef size_t left = tables.class_slots[right][x & ((1 << CLASS_SLOT_BITS) - 1)]
-    x = popped(x, tables.class_shares[right][left], CLASS_SLOT_BITS)
-    cdef Chunk* chunk = &tables.chunks[left][tables.chunk_slots[left][x & ((1 << CHUNK_SLOT_BITS) - 1)]]
-    state[0] = refilled(popped(x, chunk.share, CHUNK_SLOT_BITS), &lanes.words)
-    cdef size_t place = chunk.start + read_bits(&lanes.bits, chunk.bits), ring = left * LANES + lane
-    cdef uint32_t head = tables.ring_heads[ring]
-    chunk.start += chunk.step
-    cdef uint32_t entry = tables.listed[choose(chunk.in_ring, ring * RING + ((head + place) & (RING - 1)), place)]
-    tables.listed[ring * RING + (head & (RING - 1))] = entry
-    tables.ring_heads[ring] = head - 1
-    return entry
+cdef inline void read_round(SymbolTables* tables, Lanes* lanes, uint64_t* states, uint32_t* entries) noexcept nogil:
+    """Replace each lane's entry by its next. Every slot names a class or a chunk that exists, and every entry a class.
+
+    The lanes take each stage together, so that their waits for memory overlap.
+    """
+    cdef size_t[LANES] lefts, indices, places
+    cdef size_t lane, ring, place
+    cdef uint32_t head
+    cdef Chunk* chunk
+    for lane in range(LANES):
+        lefts[lane] = tables.class_slots[entries[lane] & CLASS_MASK][states[lane] & ((1 << CLASS_SLOT_BITS) - 1)]
+    for lane in range(LANES):
+        states[lane] = popped(states[lane], tables.class_shares[entries[lane] & CLASS_MASK][lefts[lane]], CLASS_SLOT_BITS)
+        indices[lane] = tables.chunk_slots[lefts[lane]][states[lane] & ((1 << CHUNK_SLOT_BITS) - 1)]
+    for lane in range(LANES):
+        chunk, ring = &tables.chunks[lefts[lane]][indices[lane]], lefts[lane] * LANES + lane
+        states[lane] = refilled(popped(states[lane], chunk.share, CHUNK_SLOT_BITS), &lanes.words)
+        place, head = chunk.start + read_bits(&lanes.bits, chunk.bits), tables.ring_heads[ring]
+        chunk.start += chunk.step
+        tables.ring_heads[ring] = head - 1
+        entries[lane] = tables.listed[choose(chunk.in_ring, ring * RING + ((head + place) & (RING - 1)), place)]
+        places[lane] = ring * RING + (head & (RING - 1))
+    for lane in range(LANES):
+        tables.listed[places[lane]] = entries[lane]
 
 
 cdef int read_steps(
@@ -302,18 +309,15 @@ cdef int read_steps(
     size_t share
 ) except -1 nogil:
     cdef uint64_t[LANES] states
-    cdef const uint8_t* words = lanes.words
-    read_states(states, &words, steps_end)
-    lanes.words = words
-    cdef uint64_t x0 = states[0], x1 = states[1], x2 = states[2], x3 = states[3]
-    cdef uint32_t e0 = 0, e1 = 0, e2 = 0, e3 = 0
-    cdef size_t batch, turn, left
+    cdef uint32_t[LANES] latest
+    read_states(states, &lanes.words, steps_end)
+    cdef size_t batch, turn, left, lane
+    memset(latest, 0, sizeof(latest))
     for batch in range((share + BATCH - 1) // BATCH):
         for turn in range(batch * BATCH, min((batch + 1) * BATCH, share)):
-            e0 = entries[turn] = read_step(tables, &lanes, 0, &x0, e0)
-            e1 = entries[share + turn] = read_step(tables, &lanes, 1, &x1, e1)
-            e2 = entries[2 * share + turn] = read_step(tables, &lanes, 2, &x2, e2)
-            e3 = entries[3 * share + turn] = read_step(tables, &lanes, 3, &x3, e3)
+            read_round(tables, &lanes, states, latest)
+            for lane in range(LANES):
+                entries[lane * share + turn] = latest[lane]
         if lanes.words > steps_end or lanes.bits.position > bit_count:
             fail("a stream is cut short")
         for left in range(book.class_count):

@@ -14,6 +14,8 @@ cdef enum:
     ANCHOR_BITS = 3
     STRETCH = 1024
     PLACE_BITS = 25
+    TAG_SHIFT = PLACE_BITS + 2
+    MOST_SEEN = 3
 
 cdef uint64_t GOLDEN = 0x9E3779B97F4A7C15ULL
 
@@ -66,7 +68,7 @@ cdef int keep_to(Cutting* cutting, Buffer buffer, size_t end) except -1 nogil:
 
 def cut_repeats(bytes data not None, size_t shortest):
     cdef const uint8_t* text = data
-    cdef size_t size = len(data), first = 1, at, count, index, start, end, distance
+    cdef size_t size = len(data), first = 1, at, count, index, start, end, distance, least
     if size >> PLACE_BITS or not shortest:
         raise ValueError("the text is too long, or the shortest repeat too short")
     cdef Arena arena = Arena()
@@ -74,11 +76,11 @@ def cut_repeats(bytes data not None, size_t shortest):
     cdef Output output = Output(size)
     cdef Cutting cutting = Cutting(text, 0, output.data, 0, NULL, 0)
     cdef int bits = bit_length(size >> ANCHOR_BITS | 0xFF)
-    # By a hash of the key at an anchor: more of that hash, above the last such anchor's place. 0 is empty.
+    # By a hash of the key at an anchor: more of that hash, how often it came back, and its last place. 0 is empty.
     cdef uint32_t* table = <uint32_t*>arena.allocate(<size_t>1 << bits, sizeof(uint32_t))
     cdef uint32_t[STRETCH] anchors
     cdef uint64_t[STRETCH] hashes
-    cdef uint32_t earlier, entry
+    cdef uint32_t earlier, entry, seen
     with nogil:
         while first + KEY_SIZE < size:
             count = 0
@@ -91,24 +93,27 @@ def cut_repeats(bytes data not None, size_t shortest):
                 prefetch(table + (hashes[index] >> (64 - bits)))
             for index in range(count):
                 at = anchors[index]
+                entry = <uint32_t>(hashes[index] >> 32) << TAG_SHIFT | at
+                earlier, table[hashes[index] >> (64 - bits)] = table[hashes[index] >> (64 - bits)], entry
+                if (earlier ^ entry) >> TAG_SHIFT or not earlier:
+                    continue
+                seen = earlier >> PLACE_BITS & MOST_SEEN
+                table[hashes[index] >> (64 - bits)] += min(seen + 1, <uint32_t>MOST_SEEN) << PLACE_BITS
                 if at < cutting.done:
                     continue
-                entry = <uint32_t>(hashes[index] >> 32) << PLACE_BITS | at
-                earlier, table[hashes[index] >> (64 - bits)] = table[hashes[index] >> (64 - bits)], entry
-                if (earlier ^ entry) >> PLACE_BITS or not earlier:
-                    continue
-                distance, start = entry - earlier, at
+                # What keeps coming back is better left to a model, unless it is much longer.
+                distance, start, least = at - (earlier & ((1 << PLACE_BITS) - 1)), at, shortest << seen
                 end = at + common_length(text + at - distance, text + at, size - at)
                 if end - at < KEY_SIZE:
                     continue
                 while start > max(cutting.done, distance) and text[start - 1] == text[start - 1 - distance]:
                     start -= 1
-                if end - start < shortest:
+                if end - start < least:
                     continue
                 for _ in range(KEY_SIZE // 2):
                     start += splits_word(text, start)
                     end -= end < size and splits_word(text, end)
-                if weight_of(text + start, min(end - start, 4 * shortest)) >= 4 * shortest:
+                if weight_of(text + start, min(end - start, 4 * least)) >= 4 * least:
                     keep_to(&cutting, buffer, start)
                     add_copy(&cutting, buffer, end - start, distance)
                     cutting.rest[cutting.rest_size] = MARK

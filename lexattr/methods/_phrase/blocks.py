@@ -50,11 +50,10 @@ def encode_in_layout(
         packets = kernel.PathFinder(text, recipe.record_depth).write(coder)
         stream = coder.finish()
         return BlockReport(payload.join(RECORDS, [stream]), packets, {"records": 8.0 * len(stream)})
-    finder = kernel.SequenceFinder(text, recipe.ways)
-    literals, *copies = finder.write(coder)
+    (literals, *copies), terms = kernel.write_sequences(coder, text, recipe.lazy_length)
     tables = coder.finish()
     bits = {"tables": 8.0 * len(tables), "literals": 8.0 * len(literals), "copies": 8.0 * sum(map(len, copies))}
-    return BlockReport(payload.join(BYTES, [tables, literals, *copies]), finder.count, bits)
+    return BlockReport(payload.join(BYTES, [tables, literals, *copies]), terms, bits)
 
 
 def decode(data: bytes, size: int) -> bytes:

@@ -19,6 +19,7 @@ STREAMS = 4
 _FEWEST_CLASSES = 12
 _CLASSES_A_DOUBLING = 8
 _SHORT_TEXT_BITS = 12
+_GOOD_PROGRESS = 4
 # Repeats that are less than this share of the text do not pay for the pass that puts them back.
 _LEAST_REPEATED = 1000
 
@@ -86,8 +87,10 @@ def _find_rules(parse: "Parse", recipe: Recipe) -> None:
     finder = _backend.phrase.kernel.RuleFinder(parse)
     work, premium = parse.length * recipe.rule_work // 10, recipe.first_premium
     while work > 0:
-        work -= parse.length
         saved = finder.run_pass(recipe.rule_cost + premium)
+        # Passes that each take this much off the text add up to little more than the first.
+        if _GOOD_PROGRESS * saved < parse.length:
+            work -= parse.length + saved
         if 1000 * saved <= recipe.least_progress * parse.length:
             if not premium:
                 return
