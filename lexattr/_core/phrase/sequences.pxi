@@ -9,16 +9,17 @@ cdef enum:
     # A shape holds a run and a length up to this. The rest is an extra.
     IN_SHAPE = 15
     LAST_DISTANCES = 3
-    THREE_BITS = 13
+    NOTED_PLACES = 2
+    LAZY_LENGTH = 16
     PLACE_BITS = 25
-    THOROUGH = 1
     # What a copy is worth, in quarters of a bit: each byte, less a copy and each bit of its distance.
-    BYTE_WORTH = 24
+    LEAST_BYTE_WORTH = 22
+    MOST_BYTE_WORTH = 32
     COPY_COST = 36
     DISTANCE_BIT_COST = 4
     # Literals in a row after which the search takes longer strides.
-    PATIENCE_BITS = 8
-    LONGEST_STRIDE = 15
+    PATIENCE_BITS = 9
+    LONGEST_STRIDE = 7
 
 
 cdef struct Match:
@@ -32,9 +33,10 @@ cdef struct Search:
     size_t size
     # By a hash of so many bytes: more of the hash, above the last place that had it.
     uint32_t* by_three
-    uint32_t* by_five
+    uint32_t* by_four
     uint32_t* by_twelve
-    int shift  # Leaves as many bits of a hash as the last two tables have.
+    int shift  # Leaves as many bits of a hash as the last two tables have. The first is half as large.
+    int32_t byte_worth
     uint32_t distances[LAST_DISTANCES]
 
 
@@ -51,11 +53,11 @@ cdef inline uint32_t exchange(uint32_t* table, uint64_t mixed, int shift, size_t
 
 
 cdef inline uint32_t note_three(const Search* search, size_t at) noexcept nogil:
-    return exchange(search.by_three, (load64(search.text + at) << 40) * GOLDEN, 64 - THREE_BITS, at)
+    return exchange(search.by_three, (load64(search.text + at) << 40) * GOLDEN, search.shift + 1, at)
 
 
-cdef inline uint32_t note_five(const Search* search, size_t at) noexcept nogil:
-    return exchange(search.by_five, (load64(search.text + at) << 24) * GOLDEN, search.shift, at)
+cdef inline uint32_t note_four(const Search* search, size_t at) noexcept nogil:
+    return exchange(search.by_four, (load64(search.text + at) << 32) * GOLDEN, search.shift, at)
 
 
 cdef inline uint32_t note_twelve(const Search* search, size_t at) noexcept nogil:
@@ -63,12 +65,18 @@ cdef inline uint32_t note_twelve(const Search* search, size_t at) noexcept nogil
     return exchange(search.by_twelve, mixed, search.shift, at)
 
 
+cdef inline void note(const Search* search, size_t at) noexcept nogil:
+    note_three(search, at)
+    note_four(search, at)
+    note_twelve(search, at)
+
+
 cdef inline void weigh(const Search* search, Match* best, size_t at, size_t distance, int32_t cost) noexcept nogil:
     cdef const uint8_t* here = search.text + at
     cdef uint32_t length = trailing_zeros(load64(here) ^ load64(here - distance)) >> 3
     if length == 8:
         length += common_length(here - distance + 8, here + 8, search.size - at - 8)
-    cdef int32_t worth = BYTE_WORTH * length - cost
+    cdef int32_t worth = search.byte_worth * length - cost
     best.length = choose(worth > best.worth, length, best.length)
     best.distance = choose(worth > best.worth, distance, best.distance)
     best.worth = max(worth, best.worth)
@@ -79,43 +87,56 @@ cdef inline void weigh_new(const Search* search, Match* best, size_t at, uint32_
         weigh(search, best, at, distance, COPY_COST + DISTANCE_BIT_COST * bit_length(distance + 7))
 
 
-cdef inline Match best_at(const Search* search, size_t at, bint thorough) noexcept nogil:
+cdef inline Match best_at(const Search* search, size_t at) noexcept nogil:
     """Only places before this one have been noted, so no distance is 0."""
     cdef Match best = Match(0, 0, 0)
-    cdef uint32_t three = note_three(search, at), five = note_five(search, at), twelve = note_twelve(search, at)
-    cdef uint32_t longest = choose(twelve <= at, twelve, choose(five <= at, five, three))
+    cdef uint32_t three = note_three(search, at), four = note_four(search, at), twelve = note_twelve(search, at)
+    cdef uint32_t longest = choose(twelve <= at, twelve, choose(four <= at, four, three))
     weigh(search, &best, at, search.distances[0], COPY_COST)
-    if thorough:
-        weigh(search, &best, at, search.distances[1], COPY_COST + DISTANCE_BIT_COST)
+    weigh(search, &best, at, search.distances[1], COPY_COST + DISTANCE_BIT_COST)
     if longest <= at:
         weigh_new(search, &best, at, longest)
         weigh_new(search, &best, at, choose(three <= at, three, longest))
     return best
 
 
-cdef int find_sequences(Search search, Sequences* sequences, size_t lazy_length) except -1 nogil:
+cdef int32_t worth_of_a_byte(const uint8_t* text, size_t size) noexcept nogil:
+    """About a bit more than the entropy of a sample."""
+    cdef uint32_t[256] counts
+    cdef size_t index, stride = size >> 12 | 1, count = size // stride
+    memset(counts, 0, sizeof(counts))
+    for index in range(count):
+        counts[text[index * stride]] += 1
+    cdef int64_t bits = x_log_x(count)
+    for index in range(256):
+        bits -= x_log_x(counts[index])
+    return max(LEAST_BYTE_WORTH, min(4 + (4 * bits // <int64_t>(count + 1) >> LOG_BITS), MOST_BYTE_WORTH))
+
+
+cdef int find_sequences(Search search, Sequences* sequences) except -1 nogil:
     # The first distances reach back four bytes, and each place that is searched has twelve ahead.
     cdef const uint8_t* text = search.text
     cdef size_t at = 4, start = 0, place, noted, checked = 0, last = search.size - min(search.size, <size_t>13)
     cdef Match match, later
     while at < last:
-        match, noted = best_at(&search, at, THOROUGH), at + 1
+        match, noted = best_at(&search, at), at + 1
         if not match.worth:
             at += 1 + min((at - start) >> PATIENCE_BITS, <size_t>LONGEST_STRIDE)
             continue
-        if match.length < lazy_length:
-            later, noted = best_at(&search, at + 1, THOROUGH), at + 2
+        if match.length < LAZY_LENGTH:
+            later, noted = best_at(&search, at + 1), at + 2
             if later.worth > match.worth:
                 match, at = later, at + 1
         while at > start and at > match.distance and text[at - 1] == text[at - 1 - match.distance]:
             at, match.length = at - 1, match.length + 1
         add_sequence(sequences, search.distances, text + start, at - start, match.length, match.distance)
         start = at + match.length
-        if start < last and start >= noted + 2:
-            note_five(&search, noted)
-            note_twelve(&search, noted)
-            note_three(&search, start - 1)
-            note_five(&search, start - 1)
+        if noted < start < last:
+            # Both ends of the copy are noted, which is all of a short one.
+            for place in range(NOTED_PLACES):
+                note(&search, min(noted + place, start - 1))
+            for place in range(NOTED_PLACES, 0, -1):
+                note(&search, max(start - place, noted))
         at = start
         if at - checked > 1 << 22:
             checked = at
@@ -158,7 +179,7 @@ cdef inline void add_sequence(
     move_to_front(distances, code, distance)
 
 
-def write_sequences(NibbleCoder nibbles not None, bytes text not None, size_t lazy_length):
+def write_sequences(NibbleCoder nibbles not None, bytes text not None):
     cdef size_t size = len(text), stream
     if nibbles.coder.decoding or size >> PLACE_BITS:
         raise ValueError("writing needs an encoder and a size in range")
@@ -166,10 +187,10 @@ def write_sequences(NibbleCoder nibbles not None, bytes text not None, size_t la
     cdef Search search
     cdef Sequences sequences
     cdef uint8_t* starts[STREAMS]
-    cdef int bits = min(bit_length(size | 0xFFF) - 1, 16)
+    cdef int bits = min(bit_length(size | 0xFFF), 16)
     search.text, search.size, search.shift = text, size, 64 - bits
-    search.by_three = <uint32_t*>arena.allocate(1 << THREE_BITS, sizeof(uint32_t))
-    search.by_five = <uint32_t*>arena.allocate(1 << bits, sizeof(uint32_t))
+    search.by_three = <uint32_t*>arena.allocate(1 << (bits - 1), sizeof(uint32_t))
+    search.by_four = <uint32_t*>arena.allocate(1 << bits, sizeof(uint32_t))
     search.by_twelve = <uint32_t*>arena.allocate(1 << bits, sizeof(uint32_t))
     search.distances[0], search.distances[1], search.distances[2] = 1, 2, 4
     # A copy covers two bytes or more, and has fewer than 32 low bits besides those of its extras.
@@ -178,7 +199,8 @@ def write_sequences(NibbleCoder nibbles not None, bytes text not None, size_t la
         sequences.ends[stream] = starts[stream]
     sequences.low_bits = Bits(<uint8_t*>arena.reserve(2 * size + 16, 1), 0, 0)
     with nogil:
-        find_sequences(search, &sequences, lazy_length)
+        search.byte_worth = worth_of_a_byte(search.text, size)
+        find_sequences(search, &sequences)
     sizes = [sequences.ends[stream] - starts[stream] for stream in range(STREAMS)]
     for stream in range(DISTANCES):
         nibbles.code_number(sizes[stream], size)

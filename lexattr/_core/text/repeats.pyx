@@ -16,6 +16,8 @@ cdef enum:
     PLACE_BITS = 25
     TAG_SHIFT = PLACE_BITS + 2
     MOST_SEEN = 3
+    WIDE_WEIGHT = 4
+    FIRST_WIDE_LEAD = 0xE4
 
 cdef uint64_t GOLDEN = 0x9E3779B97F4A7C15ULL
 
@@ -29,10 +31,10 @@ cdef inline bint splits_word(const uint8_t* text, size_t at) noexcept nogil:
 
 
 cdef inline size_t weight_of(const uint8_t* text, size_t size) noexcept nogil:
-    """In quarters of a letter. A character's later bytes say less than its first."""
+    """In letters. A character of Chinese, Japanese or Korean says as much as several."""
     cdef size_t at, weight = 0
     for at in range(size):
-        weight += 1 if text[at] & 0xC0 == 0x80 else 4
+        weight += (text[at] & 0xC0 != 0x80) + (WIDE_WEIGHT - 1) * (text[at] >= FIRST_WIDE_LEAD)
     return weight
 
 
@@ -108,12 +110,10 @@ def cut_repeats(bytes data not None, size_t shortest):
                     continue
                 while start > max(cutting.done, distance) and text[start - 1] == text[start - 1 - distance]:
                     start -= 1
-                if end - start < least:
-                    continue
                 for _ in range(KEY_SIZE // 2):
                     start += splits_word(text, start)
                     end -= end < size and splits_word(text, end)
-                if weight_of(text + start, min(end - start, 4 * least)) >= 4 * least:
+                if weight_of(text + start, min(end - start, 4 * least)) >= least:
                     keep_to(&cutting, buffer, start)
                     add_copy(&cutting, buffer, end - start, distance)
                     cutting.rest[cutting.rest_size] = MARK

@@ -22,6 +22,10 @@ _MIX_RECIPE = MIX_RECIPES[1]
 _STREAMS = {PHRASES: phrase_layout.STREAMS, RECORDS: 1, BYTES: 6}
 
 _PROSE = bytes([*range(0x41, 0x5B), *range(0x61, 0x7B), *range(0x80, 0x100), *b" \n.,'\""])
+_PROSE_PERCENT = 90
+_MOST_PROSE_BITS = 4
+# Records come to about this share of what the bytes layout writes, at best.
+_RECORDS_PERCENT = 74
 # Tables of fixed size, and the padding that puts each large array on a huge page.
 _FIXED_MEMORY = 24 << 20
 
@@ -37,7 +41,21 @@ def encode(block: bytes, recipe: Recipe, metered: bool = False) -> BlockReport:
 
     if binary:
         return in_layout(BYTES)
-    return in_layout(PHRASES)
+    phrases = in_layout(PHRASES)
+    if _is_prose(text, len(phrases.payload)):
+        return phrases
+    # The bytes layout is quick, and shows what copies alone would make of the text.
+    reports = [phrases, copies := in_layout(BYTES)]
+    if recipe.record_depth and 100 * len(phrases.payload) > _RECORDS_PERCENT * len(copies.payload):
+        reports.append(in_layout(RECORDS))
+    return min(reports, key=lambda report: len(report.payload) or len(block))
+
+
+def _is_prose(text: bytes, coded_size: int) -> bool:
+    """Nearly all letters, and neither too regular nor too random to be a language."""
+    sample = sampling.sample_of(text)
+    mostly_letters = 100 * sampling.count_of(sample, _PROSE) >= _PROSE_PERCENT * len(sample)
+    return mostly_letters and len(text) < 8 * coded_size < _MOST_PROSE_BITS * len(text)
 
 
 def encode_in_layout(
@@ -50,7 +68,7 @@ def encode_in_layout(
         packets = kernel.PathFinder(text, recipe.record_depth).write(coder)
         stream = coder.finish()
         return BlockReport(payload.join(RECORDS, [stream]), packets, {"records": 8.0 * len(stream)})
-    (literals, *copies), terms = kernel.write_sequences(coder, text, recipe.lazy_length)
+    (literals, *copies), terms = kernel.write_sequences(coder, text)
     tables = coder.finish()
     bits = {"tables": 8.0 * len(tables), "literals": 8.0 * len(literals), "copies": 8.0 * sum(map(len, copies))}
     return BlockReport(payload.join(BYTES, [tables, literals, *copies]), terms, bits)

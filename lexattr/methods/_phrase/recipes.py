@@ -20,13 +20,12 @@ class Recipe(NamedTuple):
     least_progress: int  # or once one shortens the text by less than this many thousandths.
     hit_rounds: int
     # What is not prose.
-    lazy_length: int  # The bytes layout takes a shorter copy only if the next byte starts no better one.
     record_depth: int  # How many earlier places the records layout tries. 0 never uses it.
 
 
 RECIPES = {
     1: Recipe(
-        shortest_repeat=22,
+        shortest_repeat=36,
         letter_cost=0,
         loner_share=12,
         class_rounds=2,
@@ -35,11 +34,10 @@ RECIPES = {
         rule_work=18,
         least_progress=20,
         hit_rounds=1,
-        lazy_length=0,
         record_depth=0,
     ),
     2: Recipe(
-        shortest_repeat=22,
+        shortest_repeat=36,
         letter_cost=700,
         loner_share=12,
         class_rounds=5,
@@ -48,7 +46,6 @@ RECIPES = {
         rule_work=50,
         least_progress=5,
         hit_rounds=2,
-        lazy_length=16,
         record_depth=16,
     ),
 }

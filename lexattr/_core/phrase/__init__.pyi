@@ -1,0 +1,1 @@
+from lexattr._core.phrase import kernel as kernel

@@ -1,0 +1,2 @@
+from lexattr._core.text import forms as forms
+from lexattr._core.text import repeats as repeats
