@@ -9,7 +9,10 @@ HEX_DIGITS = (b"", b"0123456789abcdef", b"0123456789ABCDEF")
 
 # The first byte of each character outside ASCII.
 _LEADS = bytes(range(0xC2, 0xF5))
-_ESCAPES = {LOWER_CASE: re.compile(rb"\\u(?!00[0-7])[0-9a-f]{4}"), UPPER_CASE: re.compile(rb"\\u(?!00[0-7])[0-9A-F]{4}")}
+_ESCAPES = {
+    LOWER_CASE: re.compile(rb"\\u(?!00[0-7])[0-9a-f]{4}"),
+    UPPER_CASE: re.compile(rb"\\u(?!00[0-7])[0-9A-F]{4}"),
+}
 _LOOKED_AT = 1 << 14
 # Fewer than one in so many bytes are not worth a pass over the text.
 _RAREST = 2000

@@ -67,7 +67,7 @@ cdef int walk_families(Direction direction, Coder* shared_coder, Book book, Fami
             if Direction is Encoding:
                 while book.parse.symbols[book.children[book.next_child[first] + size]].height == height:
                     size += 1
-            size = 1 + code_number(&coder, tables.sizes[own][min(height, <uint32_t>4) - 1], size - 1)
+            size = 1 + code_large(&coder, tables.sizes[own][min(height, <uint32_t>4) - 1], size - 1)
             if Direction is Decoding:
                 if size > book.symbol_count - book.known:
                     fail("it has more rules than it says")

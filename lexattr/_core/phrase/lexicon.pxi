@@ -103,7 +103,7 @@ cdef inline uint32_t code_letter(
         if symbol != ESCAPE:
             return page * ESCAPE + symbol
         context += SALTS
-    return PAGES * ESCAPE + code_number(coder, tables.rare_letters, rank - PAGES * ESCAPE)
+    return PAGES * ESCAPE + code_large(coder, tables.rare_letters, rank - PAGES * ESCAPE)
 
 
 cdef int walk_words(
@@ -165,7 +165,7 @@ cdef int walk_words(
         else:
             if Direction is Encoding:
                 rank = book.parse.letters[word.letters] - character
-            character += code_number(&coder, tables.gaps, rank)
+            character += code_large(&coder, tables.gaps, rank)
             if character >= END_OF_WORD:
                 fault = "a symbol stands for no text"
             length, same, before, final = 0, 0, 0, character

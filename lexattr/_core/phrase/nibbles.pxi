@@ -211,7 +211,7 @@ cdef inline uint32_t code_small(Coder* coder, Table* pages, uint32_t value, uint
     return min(total, most)
 
 
-cdef inline uint32_t code_number(Coder* coder, Table* pages, uint32_t value) noexcept nogil:
+cdef inline uint32_t code_large(Coder* coder, Table* pages, uint32_t value) noexcept nogil:
     """Code a value below 2**28 - 1 by its length and its bits."""
     cdef int count = code_small(coder, pages, bit_length(value + 1) - 1, LONGEST_NUMBER)
     return (1 << count) + code_bits(coder, value + 1, count) - 1
@@ -261,7 +261,7 @@ cdef class NibbleCoder:
     def code_number(self, uint32_t value, uint32_t most):
         if value > most or most >> LONGEST_NUMBER:
             raise ValueError("the number is out of range")
-        value = code_number(&self.coder, self.numbers, value)
+        value = code_large(&self.coder, self.numbers, value)
         if value > most:
             fail("a count in its header is out of range")
         return value
@@ -277,10 +277,10 @@ cdef class NibbleCoder:
             raise ValueError("each copy is a length and a distance")
         with nogil:
             for index in range(0, view.count, 2):
-                view.data[index] = code_number(&self.coder, tables, view.data[index])
+                view.data[index] = code_large(&self.coder, tables, view.data[index])
                 if view.data[index]:
                     if not code_nibble(&self.coder, tables + 2, view.data[index + 1] == last):
-                        last = code_number(&self.coder, tables + 4, view.data[index + 1])
+                        last = code_large(&self.coder, tables + 4, view.data[index + 1])
                     view.data[index + 1] = last
         return copies
 

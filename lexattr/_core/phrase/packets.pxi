@@ -190,7 +190,7 @@ cdef inline int walk_packet(
         if Use is Pricing:
             coder.state += (bit_length(value - LONG_LENGTH + 1) + 2) << COST_BITS
         else:
-            value = LONG_LENGTH + code_number(coder, tables.long_lengths, value - LONG_LENGTH)
+            value = LONG_LENGTH + code_large(coder, tables.long_lengths, value - LONG_LENGTH)
     elif slot < 4:
         value = slot
     else:

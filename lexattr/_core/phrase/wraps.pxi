@@ -80,7 +80,8 @@ cdef inline size_t soften(uint8_t* text, size_t size, size_t start, size_t least
 
 
 cdef int code_wraps(Coder* coder, Table* tables, uint8_t* text, size_t size, size_t width) except -1 nogil:
-    cdef size_t start = 0, margin, least, end, last, earlier, spaces = 0, counted, extra, context, wrapped = 0
+    cdef size_t start = 0, margin, least, end, last, earlier, spaces = 0, counted, extra, context
+    cdef size_t seen = 0, wrapped = 0
     while start < size:
         margin, counted = min(start + width + 1, size), start
         # The width is in characters. Text of many stray bytes gets no more than four bytes for each.
@@ -89,10 +90,12 @@ cdef int code_wraps(Coder* coder, Table* tables, uint8_t* text, size_t size, siz
             counted, margin = margin, min(margin + extra, size)
         least = start + (margin - start) * (width - RAGGED) // width
         if not coder.decoding:
-            spaces = soften(text, size, start, max(least, start + 1), margin)
+            # A line feed that has served as a context must stay, or a decoder would not see it.
+            spaces = soften(text, size, start, max(least, start + 1, seen), margin)
         end = line_end(text, start, margin)
+        seen = end + (end < margin)
         if end <= least:
-            start = end + 1
+            start = seen
             continue
         last = space_before(text, start, end)
         earlier = space_before(text, start, last)
@@ -101,7 +104,7 @@ cdef int code_wraps(Coder* coder, Table* tables, uint8_t* text, size_t size, siz
         if end == margin:
             wrapped = spaces != 0
         if not spaces:
-            start = end + (end < margin)
+            start = seen
             continue
         last = last if spaces == 1 else earlier
         for _ in range(2, spaces):

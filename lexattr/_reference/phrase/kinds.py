@@ -17,7 +17,9 @@ _BUILT_BY_RULES = [(0x0E00, 0x0F00), (0x1000, 0x10A0), (0x1780, 0x1800), (0xAC00
 def token_kinds() -> bytes:
     """Return the kind of each of the 0x110000 code points."""
     letters = (unicode_tables.LETTER, unicode_tables.MARK)
-    narrow = bytes(LETTER if kind in letters else SINGLE if kind == unicode_tables.DIGIT else OTHER for kind in range(256))
+    narrow = bytes(
+        LETTER if kind in letters else SINGLE if kind == unicode_tables.DIGIT else OTHER for kind in range(256)
+    )
     wide = bytes(LETTER if kind in letters else SINGLE for kind in range(256))
     kinds = unicode_tables.kinds()
     table = bytearray(kinds[:_FIRST_WIDE].translate(narrow) + kinds[_FIRST_WIDE:].translate(wide))

@@ -108,6 +108,8 @@ def decode(coder: "NibbleCoder", streams: list[bytes], size: int) -> bytes:
     kernel.code_rules(coder, book)
     wrapper = kernel.NibbleCoder(wraps) if counts.width else None
     rest = kernel.read_symbols(coder, book, steps, places, counts.symbols, counts.size, counts.width, wrapper)
+    if wrapper:
+        wrapper.finish()
     return _backend.text.repeats.restore_repeats(rest, copies, size) if copies else rest
 
 

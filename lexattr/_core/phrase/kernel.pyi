@@ -1,0 +1,19 @@
+from lexattr._reference.phrase.kernel import Book as Book
+from lexattr._reference.phrase.kernel import NibbleCoder as NibbleCoder
+from lexattr._reference.phrase.kernel import Parse as Parse
+from lexattr._reference.phrase.kernel import PathFinder as PathFinder
+from lexattr._reference.phrase.kernel import RuleFinder as RuleFinder
+from lexattr._reference.phrase.kernel import Tokens as Tokens
+from lexattr._reference.phrase.kernel import choose_hits as choose_hits
+from lexattr._reference.phrase.kernel import code_rules as code_rules
+from lexattr._reference.phrase.kernel import code_words as code_words
+from lexattr._reference.phrase.kernel import find_classes as find_classes
+from lexattr._reference.phrase.kernel import find_width as find_width
+from lexattr._reference.phrase.kernel import read_packets as read_packets
+from lexattr._reference.phrase.kernel import read_sequences as read_sequences
+from lexattr._reference.phrase.kernel import read_symbols as read_symbols
+from lexattr._reference.phrase.kernel import unwrap as unwrap
+from lexattr._reference.phrase.kernel import write_sequences as write_sequences
+from lexattr._reference.phrase.kernel import write_symbols as write_symbols
+
+def use_vector_path(name: str) -> str: ...
