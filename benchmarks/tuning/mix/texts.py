@@ -1,16 +1,7 @@
 """The texts that recipes are tuned on. None is in the prose suite, so that the suite can judge the result."""
 
-from collections.abc import Iterable
-from typing import NamedTuple
-
-from benchmarks.common import corpus
+from benchmarks.tuning.excerpts import Excerpt
 from lexattr.methods._mix.blocks import CHARACTERS, WORDS
-
-
-class Excerpt(NamedTuple):
-    name: str
-    size: int
-    start: int = 0
 
 
 # The character layout is for short texts, for records, and for scripts without spaces.
@@ -47,12 +38,3 @@ HELD_OUT = {
         Excerpt("treebanks/fi_tdt-ud-dev.conllu", 200_000),
     ),
 }
-
-
-def read(excerpts: Iterable[Excerpt]) -> list[bytes]:
-    texts = []
-    for name, size, start in excerpts:
-        with corpus(name).open("rb") as file:
-            file.seek(start)
-            texts.append(file.read(size))
-    return texts

@@ -4,7 +4,7 @@ cdef struct FamilyTables:
     Table sizes[BUCKETS][4][2]
     Table buckets[2][BUCKETS][2]
     Table classes[17]
-    Table second_buckets[CLASSES][2]
+    Table seconds[CLASSES][2]
     Table heights[BUCKETS][7][2]
 
 
@@ -84,7 +84,7 @@ cdef int walk_families(Direction direction, Coder* shared_coder, Book book, Fami
                 context = (book.entries[first] & CLASS_MASK) * SALTS + SECOND_CLASS_SALT
                 second_class = code_class(&coder, tables.classes, &hashed, context, second_class) & CLASS_MASK
                 context = (second_class * 8 + min(bucket, <uint32_t>7)) * SALTS + SECOND_BUCKET_SALT
-                second_bucket = code_bucket(&coder, tables.second_buckets[second_class], &hashed, context, second_bucket)
+                second_bucket = code_bucket(&coder, tables.seconds[second_class], &hashed, context, second_bucket)
                 group = &book.groups[second_class * BUCKETS + second_bucket]
                 if Direction is Decoding:
                     if not group.size:

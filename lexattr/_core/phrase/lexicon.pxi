@@ -122,7 +122,8 @@ cdef int walk_words(
     cdef Table* near
     cdef size_t number, place, length, spelled = book.word_count - singles
     cdef uint64_t context
-    cdef uint32_t rank = 0, above, same, bucket, flags, case = SMALL, left, height = 0, ending, before, final, character = 0
+    cdef uint32_t rank = 0, above, same, bucket, flags, case = SMALL, left, height = 0
+    cdef uint32_t ending, before, final, character = 0
     cdef int bits = ending_bits(book.word_count)
     cdef const char* fault = NULL
     memset(&last, 0, sizeof(last))

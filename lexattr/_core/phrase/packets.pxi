@@ -151,8 +151,9 @@ cdef inline int walk_packet(
     packet.kind = use_blended(use, coder, &tables.kinds[history.kinds], hashed, context, packet.kind)
     if packet.kind == LITERAL:
         value = 0 if Use is Decoding else text[at]
-        high = use_blended(use, coder, tables.literals[last], hashed, spelling * PACKET_SALTS + LITERAL_SALT, value >> 4)
-        context = (spelling + 1 + high) * PACKET_SALTS + LITERAL_SALT
+        context = spelling * PACKET_SALTS + LITERAL_SALT
+        high = use_blended(use, coder, tables.literals[last], hashed, context, value >> 4)
+        context += (1 + high) * PACKET_SALTS
         low = use_blended(use, coder, tables.literals[last] + 1 + high, hashed, context, value & 15)
         if Use is Decoding:
             text[at], packet.length = high << 4 | low, 1

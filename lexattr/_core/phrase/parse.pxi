@@ -246,7 +246,8 @@ cdef class Parse:
             text[end] = numbers[number]
             if text[end] == MOST_WORDS:
                 end -= 2
-                text[end], text[end + 1], text[end + 2] = numbers[parts[2 * number]], GLUE, numbers[parts[2 * number + 1]]
+                text[end], text[end + 2] = numbers[parts[2 * number]], numbers[parts[2 * number + 1]]
+                text[end + 1] = GLUE
         self.length += 2 * splits
         return 0
 

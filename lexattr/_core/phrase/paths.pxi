@@ -107,7 +107,9 @@ cdef class PathFinder:
             self.costs[end], self.nodes[end].packet, self.nodes[end].history = price.state, packet, history[0]
             remember(&self.nodes[end].history, &packet)
 
-    cdef inline size_t offer_longer(self, size_t offset, size_t source, size_t best, uint32_t kind, size_t depth) noexcept nogil:
+    cdef inline size_t offer_longer(
+        self, size_t offset, size_t source, size_t best, uint32_t kind, size_t depth
+    ) noexcept nogil:
         """Offer the copy from `source` if it is longer than the best, and return the longer length."""
         cdef size_t at = self.start + offset, length
         if at + best >= self.size or self.text[source + best] != self.text[at + best]:

@@ -264,7 +264,8 @@ cdef int play_sequences(
             extras += 1
         length += SHORTEST_COPY
         distance = 1 + read_number(&bits, choose(code < LAST_DISTANCES, 0, code - LAST_DISTANCES))
-        distance = choose(code < LAST_DISTANCES, choose(code, choose(code & 1, distances[1], distances[2]), distances[0]), distance)
+        distance = choose(code < LAST_DISTANCES, choose(code & 1, distances[1], distances[2]), distance)
+        distance = choose(code, distance, distances[0])
         if extras > extras_end or bits.position > bit_count or run > unread:
             fail("a stream is cut short")
         if run + length > size - at or distance > at + run:

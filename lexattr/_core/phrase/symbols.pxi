@@ -3,6 +3,7 @@
 cdef enum:
     CLASS_SLOT_BITS = 11
     CHUNK_SLOT_BITS = 10
+    SYMBOL_SLOT_BITS = CLASS_SLOT_BITS + CHUNK_SLOT_BITS
     # A chunk grows until it has this share of its class, so all but the last few, which halve, are so many at most.
     CHUNK_SHARE = 48
     ONCE_CHUNK = DEPTH_GROUPS
@@ -41,6 +42,7 @@ cdef SymbolTables* code_tables(Coder* coder, Book book) except NULL nogil:
     cdef SymbolTables* tables = <SymbolTables*>book.arena.reserve(size, 1)
     cdef uint32_t* counts = <uint32_t*>book.arena.allocate(CLASSES * (CLASSES + 8), sizeof(uint32_t))
     cdef uint64_t* weights = <uint64_t*>book.arena.reserve(CLASSES * (CLASSES + 8), sizeof(uint64_t))
+    cdef const uint64_t* row
     cdef Table* levels = flat_tables(book.arena, 4 * LEVEL_CONTEXTS)
     cdef size_t classes = book.class_count, left, end = RING_ENTRIES, depths = CLASSES * CLASSES + 1
     if not coder.decoding:
@@ -48,7 +50,8 @@ cdef SymbolTables* code_tables(Coder* coder, Book book) except NULL nogil:
     code_counts(coder, levels, counts, weights, classes, classes, CLASSES)
     code_counts(coder, levels + 2 * LEVEL_CONTEXTS, counts + depths, weights + depths, classes, DEPTH_GROUPS, 8)
     for left in range(classes):
-        share_out(weights + left * CLASSES, classes, CLASS_SLOT_BITS, tables.class_shares[left], tables.class_slots[left])
+        row = weights + left * CLASSES
+        share_out(row, classes, CLASS_SLOT_BITS, tables.class_shares[left], tables.class_slots[left])
         end = make_chunks(book, tables, left, weights + depths + 8 * left, end)
     memset(tables.ring_heads, 0, sizeof(tables.ring_heads))
     memset(tables.listed, 0, RING_ENTRIES * sizeof(uint32_t))
@@ -71,7 +74,9 @@ cdef void count_steps(Parse parse, uint32_t* pairs, uint32_t* depths) noexcept n
             right = rights[text[place]]
 
 
-cdef size_t make_chunks(Book book, SymbolTables* tables, size_t left, const uint64_t* depths, size_t end) noexcept nogil:
+cdef size_t make_chunks(
+    Book book, SymbolTables* tables, size_t left, const uint64_t* depths, size_t end
+) noexcept nogil:
     """List a class's symbols from `end` on, cut them into chunks, and return where the list now ends."""
     cdef uint64_t[MOST_CHUNKS] weights
     cdef Share[MOST_CHUNKS] shares
@@ -98,7 +103,9 @@ cdef size_t make_chunks(Book book, SymbolTables* tables, size_t left, const uint
         while ends[bucket] <= start:
             bucket -= 1
         size = <size_t>1 << (bit_length(ends[bucket] - start) - 1)
-        while weight_between(ends, bucket, start, start + size) * CHUNK_SHARE < total and start + 2 * size <= once_start:
+        while start + 2 * size <= once_start:
+            if weight_between(ends, bucket, start, start + size) * CHUNK_SHARE >= total:
+                break
             size *= 2
         chunks[count].start, chunks[count].bits = start, bit_length(size) - 1
         weights[count] = weight_between(ends, bucket, start, start + size)
@@ -206,7 +213,9 @@ cdef void write_places(Parse parse, const Address* addresses, Bits* shared_bits)
     shared_bits[0] = bits
 
 
-cdef uint8_t* write_steps(Parse parse, const SymbolTables* tables, const Address* addresses, uint8_t* start) noexcept nogil:
+cdef uint8_t* write_steps(
+    Parse parse, const SymbolTables* tables, const Address* addresses, uint8_t* start
+) noexcept nogil:
     """A symbol adds less than 24 bits."""
     cdef uint64_t[LANES] states
     cdef const uint32_t* text = parse.text
@@ -224,7 +233,7 @@ cdef uint8_t* write_steps(Parse parse, const SymbolTables* tables, const Address
             first = tables.class_shares[right][address.left]
             second = tables.chunks[address.left][choose(hits[place], bit_length(hits[place]) - 1, address.chunk)].share
             state = states[lane - 1]
-            start = shed(&state, <uint64_t>first.width * second.width << (63 - CLASS_SLOT_BITS - CHUNK_SLOT_BITS), start)
+            start = shed(&state, <uint64_t>first.width * second.width << (63 - SYMBOL_SLOT_BITS), start)
             state = pushed(state, second.start, second.width, CHUNK_SLOT_BITS)
             states[lane - 1] = pushed(state, first.start, first.width, CLASS_SLOT_BITS)
     return write_states(states, start)
@@ -286,11 +295,13 @@ cdef inline void read_round(SymbolTables* tables, Lanes* lanes, uint64_t* states
     cdef size_t[LANES] lefts, indices, places
     cdef size_t lane, ring, place
     cdef uint32_t head
+    cdef Share share
     cdef Chunk* chunk
     for lane in range(LANES):
         lefts[lane] = tables.class_slots[entries[lane] & CLASS_MASK][states[lane] & ((1 << CLASS_SLOT_BITS) - 1)]
     for lane in range(LANES):
-        states[lane] = popped(states[lane], tables.class_shares[entries[lane] & CLASS_MASK][lefts[lane]], CLASS_SLOT_BITS)
+        share = tables.class_shares[entries[lane] & CLASS_MASK][lefts[lane]]
+        states[lane] = popped(states[lane], share, CLASS_SLOT_BITS)
         indices[lane] = tables.chunk_slots[lefts[lane]][states[lane] & ((1 << CHUNK_SLOT_BITS) - 1)]
     for lane in range(LANES):
         chunk, ring = &tables.chunks[lefts[lane]][indices[lane]], lefts[lane] * LANES + lane
@@ -326,7 +337,9 @@ cdef int read_steps(
     return 0
 
 
-cdef int expand(const uint8_t* pool, const uint32_t* entries, size_t length, uint8_t* text, size_t size) except -1 nogil:
+cdef int expand(
+    const uint8_t* pool, const uint32_t* entries, size_t length, uint8_t* text, size_t size
+) except -1 nogil:
     cdef const uint8_t* entry
     cdef size_t index = 0, at = 0, space, count
     cdef uint32_t edges = 0

@@ -25,12 +25,14 @@ cdef inline bint eight_are_ascii(const uint8_t* text) noexcept nogil:
 
 
 def widen(bytes block not None, str high_characters not None, bint pairs, size_t limit):
-    cdef uint32_t[128] characters = [ord(character) & 0xFFFF | 0x80 * (ord(character) < 0x80) for character in high_characters]
+    if not all("\x80" <= character <= "\uffff" for character in high_characters):
+        raise ValueError("each character must take two or three bytes")
+    cdef uint32_t[128] characters = list(map(ord, high_characters))
     cdef const uint8_t* data = block
     cdef size_t size = len(block), at = 0, length = 0
     cdef Output output = Output(min(limit, 3 * size) + LONGEST_STEP)
     cdef uint8_t* text = output.data
-    cdef uint32_t byte
+    cdef uint32_t byte, pair
     with nogil:
         while at < size and length <= limit:
             byte = data[at]
@@ -39,7 +41,8 @@ def widen(bytes block not None, str high_characters not None, bint pairs, size_t
                 text[length] = byte
                 length += 1
             elif pairs and FIRST_LEAD <= byte < 0xFF and at < size and FIRST_TRAIL <= data[at] < 0xFF:
-                length += write_character(FIRST_PAIR + (byte - FIRST_LEAD) * TRAILS + data[at] - FIRST_TRAIL, text + length)
+                pair = (byte - FIRST_LEAD) * TRAILS + data[at] - FIRST_TRAIL
+                length += write_character(FIRST_PAIR + pair, text + length)
                 at += 1
             else:
                 length += write_character(characters[byte - 0x80], text + length)
@@ -172,4 +175,5 @@ cdef inline size_t plain_bytes(uint64_t eight) noexcept nogil:
     """Return how many bytes come before the first that is a backslash, a line feed or not ASCII."""
     cdef uint64_t ones = 0x0101010101010101ULL
     # Below the first high byte, only a byte that is zero borrows.
-    return trailing_zeros((eight | ((eight ^ BACKSLASH * ones) - ones) | ((eight ^ LINE_FEED * ones) - ones)) & 0x80 * ones) >> 3
+    cdef uint64_t marked = eight | ((eight ^ BACKSLASH * ones) - ones) | ((eight ^ LINE_FEED * ones) - ones)
+    return trailing_zeros(marked & 0x80 * ones) >> 3

@@ -42,11 +42,7 @@ def encode(coder: "NibbleCoder", text: bytes, recipe: Recipe, metered: bool) -> 
     rest, copies = _backend.text.repeats.cut_repeats(text, recipe.shortest_repeat)
     if (len(text) - len(rest)) * _LEAST_REPEATED < len(text):
         rest, copies = text, array("I")
-    wraps = b""
-    if width := kernel.find_width(rest):
-        wrapper = kernel.NibbleCoder()
-        rest = kernel.unwrap(wrapper, rest, width)
-        wraps = wrapper.finish()
+    rest, width, wraps = unwrap(rest)
     if (parse := learn(rest, recipe)) is None:
         return None
 
@@ -65,6 +61,15 @@ def encode(coder: "NibbleCoder", text: bytes, recipe: Recipe, metered: bool) -> 
     meter.note("tables")
     bits = meter.bits | {"wraps": 8.0 * len(wraps), "classes": 8.0 * len(steps), "places": 8.0 * len(places)}
     return BlockReport(payload.join(payload.PHRASES, [coder.finish(), wraps, steps, places]), parse.length, bits)
+
+
+def unwrap(text: bytes) -> tuple[bytes, int, bytes]:
+    """Return the text without its hard wraps, their width or 0, and the stream that says where they were."""
+    kernel = _backend.phrase.kernel
+    if not (width := kernel.find_width(text)):
+        return text, 0, b""
+    wrapper = kernel.NibbleCoder()
+    return kernel.unwrap(wrapper, text, width), width, wrapper.finish()
 
 
 def learn(text: bytes, recipe: Recipe) -> "Parse | None":
