@@ -19,7 +19,7 @@ SHORT_SIZES = (1_000, 3_000, 10_000, 30_000, 100_000)
 
 
 def size_of(data: bytes, level: int) -> int:
-    packed, _, _ = round_trip(data, lambda data: lexattr.compress(data, level), lexattr.decompress)
+    packed, _, _ = round_trip(data, lambda data: lexattr.compress(data, level, method="mix"), lexattr.decompress)
     return len(packed)
 
 

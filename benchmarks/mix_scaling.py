@@ -34,13 +34,13 @@ EXTREMES: dict[str, Callable[[int], bytes]] = {
 
 
 def trip_at_level(data: bytes, level: int, threads: int = 1) -> tuple[bytes, float, float]:
-    compress = partial(lexattr.compress, level=level, threads=threads)
+    compress = partial(lexattr.compress, level=level, method="mix", threads=threads)
     return round_trip(data, compress, partial(lexattr.decompress, threads=threads))
 
 
 def stream(path: Path, level: int) -> None:
     with tempfile.TemporaryFile() as packed, path.open("rb") as source:
-        with lexattr.open(packed, "wb", level=level) as target:
+        with lexattr.open(packed, "wb", level=level, method="mix") as target:
             copyfileobj(source, target)
         packed.seek(0)
         with lexattr.open(packed) as restored:

@@ -10,7 +10,8 @@ from lexattr import _backend
 from lexattr.methods import Extension
 
 BACKENDS = ("compiled", "reference")
-METHODS = ("mix", "ppm", "grammar", "extension", "attraction")
+TRAINABLE = ("mix", "ppm", "grammar", "extension", "attraction")
+METHODS = (*TRAINABLE, "phrase")
 
 
 @contextmanager

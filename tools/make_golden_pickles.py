@@ -1,6 +1,6 @@
 """Pickles one of everything public, into a new folder of tests/golden/pickles named for the installed release.
 
-It uses public names alone, so any release can run it. `expected.json` describes what was pickled.
+It uses public names alone. `expected.json` describes what was pickled.
 """
 
 import dataclasses
@@ -13,7 +13,7 @@ from pathlib import Path
 import lexattr
 from lexattr.grammar import TextGrammar
 from lexattr.integrations import fsspec, numcodecs
-from lexattr.methods import PPM, Attraction, Extension, Grammar, Mix
+from lexattr.methods import PPM, Attraction, Extension, Grammar, Mix, Phrase
 
 PICKLES = Path(__file__).resolve().parents[1] / "tests" / "golden" / "pickles"
 # The oldest and the newest. They differ in how they name classes and methods.
@@ -55,6 +55,7 @@ def objects() -> dict[str, object]:
         "model": model,
         "numcodecs": numcodecs.Lexattr(3, "ppm", {"order": 2}),
         "options": [Mix(9), PPM(3, "C"), Grammar(n=3), Extension(cost=4), Attraction(penalty=1.5)],
+        "phrase-options": [Phrase(), Phrase(1)],
         "pieces": list(lexattr.recover(lexattr.compress(b"saved") + b"lost")),
         # What a task queue or a process pool is sent.
         "functions": [*filter(callable, public), fsspec.register, partial(lexattr.compress, level=9)],

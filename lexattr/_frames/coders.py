@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeGuard
 from lexattr._errors import LexattrError, check_integer
 from lexattr._frames.frame import BlockHeader, FrameHeader
 from lexattr.methods._codec import BlockCoder, Method, Predictor
-from lexattr.methods._registry import NAMES, NUMBERS, choose_codec, stored_codec
+from lexattr.methods._registry import NAMES, NUMBERS, choose_codec, default_method, stored_codec
 
 DEFAULT_MEMLIMIT = 4 << 30
 _MOST_IDS_SHOWN = 3
@@ -29,17 +29,17 @@ class Encoding(NamedTuple):
     encode: Callable[[bytes], bytes]
 
 
-def choose_encoding(method: str | Method, level: int, model: object) -> Encoding:
+def choose_encoding(method: str | Method | None, level: int, model: object) -> Encoding:
     """A model brings its own method and level."""
     if model is None:
-        codec = choose_codec(method, level)
+        codec = choose_codec(default_method(level) if method is None else method, level)
         return Encoding(FrameHeader(NUMBERS[codec.name], codec.setting()), codec.block_size, codec.encode)
     if not isinstance(model, Trained):
         raise _not_a_model(model, "; only reading takes several" if _is_collection(model) else "")
     check_integer("level", level, 1, 9)
     trained_for = NAMES[model._header.method]
-    # The default cannot be told from a choice.
-    if method != "mix" and (name := choose_codec(method).name) != trained_for:
+    # "mix" was the default in 1.0, so programs pass it on beside any model.
+    if method is not None and method != "mix" and (name := choose_codec(method).name) != trained_for:
         raise ValueError(f"method is {name}, but the model was trained for {trained_for}; leave method out")
     return Encoding(model._header, model._predictor.block_size, model._predictor.encode)
 

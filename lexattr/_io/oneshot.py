@@ -17,13 +17,18 @@ if TYPE_CHECKING:
 
 @public
 def compress(
-    data: BytesLike, level: int = 6, *, method: str | Method = "mix", model: "Model | None" = None, threads: int = 1
+    data: BytesLike,
+    level: int = 6,
+    *,
+    method: str | Method | None = None,
+    model: "Model | None" = None,
+    threads: int = 1,
 ) -> bytes:
     """Return one frame that holds the data.
 
-    `level` runs from 1, the fastest, to 9, the smallest. `method` is a name, or options from `lexattr.methods`.
-    With a `model`, the model's method and level apply. `threads` blocks are coded at once, 0 meaning one a core;
-    the result does not depend on it.
+    `level` runs from 1, the fastest, to 9, the smallest. `method` is a name, or options from `lexattr.methods`;
+    without one, levels 1 and 2 are phrase and the others mix. With a `model`, the model's method and level apply.
+    `threads` blocks are coded at once, 0 meaning one a core; the result does not depend on it.
     """
     return write_frame(as_bytes(data), choose_encoding(method, level, model), threads)
 

@@ -37,7 +37,7 @@ class Compressor(Uncopyable):
     FLUSH_FRAME: Final = 2
 
     def __init__(
-        self, level: int = 6, *, method: str | Method = "mix", model: "Model | None" = None, threads: int = 1
+        self, level: int = 6, *, method: str | Method | None = None, model: "Model | None" = None, threads: int = 1
     ) -> None:
         self._output: list[bytes] = []
         self._writer = Writer(choose_encoding(method, level, model), threads, self._output.append)

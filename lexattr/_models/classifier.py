@@ -12,7 +12,7 @@ from lexattr._models.training import check_samples, restore_model, train
 from lexattr._support.losses import losses_of
 from lexattr._support.public import public
 from lexattr.methods._codec import Method
-from lexattr.methods._registry import choose_codec
+from lexattr.methods._registry import choose_trainer
 
 # The sizes of a label and of its model's body, which follow in that order.
 _ENTRY = struct.Struct("<IQ")
@@ -42,7 +42,7 @@ class Classifier(Saved):
     ) -> "Classifier":
         """Train a model on each label's samples. Raise ValueError if a label has none."""
         # Every mistake that can be found before the long work is.
-        choose_codec(method, level)
+        choose_trainer(method, level)
         _check_labels(samples, "samples")
         for label, texts in samples.items():
             check_samples(texts, f"the samples of label {label!r}")

@@ -11,8 +11,8 @@ from lexattr._frames.frame import MODEL_ID_SIZE, FrameHeader
 from lexattr._models import modelfile
 from lexattr._models.saved import Saved
 from lexattr._support.public import public
-from lexattr.methods._codec import Predictor
-from lexattr.methods._registry import NAMES, stored_codec
+from lexattr.methods._codec import Codec, Predictor
+from lexattr.methods._registry import NAMES, TRAINABLE, stored_codec
 
 if TYPE_CHECKING:
     from lexattr._core.common.rangecoder import RangeCoder
@@ -140,7 +140,7 @@ class Model(Saved, Trained):
     @classmethod
     def _memory(cls, body: bytes) -> int:
         method, setting, state = _parse(body)
-        codec = stored_codec(method, setting)
+        codec = _trained_codec(method, setting)
         try:
             return len(state) + codec.restore_memory(state)
         except LexattrError as error:
@@ -148,12 +148,19 @@ class Model(Saved, Trained):
 
     def _restore(self, body: bytes) -> None:
         method, setting, state = _parse(body)
-        codec = stored_codec(method, setting)
+        codec = _trained_codec(method, setting)
         try:
             predictor = codec.restore(state)
         except LexattrError as error:
             raise modelfile.damaged(str(error)) from None
         Model.__init__(self, header_of(method, setting, state), predictor)
+
+
+def _trained_codec(method: int, setting: int) -> Codec[Any]:
+    codec = stored_codec(method, setting)
+    if codec.name not in TRAINABLE:
+        raise LexattrError(f"a model of the {codec.name} method: the file is damaged, or needs a newer lexattr")
+    return codec
 
 
 def text_bytes(text: Text, name: str = "text") -> bytes:

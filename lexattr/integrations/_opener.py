@@ -11,7 +11,7 @@ from lexattr.methods._codec import Method
 
 
 def make_opener(
-    file_type: type[LexattrFile], level: int, method: str | Method, model: object, threads: int
+    file_type: type[LexattrFile], level: int, method: str | Method | None, model: object, threads: int
 ) -> Callable[..., LexattrFile]:
     """The options are checked now, since the library empties a file before it calls the opener."""
     models = list_models(model)

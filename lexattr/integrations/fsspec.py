@@ -16,7 +16,9 @@ if TYPE_CHECKING:
 __all__ = ["register"]
 
 
-def register(*, level: int = 6, method: str | Method = "mix", model: "Models | None" = None, threads: int = 1) -> None:
+def register(
+    *, level: int = 6, method: str | Method | None = None, model: "Models | None" = None, threads: int = 1
+) -> None:
     """Make "lexattr" a compression that fsspec knows in this process, and infers from ".lxa".
 
     The arguments are those of `lexattr.open`. Of several models, the last is for writing. A later call replaces them.

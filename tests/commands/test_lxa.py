@@ -70,9 +70,23 @@ def while_coding(monkeypatch, action):
     monkeypatch.setattr(PPMCodec, "encode", lambda *arguments: (action(), encode(*arguments))[1])
 
 
-@pytest.mark.parametrize(("options", "level"), [((), 6), (("-1",), 1), (("--best", "-T0"), 9)])
-def test_mix_is_the_default_at_each_level(lxa, options, level):
-    assert lxa("-c", "a", *options) == (0, lexattr.compress(TEXT, level), "")
+@pytest.mark.parametrize(
+    ("options", "method", "level"),
+    [
+        ("", "mix", 6),
+        ("-1", "phrase", 1),
+        ("--fast", "phrase", 1),
+        ("-2", "phrase", 2),
+        ("-3", "mix", 1),
+        ("--best -T0", "mix", 9),
+        ("-1 --method mix", "mix", 1),
+        ("--method phrase", "phrase", 2),
+    ],
+)
+def test_the_method_of_each_level(lxa, options, method, level):
+    assert lxa("a", *options.split()) == (0, b"", "")
+    assert Path("a.lxa").read_bytes() == lexattr.compress(TEXT, level, method=method)
+    assert lxa("-lv", "a.lxa")[1].splitlines()[1].split()[0] == method.encode()
 
 
 def test_input_is_kept_unless_rm_is_the_last_word(lxa, packed):

@@ -10,7 +10,7 @@ from html.parser import HTMLParser
 from pathlib import Path
 
 import pytest
-from helpers import METHODS, records
+from helpers import TRAINABLE, records
 
 import lexattr
 from lexattr._commands.lexattr.main import main
@@ -44,7 +44,7 @@ def start(*arguments, **options):
     return subprocess.Popen([sys.executable, "-m", "lexattr", *arguments], env=environment, **options)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", TRAINABLE)
 def test_train_makes_the_library_s_model(run, method, backend):
     expected = lexattr.train(ENGLISH + GERMAN, method=method, level=1)
     assert run(f"train en.txt --method {method} --level 1 de.txt -o new") == f"new: model {expected.id}\n"
@@ -212,6 +212,7 @@ def test_explain_as_a_page(run):
         ("train --classifier en.txt ./en.txt -o new", 1, "both be the label 'en'"),
         ("train --classifier en.txt blank.txt --method ppm -o new", 1, "label 'blank': there are no samples"),
         ("train en.txt --level 10 -o new", 2, "--level"),
+        ("train en.txt --method phrase -o new", 2, "invalid choice: 'phrase'"),
         ("score en.txt model", 1, "en.txt: not a lexattr model"),
         ("score classifier en.txt", 1, "is a classifier, not a model: use it with lexattr classify"),
         ("score model model", 1, "model: this is a model file, not text"),

@@ -24,7 +24,7 @@ def test_fsspec_infers_the_compression(tmp_path):
     from lexattr.integrations.fsspec import register
 
     path, model = tmp_path / "a.txt.lxa", lexattr.train([prose(500, 1)], method="ppm")
-    for options in ({"method": "ppm"}, {"model": model}):
+    for options in ({"method": "ppm"}, {"model": model}, {"level": 1}, {"level": 1, "method": "mix"}):
         register(**options)
         with fsspec.open(path, "wt", compression="infer", encoding="utf-8", newline="") as file:
             file.write(TEXT.decode())
@@ -33,6 +33,14 @@ def test_fsspec_infers_the_compression(tmp_path):
             assert (file.seek(100), file.read()) == (100, TEXT[100:])
     with pytest.raises(ValueError, match="level"):
         register(level=0)
+
+
+def test_a_stored_configuration_keeps_its_method():
+    pytest.importorskip("numcodecs")
+    from lexattr.integrations.numcodecs import Lexattr
+
+    assert Lexattr(level=1).encode(TEXT) == lexattr.compress(TEXT, 1, method="mix")
+    assert Lexattr(1, "phrase").encode(TEXT) == lexattr.compress(TEXT, 1)
 
 
 def test_numcodecs():

@@ -40,7 +40,7 @@ def test_every_short_length_and_ending(level, backend):
 @pytest.mark.usefixtures("layout")
 def test_every_truncation_and_flipped_bit(level):
     text = prose(60) * 4
-    packed = lexattr.compress(text, level)
+    packed = lexattr.compress(text, level, method="mix")
     assert not headers(packed)[0].stored
     for bad in [*(packed[:size] for size in range(len(packed))), *(flipped(packed, n) for n in range(8 * len(packed)))]:
         with suppress(lexattr.LexattrError):

@@ -120,10 +120,10 @@ def test_each_vector_path_gives_the_portable_bytes_under_any_plan(plan, bits, se
 @pytest.mark.parametrize("level", [1, 6, 9])
 def test_each_vector_path_gives_the_portable_frames(vector_path, level):
     text = prose(100_000) + random.Random(0).randbytes(2000)
-    packed = lexattr.compress(text, level)
+    packed = lexattr.compress(text, level, method="mix")
     assert lexattr.decompress(packed) == text
     assert use_vector_path("portable") == "portable"
-    assert lexattr.compress(text, level) == packed
+    assert lexattr.compress(text, level, method="mix") == packed
 
 
 def test_each_vector_path_is_built_with_its_own_instructions():

@@ -42,7 +42,7 @@ PEERS = {
 
 
 def size_of(data, level=6):
-    packed = lexattr.compress(data, level)
+    packed = lexattr.compress(data, level, method="mix")
     assert lexattr.decompress(packed) == data
     return len(packed)
 
@@ -187,7 +187,7 @@ def test_endless_repeats_shrink_to_almost_nothing(level, unit):
 
 
 def test_levels_share_three_recipes():
-    frames = [lexattr.compress(prose(3000), level) for level in range(1, 10)]
+    frames = [lexattr.compress(prose(3000), level, method="mix") for level in range(1, 10)]
     assert [frames.index(frame) for frame in frames] == [0, 0, 0, 3, 3, 3, 6, 6, 6]
     assert lexattr.compress(prose(3000)) == frames[5]
     assert lexattr.compress(prose(3000), 1, method=Mix(9)) == frames[8]

@@ -3,7 +3,7 @@ import pickle
 import struct
 
 import pytest
-from helpers import METHODS
+from helpers import TRAINABLE
 
 import lexattr
 from lexattr import Classifier, LexattrError
@@ -21,7 +21,7 @@ def classifier():
     return Classifier.train(SAMPLES, method="ppm")
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", TRAINABLE)
 def test_the_shortest_code_wins(method, backend):
     classifier = Classifier.train({label: iter(texts * 3) for label, texts in SAMPLES.items()}, method=method)
     texts = ["where is the cat", "wo ist die Katze", "где кошка".encode()]

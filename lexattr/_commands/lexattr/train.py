@@ -16,7 +16,7 @@ from lexattr._models.model import Model
 from lexattr._models.training import train
 from lexattr._support.atomic import atomic_write
 from lexattr._support.escapes import visible
-from lexattr.methods._registry import NUMBERS
+from lexattr.methods._registry import TRAINABLE
 
 HELP = "Train a model or a classifier on sample texts."
 
@@ -30,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--classifier", action="store_true", help="train a classifier: each FILE or folder is a label, named after it"
     )
-    parser.add_argument("--method", choices=NUMBERS, default="mix", help="default: mix")
+    parser.add_argument("--method", choices=TRAINABLE, default="mix", help="default: mix")
     parser.add_argument("--level", type=int, choices=range(1, 10), default=6, metavar="1..9", help="default: 6")
     parser.add_argument("-f", "--force", action="store_true", help="replace MODEL if it exists")
     parser.add_argument("-q", "--quiet", action="store_true", help="show no progress and no summary")

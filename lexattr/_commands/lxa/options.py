@@ -26,7 +26,8 @@ standard input and write standard output.
   -r, --recursive      go through folders
 
   -1 ... -9            from fastest (--fast) to smallest (--best); the default is 6
-      --method NAME    {", ".join(NUMBERS)}; the default is mix
+      --method NAME    {", ".join(NUMBERS)};
+                       the default is phrase for -1 and -2, and mix above
   -D, --model FILE     start from a model made by `lexattr train`; -d takes several
   -T, --threads N      code N blocks at once, or one a core for 0; the default is 1
   -M, --memlimit SIZE  the most memory for decompressing, such as 500M; the default is 4G
