@@ -8,16 +8,19 @@ from functools import cache
 
 import pytest
 from helpers import METHODS, prose
+from phrase_helpers import LAYOUTS, force_layout, layouts_of, text_for
 from stream_helpers import HANG_SECONDS
 
 import lexattr
 from lexattr._support import cancel
 
-pytestmark = [pytest.mark.usefixtures("backend"), pytest.mark.parametrize("method", METHODS)]
+pytestmark = pytest.mark.usefixtures("backend")
 
 # The most text that may be coded for each checkpoint.
 STRIDE = {"compiled": 2 << 20, "reference": 200}
 long_prose = cache(lambda: prose(1 << 20) * 16)
+# With no long repeat, which phrase would pass over in one step.
+varied_prose = cache(lambda: text_for("phrases", 5 << 20))
 
 
 class Probe:
@@ -50,7 +53,18 @@ def checkpoints_in(call, cancel_at=None):
 
 
 @pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.parametrize("method", METHODS)
 def test_ctrl_c_stops_a_long_call_and_its_threads(method, threads, monkeypatch):
+    assert_ctrl_c_stops(long_prose(), method, threads, monkeypatch)
+
+
+@pytest.mark.parametrize("layout", ["records", "bytes"])
+def test_ctrl_c_stops_the_other_layouts_of_phrase(layout, monkeypatch):
+    force_layout(monkeypatch, layout)
+    assert_ctrl_c_stops(varied_prose() * 4, "phrase", 2, monkeypatch)
+
+
+def assert_ctrl_c_stops(data, method, threads, monkeypatch):
     watch, all_busy, reached = cancel.watch, threading.Barrier(threads), []
 
     def press_ctrl_c(stop=None):
@@ -63,17 +77,36 @@ def test_ctrl_c_stops_a_long_call_and_its_threads(method, threads, monkeypatch):
     watch(Probe(press_ctrl_c))
     monkeypatch.setattr(cancel, "watch", lambda stop: watch(Probe(lambda: press_ctrl_c(stop))))
     with pytest.raises(KeyboardInterrupt):
-        lexattr.compress(long_prose(), method=method, threads=threads)
+        lexattr.compress(data, method=method, threads=threads)
     assert len(reached) == len(set(reached)) == threads
     assert not [thread for thread in threading.enumerate() if thread.name == "lexattr"]
 
 
+@pytest.mark.parametrize("method", [method for method in METHODS if method != "phrase"])
 def test_every_phase_has_checkpoints_and_unwinds_from_them(method, backend):
     data = long_prose()[: 2 * STRIDE[backend]]
     packed, encoding = checkpoints_in(lambda: lexattr.compress(data, method=method))
     restored, decoding = checkpoints_in(lambda: lexattr.decompress(packed))
     assert restored == data
     assert min(len(encoding), len(decoding)) >= len(data) // STRIDE[backend]
+    assert_unwinds(data, method, packed, encoding, decoding)
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_every_layout_of_phrase_has_checkpoints_and_unwinds_from_them(layout, backend, monkeypatch):
+    """Its fast loops may go a whole block without one, since that takes less time than mix's stride does."""
+    force_layout(monkeypatch, layout)
+    data = varied_prose()[: None if backend == "compiled" else 5000]
+    packed, encoding = checkpoints_in(lambda: lexattr.compress(data, method="phrase"))
+    restored, decoding = checkpoints_in(lambda: lexattr.decompress(packed))
+    assert (restored, layouts_of(packed)) == (data, [layout])
+    assert encoding
+    if layout == "records":
+        assert min(len(encoding), len(decoding)) >= len(data) // STRIDE["compiled"]
+    assert_unwinds(data, "phrase", packed, encoding, decoding)
+
+
+def assert_unwinds(data, method, packed, encoding, decoding):
     for call, places in [
         (lambda: lexattr.compress(data, method=method), encoding),
         (lambda: lexattr.decompress(packed), decoding),

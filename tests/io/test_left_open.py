@@ -11,7 +11,8 @@ import sys
 import weakref
 
 import pytest
-from helpers import METHODS
+from helpers import METHODS, TRAINABLE
+from phrase_helpers import layouts_of, text_for
 from stream_helpers import ENVIRONMENT, chant, headers, run
 
 import lexattr
@@ -172,7 +173,7 @@ def test_at_exit_blocks_that_threads_hold_are_finished(script):
     assert [header.stored for header in headers(data)] == [False] * 4
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", TRAINABLE)
 def test_a_finaliser_at_exit_needs_no_import(method, backend, script, tmp_path):
     """Short and long, with and without a model, and in each encoding that is converted."""
     lexattr.train([b"lo la la li"], method=method).save(tmp_path / "model")
@@ -197,6 +198,31 @@ def test_a_finaliser_at_exit_needs_no_import(method, backend, script, tmp_path):
     data = script(wrapped, "put(out)", backend=backend)
     assert lexattr.decompress(data, model=lexattr.load(tmp_path / "model")) == TEXT
     assert not headers(data)[1].stored
+
+
+def test_a_finaliser_at_exit_needs_no_import_in_any_layout_of_phrase(backend, script, tmp_path, monkeypatch):
+    """With each kind of form too. The shortest block is lowered, for the reference's sake."""
+    monkeypatch.setattr("lexattr.methods._phrase.blocks.SHORTEST", 1000)
+    texts = [text_for(layout, 4000) for layout in ("phrases", "records", "bytes")] + [TEXT]
+    texts += [("Кот и ёж.\r\n" * 100).encode(name) for name in ("utf-16-le", "utf-16-be", "cp1251", "unicode_escape")]
+    texts += [("猫が戸口に座った。" * 100).encode("shift_jis")]
+    (tmp_path / "texts").write_text(repr(texts), encoding="ascii")
+    data = script(
+        "import lexattr.methods._phrase.blocks",
+        "lexattr.methods._phrase.blocks.SHORTEST = 1000",
+        "class Late:",
+        "    def __del__(self):",
+        "        assert sys.is_finalizing()",
+        "        for each in self.texts:",
+        "            self.out.write(each)",
+        "            self.out.flush()",
+        "late = Late()",
+        "late.texts = eval(open('texts').read())",
+        "late.out = lexattr.open(path, 'wb', level=2)",
+        backend=backend,
+    )
+    assert data == b"".join(lexattr.compress(text, 2) for text in [b"", *texts])
+    assert layouts_of(data)[1:5] == ["phrases", "records", "bytes", "mix"]
 
 
 def test_a_finaliser_at_exit_can_flush_a_compressor(script):

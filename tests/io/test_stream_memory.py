@@ -5,9 +5,14 @@ import sys
 
 import pytest
 from helpers import METHODS, prose
+from phrase_helpers import LAYOUTS, force_layout, layouts_of
 from stream_helpers import THOROUGH, run
 
 import lexattr
+from lexattr._frames.frame import FrameHeader, wrap_block
+from lexattr._reference.phrase import limits
+from lexattr._text import encodings
+from lexattr.methods._phrase import payload, phrase_layout
 from lexattr.methods._registry import choose_codec
 
 # Limits small enough for a few words to reach. The tables of mix are sized to the block, and noise crowds them.
@@ -50,11 +55,13 @@ warm_up, packed = (pathlib.Path(name).read_bytes() for name in sys.argv[1:3])
 lexattr.decompress(warm_up)
 used = int(pathlib.Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
 resource.setrlimit(resource.RLIMIT_AS, (used + int(sys.argv[3]),) * 2)
-print(len(lexattr.decompress(packed)))
+try: print(len(lexattr.decompress(packed)))
+except lexattr.LexattrError as error: print(error)
 """
+needs_linux = pytest.mark.skipif(sys.platform != "linux", reason="needs /proc and an enforced address limit")
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="needs /proc and an enforced address limit")
+@needs_linux
 @pytest.mark.parametrize("method", METHODS)
 def test_a_decoder_fits_in_the_memory_that_it_declares(method, tmp_path):
     size = 8 << 20 if THOROUGH else 300_000
@@ -64,3 +71,38 @@ def test_a_decoder_fits_in_the_memory_that_it_declares(method, tmp_path):
     allowed = choose_codec(method).memory(size) + 3 * size + (1 << 20)
     result = run([sys.executable, "-c", DECODE_WITHIN, "warm-up", "packed", str(allowed)], cwd=tmp_path)
     assert int(result.stdout) == size
+
+
+def decode_within_phrase_s_bound(packed, size, folder):
+    warm_up = lexattr.compress(prose(20_000), 1) + lexattr.compress(prose(500), 1)
+    (folder / "warm-up").write_bytes(warm_up)
+    (folder / "packed").write_bytes(packed)
+    # Besides the decoder's own memory: the frame, its payload, and the interpreter's next arena.
+    allowed = choose_codec("phrase").memory(size) + 2 * len(packed) + (1 << 20)
+    return run([sys.executable, "-c", DECODE_WITHIN, "warm-up", "packed", str(allowed)], cwd=folder).stdout.decode()
+
+
+@needs_linux
+@pytest.mark.parametrize("size", [2000, 8 << 20 if THOROUGH else 300_000])
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_every_layout_of_phrase_fits_in_the_memory_that_it_declares(layout, size, tmp_path, monkeypatch):
+    """These bytes of a code page grow most as UTF-8."""
+    block = distinct_words(size).translate(bytes.maketrans(b"abcdefghijklmn", "€‚„…†‡‰‹‘’“”•–".encode("cp1252")))
+    with monkeypatch.context() as patch:
+        force_layout(patch, layout)
+        packed = lexattr.compress(block, 2)
+    assert layouts_of(packed) == [layout]
+    assert int(decode_within_phrase_s_bound(packed, size, tmp_path)) == size
+
+
+@needs_linux
+@pytest.mark.parametrize("size", [2000, 300_000, 16 << 20])
+def test_a_header_of_phrase_that_claims_the_most_of_everything(size, tmp_path):
+    longest = encodings.longest_text(size)
+    words, rules = min(longest, limits.MOST_WORDS), min(longest, limits.MOST_RULES)
+    counts = phrase_layout.Counts(longest, longest, limits.WIDEST, limits.CLASSES, words, rules, longest)
+    coder = payload.start(encodings.Saving(encodings.UTF16_LE), longest, size)
+    phrase_layout._code_counts(coder, counts, longest)
+    forged = payload.join(payload.PHRASES, [coder.finish(), b"", b"", b""])
+    packed = wrap_block(FrameHeader(6, 2), 0, bytes(size), forged, True)
+    assert "it is damaged" in decode_within_phrase_s_bound(packed, size, tmp_path)

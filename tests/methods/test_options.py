@@ -8,11 +8,12 @@ from helpers import prose
 
 import lexattr
 from lexattr.grammar import TextGrammar
-from lexattr.methods import PPM, Attraction, Extension, Grammar, Mix
+from lexattr.methods import PPM, Attraction, Extension, Grammar, Mix, Phrase
 
 TEXT = prose(600)
 OPTIONS = [
     Mix(3),
+    Phrase(1),
     PPM(order=3),
     Grammar(n=3, rules=100, passes=3, order=2),
     Extension(max_order=3, min_count=2, cost=2),
