@@ -6,7 +6,11 @@ All but "frames" and "text" go round the checksums, so that the input reaches th
 import bz2
 import gzip
 import io
+import json
 import lzma
+import random
+import textwrap
+from array import array
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache, partial
@@ -14,12 +18,18 @@ from typing import NamedTuple
 from unittest import mock
 
 import lexattr
-from lexattr import LexattrError
+from lexattr import LexattrError, _backend
 from lexattr._commands.lexattr import compressed, text_input
+from lexattr._core.common.runtime import VECTOR_PATHS
+from lexattr._core.phrase import kernel as phrase_kernel
 from lexattr._frames import coders
 from lexattr._models import modelfile
-from lexattr.methods._codec import BlockCoder, Codec, Method
+from lexattr._text import encodings, escapes
+from lexattr.methods._codec import Codec, Method
 from lexattr.methods._mix import blocks as mix_blocks
+from lexattr.methods._phrase import blocks as phrase_blocks
+from lexattr.methods._phrase.payload import BYTES, PHRASES, RECORDS
+from lexattr.methods._phrase.recipes import RECIPES as PHRASE_RECIPES
 from lexattr.methods._registry import NUMBERS, choose_codec, stored_codec
 
 TEXTS = [
@@ -31,6 +41,31 @@ TEXTS = [
     # Enough words, of enough frequencies, to be put in classes; and more than one kind of blank between them.
     b"".join(b"W%s%s" % (b"aeiou"[n % 5 :][: n % 3] + b"rst"[n % 7 :], b" \t  \n"[n % 4 :][:2]) for n in range(150)),
     bytes(range(40)) * 3,
+]
+_SAYINGS = [
+    "the miller sat",
+    "by the door",
+    "The CAT",
+    "stood open,",
+    "Ёж и кот",
+    "猫が",
+    "in 1984.",
+    "millers",
+    "doorway",
+]
+_STORY = textwrap.fill(" ".join(random.Random(0).choices(_SAYINGS, k=300)), 60)
+_ESCAPED = json.dumps("Ёж и кот 🐐\nsat by \\ the \ud83d door.\n" * 4).encode()
+PHRASE_TEXTS = [
+    *TEXTS,
+    # Wraps, rules, a long repeat, and the byte that marks one.
+    _STORY.encode() + b"\xff" + _STORY[:300].encode(),
+    _ESCAPED + "é\n".encode(),
+    b"\\u00C9\\u00E9 \\u00e9 " * 9,
+    b"\xef\xbb\xbf" + b"The cat sat.\r\n" * 5 + b"\n\r\r\n",
+    "The cat sat by the door.\n".encode("utf-16-be") * 4 + b"!",
+    "Zoë sat in the café. ".encode("cp1252") * 4,
+    "猫が戸口に座った。粉屋は猫のそばに座った。".encode("shift_jis") * 4 + b"\x81",
+    bytes(random.Random(0).choices(range(40), range(40), k=1500)),
 ]
 MEMLIMIT = 1 << 29
 _LONGEST_TEXT = 1 << 20
@@ -57,6 +92,8 @@ def variants(method: str) -> list[tuple[Method, int]]:
     default = choose_codec(method).options
     if method == "mix":
         return [(default, level) for level in (1, 6, 9)]
+    if method == "phrase":
+        return [(default, level) for level in (1, 2)]
     return [(type(default)(**fields), 6) for fields in [{}, *_VARIANTS[method]]]
 
 
@@ -65,14 +102,24 @@ def models(method: str) -> list["lexattr.Model"]:
     return [lexattr.train(TEXTS[:3], method=options, level=level) for options, level in variants(method)]
 
 
+def texts_of(method: str) -> list[bytes]:
+    return PHRASE_TEXTS if method == "phrase" else TEXTS
+
+
 def layouts(method: str) -> list[int | None]:
+    """None leaves the choice to the method."""
+    if method == "phrase":
+        return [None, PHRASES, RECORDS, BYTES]
     return [mix_blocks.CHARACTERS, mix_blocks.WORDS] if method == "mix" else [None]
 
 
-def encode_as(layout: int | None, codec: BlockCoder, text: bytes) -> bytes:
-    """Left to itself, mix codes by words only texts that are too long to fuzz quickly."""
+def encode_as(layout: int | None, codec: Codec, text: bytes) -> bytes:
+    """Left to themselves, mix codes by words, and phrase by its own layouts, only texts too long to fuzz quickly."""
     if layout is None:
         return codec.encode(text)
+    if codec.name == "phrase":
+        plain, saving, _ = encodings.prepare(text, all_forms=True)
+        return phrase_blocks.encode_in_layout(plain, saving, len(text), layout, PHRASE_RECIPES[codec.setting()]).payload
     with mock.patch.object(mix_blocks, "_layouts", return_value=[layout]):
         return codec.encode(text)
 
@@ -100,7 +147,7 @@ def block_seeds(method: str) -> list[bytes]:
     return [
         join(codec.setting(), len(text), encode_as(layout, codec, text))
         for layout, codec in encoders(method)
-        for text in TEXTS
+        for text in texts_of(method)
     ]
 
 
@@ -114,7 +161,79 @@ def round_trip(method: str, data: bytes) -> None:
 
 
 def round_trip_seeds(method: str) -> list[bytes]:
-    return [join(choice, 1, text) for choice in range(len(encoders(method))) for text in TEXTS]
+    return [join(choice, 1, text) for choice in range(len(encoders(method))) for text in texts_of(method)]
+
+
+def long_round_trip(data: bytes) -> None:
+    """Runs of the input fill a block that is long enough for phrase to choose among its own layouts."""
+    choice, size, text = split(data)
+    generator, block, longest_run = random.Random(size), bytearray(), 2 << choice // 2 % 8
+    while text and len(block) < phrase_blocks.SHORTEST + size:
+        start = generator.randrange(len(text))
+        block += text[start : start + 1 + generator.randrange(longest_run)]
+    with nothing_refused():
+        codec = choose_codec("phrase", 1 + choice % 2)
+        if block and (payload := codec.encode(bytes(block))):
+            assert codec.decode(payload, len(block)) == block
+
+
+def long_seeds() -> list[bytes]:
+    texts = [text for text in PHRASE_TEXTS if len(text) > 300]
+    return [join(choice, size, text) for choice, size in [(0, 50_000), (7, 1), (11, 1)] for text in texts]
+
+
+def restore_form(data: bytes) -> None:
+    """A changed payload seldom ends where it should, so this goes straight to the form that one may claim."""
+    choice, size, text = split(data)
+    flags = size - 1
+    saving = encodings.Saving(
+        encoding=choice % (encodings.DOUBLE_BYTE + 1),
+        odd_byte=b"!" * (flags & 1),
+        byte_order_mark=bool(flags & 2),
+        mostly_crlf=bool(flags & 4),
+        escaped_line_feeds=bool(flags & 8),
+        escape_digits=(flags >> 4) % len(escapes.HEX_DIGITS),
+    )
+    # The lower limits stop a swap in mid-text.
+    limit = len(text) + choice // 6 * len(text) // 8
+    swaps = encodings.Saving(escape_digits=saving.escape_digits, escaped_line_feeds=saving.escaped_line_feeds)
+    for swap in (swaps, encodings.Saving(mostly_crlf=True)):
+        assert encodings.restore(encodings.restore(text, swap), swap) == text
+    encodings.restore(text, saving, limit)
+
+
+def form_seeds() -> list[bytes]:
+    seeds = []
+    for block in PHRASE_TEXTS:
+        text, saving = encodings.normalize(block, code_pages=True, all_forms=True)
+        switches = [saving.odd_byte, saving.byte_order_mark, saving.mostly_crlf, saving.escaped_line_feeds]
+        flags = sum(bool(switch) << bit for bit, switch in enumerate(switches)) | saving.escape_digits << 4
+        seeds.append(join(240 + saving.encoding, 1 + flags, text))
+    return seeds
+
+
+def restore_repeats(data: bytes) -> None:
+    """The copies come from the adaptive stream, where a change spoils all that follows before they are used."""
+    count, size, rest = split(data)
+    numbers = [int.from_bytes(rest[4 * index : 4 * index + 4], "little") % (1 << 28) for index in range(2 * count)]
+    assert len(_backend.text.repeats.restore_repeats(rest[8 * count :], array("I", numbers), size)) == size
+
+
+def repeat_seeds() -> list[bytes]:
+    cuts = [(len(text), *_backend.text.repeats.cut_repeats(text, 16)) for text in PHRASE_TEXTS]
+    return [
+        join(len(copies) // 2, size, b"".join(number.to_bytes(4, "little") for number in copies) + rest)
+        for size, rest, copies in cuts
+    ]
+
+
+def on_a_vector_path(run: Callable[[bytes], None], data: bytes) -> None:
+    """The input's length chooses which build of phrase's kernels runs."""
+    phrase_kernel.use_vector_path(VECTOR_PATHS[len(data) % len(VECTOR_PATHS)])
+    try:
+        run(data)
+    finally:
+        phrase_kernel.use_vector_path(VECTOR_PATHS[0])
 
 
 def train_then_pack(method: str, data: bytes) -> None:
@@ -256,7 +375,22 @@ def method_targets(method: str) -> dict[str, Target]:
     }
 
 
+def phrase_targets() -> dict[str, Target]:
+    blocks = {
+        "decode": Target(partial(decode_block, "phrase"), partial(block_seeds, "phrase")),
+        "round-trip": Target(partial(round_trip, "phrase"), partial(round_trip_seeds, "phrase")),
+        "long": Target(long_round_trip, long_seeds),
+    }
+    return {
+        **{name: Target(partial(on_a_vector_path, run), seeds) for name, (run, seeds) in blocks.items()},
+        "forms": Target(restore_form, form_seeds),
+        "repeats": Target(restore_repeats, repeat_seeds),
+    }
+
+
 def targets_of(group: str) -> dict[str, Target]:
+    if group == "phrase":
+        return phrase_targets()
     if group in NUMBERS:
         return method_targets(group)
     if group == "frames":

@@ -48,6 +48,8 @@ def write_samples(folder: Path) -> list[str]:
         "docs.txt": docs[:40_000],
         "code.txt": code[:20_000],
         "utf-16.txt": scripts.encode("utf-16-le"),
+        "escapes.json": json.dumps(scripts[:3000]).encode(),
+        "shift-jis.txt": scripts[:3000].encode("shift_jis", "ignore"),
         "noise.bin": bytes(random.Random(0).choices(range(128), k=5000)),
     }
     for name, content in samples.items():

@@ -1,20 +1,24 @@
 """Prints, as JSON, the digest of what each method writes for each file: print_digests.py TRAINING_TEXT FILE...
 
-tools/compare_compilers.py runs it on each build. Every bitstream is also decoded, and mix runs on each vector path.
+tools/compare_compilers.py runs it on each build. Every bitstream is also decoded, and mix and phrase run on each
+vector path.
 """
 
 import hashlib
 import json
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from targets import encode_as, encoders, variants
 
 import lexattr
 from lexattr._core.mix import symbols as mix_symbols
+from lexattr._core.phrase import kernel as phrase_kernel
 from lexattr._support.limits import BLOCK_SIZE
-from lexattr.methods._registry import NUMBERS
+from lexattr.methods._registry import NUMBERS, TRAINABLE
+
+VECTOR_KERNELS = {"mix": mix_symbols, "phrase": phrase_kernel}
 
 
 def bitstreams(method: str, texts: dict[str, bytes]) -> Iterator[tuple[str, bytes]]:
@@ -24,6 +28,8 @@ def bitstreams(method: str, texts: dict[str, bytes]) -> Iterator[tuple[str, byte
             payload = encode_as(layout, codec, text)
             assert not payload or codec.decode(payload, len(text)) == text, label
             yield label, payload
+    if method not in TRAINABLE:
+        return
     training, test = list(texts.values())[:2]
     for options, level in variants(method):
         label = f"{options}, level {level}"
@@ -36,18 +42,18 @@ def bitstreams(method: str, texts: dict[str, bytes]) -> Iterator[tuple[str, byte
         yield f"{label}: primed frame", frame
 
 
-def digests(method: str, texts: dict[str, bytes]) -> dict[str, str]:
-    return {label: hashlib.sha256(data).hexdigest() for label, data in bitstreams(method, texts)}
+def digests(methods: Iterable[str], texts: dict[str, bytes]) -> dict[str, str]:
+    return {label: hashlib.sha256(data).hexdigest() for method in methods for label, data in bitstreams(method, texts)}
 
 
 def main() -> None:
     assert lexattr.backend == "compiled"
     texts = {name: Path(name).read_bytes()[:BLOCK_SIZE] for name in sys.argv[1:]}
-    others = {label: value for method in NUMBERS if method != "mix" for label, value in digests(method, texts).items()}
+    others = digests([method for method in NUMBERS if method not in VECTOR_KERNELS], texts)
     by_instruction_set = {}
     for path in mix_symbols.VECTOR_PATHS:
-        instruction_set = mix_symbols.use_vector_path(path)
-        by_instruction_set[instruction_set] = others | digests("mix", texts)
+        (instruction_set,) = {kernel.use_vector_path(path) for kernel in VECTOR_KERNELS.values()}
+        by_instruction_set[instruction_set] = others | digests(VECTOR_KERNELS, texts)
     print(json.dumps(by_instruction_set))
 
 

@@ -6,6 +6,7 @@ from contextlib import suppress
 from unittest import mock
 
 import pytest
+from phrase_helpers import EVERYTHING, features_decoded
 from stream_helpers import ROOT, THOROUGH
 
 from lexattr import LexattrError
@@ -48,3 +49,20 @@ def test_the_seeds_reach_every_recipe_and_layout_of_mix():
             reached |= {(name, layout, id(call.args[-1])) for call in decode.call_args_list}
     assert len(reached) == 2 * 2 * len(RECIPES)
     assert {model._header.setting for model in TARGETS["models"]("mix")} == set(RECIPES)
+
+
+@pytest.mark.parametrize("name", ["decode", "round-trip"])
+def test_the_seeds_reach_every_layout_and_form_of_phrase(name):
+    target = TARGETS["targets_of"]("phrase")[name]
+    with features_decoded() as reached:
+        for seed in target.seeds():
+            target.run(seed)
+    assert reached == EVERYTHING
+
+
+def test_the_long_seeds_of_phrase_choose_every_layout():
+    target = TARGETS["targets_of"]("phrase")["long"]
+    with features_decoded() as reached:
+        for seed in target.seeds():
+            target.run(seed)
+    assert reached >= {"phrases", "records", "bytes"}
