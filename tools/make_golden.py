@@ -2,14 +2,18 @@
 
 NAME.TEXT.lxa   frames that hold TEXT.txt, and start from the model NAME.lxm if there is one
 NAME.long       a frame that holds long_text(), which fills tables that the other texts hardly touch
+NAME.noise      a frame that holds noise(), whose literals outlast one segment of phrase's tables
 NAME.lxm        a model, a classifier or a linker
 NAME.json       what NAME.lxm answered when it was made
 """
 
 import argparse
 import codecs
+import hashlib
 import io
 import json
+import re
+import textwrap
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
@@ -17,13 +21,17 @@ from typing import TypeAlias
 from unittest import mock
 
 import lexattr
-from lexattr.methods import PPM, Attraction, Extension, Grammar, Mix
+from lexattr._text.encodings import prepare
+from lexattr.methods import PPM, Attraction, Extension, Grammar, Mix, Phrase
 from lexattr.methods._codec import Method
 from lexattr.methods._mix import blocks
+from lexattr.methods._phrase import blocks as phrase_blocks
+from lexattr.methods._phrase.payload import BYTES, PHRASES, RECORDS
+from lexattr.methods._phrase.recipes import RECIPES as PHRASE_RECIPES
 from lexattr.methods._registry import choose_codec
 
 GOLDEN = Path(__file__).resolve().parents[1] / "tests" / "golden"
-# The one file that is not generated. All the others are made from it.
+# The one file that is not generated. All the others but the noise are made from it.
 SOURCE = "utf8.txt"
 
 Plan: TypeAlias = Iterator[tuple[str, Callable[[], bytes]]]
@@ -31,6 +39,8 @@ Plan: TypeAlias = Iterator[tuple[str, Callable[[], bytes]]]
 # Named by recipe, not by level, so that a new recipe asks for new files.
 RECIPES = {f"mix-recipe{choose_codec('mix', level).setting()}": Mix(level) for level in range(1, 10)}
 LAYOUTS = {"characters": blocks.CHARACTERS, "words": blocks.WORDS}
+PHRASE_OPTIONS = {choose_codec("phrase", level).setting(): Phrase(level) for level in range(9, 0, -1)}
+PHRASE_LAYOUTS = {"phrases": PHRASES, "records": RECORDS, "bytes": BYTES}
 OPTIONS = {
     "ppm": PPM(),
     "ppm-order0": PPM(order=0),
@@ -90,6 +100,7 @@ def plan(folder: Path) -> Plan:
                 f"{name}-{label}.long",
                 lambda layout=layout, options=options: in_layout(layout, options, long_text(source)),
             )
+    yield from phrase_files(folder, source)
     yield from trained(folder, [line for line in source.split("\n") if line])
 
 
@@ -120,10 +131,12 @@ def texts(source: str) -> dict[str, bytes]:
     }
 
 
-def frames(folder: Path, encodings: list[str]) -> Plan:
-    def frame(name: str, text: str, make: Callable[[bytes], bytes]) -> tuple[str, Callable[[], bytes]]:
-        return f"{name}.{text}.lxa", lambda: make((folder / f"{text}.txt").read_bytes())
+def frame_in(folder: Path, name: str, text: str, make: Callable[[bytes], bytes]) -> tuple[str, Callable[[], bytes]]:
+    return f"{name}.{text}.lxa", lambda: make((folder / f"{text}.txt").read_bytes())
 
+
+def frames(folder: Path, encodings: list[str]) -> Plan:
+    frame = partial(frame_in, folder)
     for name, options in OPTIONS.items():
         for text in "utf8", "invalid-utf8":
             yield frame(name, text, partial(lexattr.compress, method=options))
@@ -152,6 +165,55 @@ def in_blocks(text: bytes) -> bytes:
 
 def in_frames(text: bytes) -> bytes:
     return lexattr.compress(text[:400], method="ppm") + lexattr.compress(b"") + lexattr.compress(text[400:])
+
+
+def phrase_files(folder: Path, source: str) -> Plan:
+    forms, frame = phrase_forms(source), partial(frame_in, folder)
+    for name, content in (forms | {"wrapped": wrapped_text(source)}).items():
+        yield f"{name}.txt", partial(bytes, content)
+    for number, options in PHRASE_OPTIONS.items():
+        yield frame(f"phrase-recipe{number}-mix", "excerpt", partial(lexattr.compress, method=options))
+        for label, layout in PHRASE_LAYOUTS.items():
+            if layout != RECORDS or PHRASE_RECIPES[number].record_depth:
+                name, make = f"phrase-recipe{number}-{label}", partial(in_phrase_layout, layout, options)
+                yield frame(name, "wrapped", make)
+                yield f"{name}.long", lambda make=make: make(long_text(source))
+    # A form is undone alike after every layout, and this one shrinks even a few lines.
+    for text in [*forms, *(name for name in texts(source) if name not in ("excerpt", "empty"))]:
+        yield frame("phrase-recipe2-records", text, partial(in_phrase_layout, RECORDS, PHRASE_OPTIONS[2]))
+    yield "phrase-recipe1-bytes.noise", lambda: in_phrase_layout(BYTES, PHRASE_OPTIONS[1], noise())
+
+
+def phrase_forms(source: str) -> dict[str, bytes]:
+    """The forms that mix leaves alone, each with a few exceptions to its habit."""
+    lines = source.splitlines(keepends=True)
+    escaped = json.dumps("".join(lines[5::6]) + "\\ \ud83d").encode() + "\\u0041 \\u00E9 é\n".encode()
+    return {
+        "shift-jis": "".join(line for line in lines if "は" in line).encode("shift_jis") * 4 + b"\x80 \x81",
+        "mixed-crlf": "".join(lines[2::6]).replace("\n", "\r\n").encode() + b"the\nferry\r\r\n\r",
+        "escapes-lower": escaped,
+        "escapes-upper": re.sub(rb"(?<=\\u)[0-9a-f]{4}", lambda digits: digits[0].upper(), escaped),
+    }
+
+
+def wrapped_text(source: str) -> bytes:
+    """The source, short runs of its words in wrapped lines, the byte that marks a repeat, and a long repeat."""
+    words = source.split()
+    runs = " ".join(word for run in range(400) for word in words[run**3 % 331 :][:4])
+    return (source + textwrap.fill(runs, 66, break_on_hyphens=False)).encode() + b"\xff" + source[:400].encode()
+
+
+def noise() -> bytes:
+    return bytes(byte % 64 for byte in hashlib.shake_128(b"phrase").digest(36_000))
+
+
+def in_phrase_layout(layout: int, options: Phrase, block: bytes) -> bytes:
+    """Left to itself, phrase hands such short texts to mix."""
+    text, saving, _ = prepare(block, all_forms=True)
+    recipe = PHRASE_RECIPES[choose_codec(options).setting()]
+    report = phrase_blocks.encode_in_layout(text, saving, len(block), layout, recipe)
+    with mock.patch.object(phrase_blocks, "encode", return_value=report):
+        return lexattr.compress(block, method=options)
 
 
 def trained(folder: Path, lines: list[str]) -> Plan:

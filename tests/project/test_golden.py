@@ -8,11 +8,13 @@ import runpy
 import shutil
 
 import pytest
+from phrase_helpers import EVERYTHING, features_decoded, layouts_of
 from stream_helpers import ROOT, headers
 
 import lexattr
 from lexattr.methods._mix.recipes import RECIPES
-from lexattr.methods._registry import NUMBERS
+from lexattr.methods._phrase.recipes import RECIPES as PHRASE_RECIPES
+from lexattr.methods._registry import NUMBERS, TRAINABLE
 
 TOOL = runpy.run_path(str(ROOT / "tools" / "make_golden.py"))
 GOLDEN = TOOL["GOLDEN"]
@@ -42,6 +44,11 @@ def test_long_frames(path):
     """The reference would take minutes."""
     source = (GOLDEN / TOOL["SOURCE"]).read_bytes().decode()
     assert lexattr.decompress(path.read_bytes()) == TOOL["long_text"](source)
+
+
+@each("*.noise")
+def test_frames_of_noise(path, backend):
+    assert lexattr.decompress(path.read_bytes()) == TOOL["noise"]()
 
 
 @each("model-*.lxm")
@@ -79,8 +86,9 @@ def test_no_file_is_missing():
 def test_every_method_and_recipe_is_there(with_model):
     found = [first_header(path).frame for path in GOLDEN.glob("*.lxa")]
     found = [frame for frame in found if bool(frame.model_id) == with_model]
-    assert {frame.method for frame in found} == set(NUMBERS.values())
+    assert {frame.method for frame in found} == {NUMBERS[name] for name in (TRAINABLE if with_model else NUMBERS)}
     assert {frame.setting for frame in found if frame.method == NUMBERS["mix"]} == set(RECIPES)
+    assert with_model or {frame.setting for frame in found if frame.method == NUMBERS["phrase"]} == set(PHRASE_RECIPES)
 
 
 def test_the_frames_reach_the_decoders_that_they_are_named_for():
@@ -89,6 +97,22 @@ def test_the_frames_reach_the_decoders_that_they_are_named_for():
         assert path.read_bytes() != path.with_name(path.name.replace("-words", "-characters")).read_bytes()
     blocks = headers((GOLDEN / "several-blocks.excerpt.lxa").read_bytes())
     assert [block.stored for block in blocks] == [False, True, False, True]
+
+
+def test_the_frames_of_phrase_reach_every_layout_and_form():
+    with features_decoded() as reached:
+        for path in GOLDEN.glob("phrase-*"):
+            assert layouts_of(path.read_bytes()) == [path.name.partition(".")[0].rpartition("-")[2]]
+            if path.suffix == ".lxa":
+                lexattr.decompress(path.read_bytes())
+    assert reached == EVERYTHING
+
+
+@each("phrase-*-phrases.wrapped.lxa")
+def test_each_recipe_of_phrase_has_a_frame_with_every_part(path):
+    with features_decoded() as reached:
+        lexattr.decompress(path.read_bytes())
+    assert reached == {"phrases", "copies", "width", "rules"}
 
 
 def test_the_tool_adds_what_is_missing_and_changes_nothing(tmp_path):
