@@ -10,6 +10,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from benchmarks.tuning.excerpts import read
 from benchmarks.tuning.mix import texts
 from benchmarks.tuning.mix.judge import Judge
 from benchmarks.tuning.mix.moves import PARTS, is_valid
@@ -51,7 +52,7 @@ def parse(argv: Sequence[str] | None) -> tuple[Recipe, argparse.Namespace]:
 
 def search_in(layout: int, arguments: argparse.Namespace) -> Search:
     def judge(paths: list[Path] | None, excerpts: Sequence[texts.Excerpt]) -> Judge:
-        whole = [path.read_bytes() for path in paths] if paths else texts.read(excerpts)
+        whole = [path.read_bytes() for path in paths] if paths else read(excerpts)
         return Judge([text[: arguments.most_bytes] for text in whole], layout, arguments.price, arguments.threads)
 
     training = judge(arguments.train, texts.TRAINING[layout])

@@ -18,10 +18,14 @@ cdef extern from "platform.h" nogil:
 @cython.final
 cdef class Arena:
     cdef void* newest  # The last block allocated, or NULL. Each starts with a link to the one before.
+    cdef bint slabs  # Whether small arrays share huge pages.
+    cdef char* slab  # What is left of the last such page,
+    cdef size_t slab_room  # and how much that is.
 
     cdef void* allocate(self, size_t count, size_t item_size) except NULL nogil
     cdef void* reserve(self, size_t count, size_t item_size) except NULL nogil
     cdef void* take(self, size_t count, size_t item_size, bint zeroed) except NULL nogil
+    cdef char* new_block(self, size_t size, bint zeroed) except NULL nogil
 
 
 @cython.final

@@ -6,6 +6,7 @@ from cpython.exc cimport PyErr_CheckSignals
 from cpython.ref cimport Py_INCREF, Py_XDECREF, PyObject
 from libc.stdint cimport SIZE_MAX, uint8_t, uintptr_t
 from libc.stdlib cimport calloc, free, malloc, realloc
+from libc.string cimport memset
 
 from lexattr._support import cancel
 from lexattr._errors import LexattrError
@@ -27,7 +28,13 @@ VECTOR_PATHS = ("avx2", "baseline", "portable") if has_avx2() else ("baseline", 
 
 @cython.final
 cdef class Arena:
-    """Owns arrays of fixed size, and frees them together."""
+    """Owns arrays of fixed size, and frees them together.
+
+    One that expects to hold much puts its small arrays on huge pages too, which cost less to fault in and to address.
+    """
+
+    def __cinit__(self, size_t expected_size=0):
+        self.slabs = expected_size >= HUGE_PAGE // 4
 
     cdef void* allocate(self, size_t count, size_t item_size) except NULL nogil:
         """Return zeroed memory that starts on a cache line."""
@@ -40,7 +47,17 @@ cdef class Arena:
     cdef void* take(self, size_t count, size_t item_size, bint zeroed) except NULL nogil:
         if item_size and count > SIZE_MAX // 2 // item_size:
             out_of_memory()
-        cdef size_t size = count * item_size
+        cdef size_t size = count * item_size, padded = (size // CACHE_LINE + 2) * CACHE_LINE
+        if not self.slabs or padded > HUGE_PAGE:
+            return self.new_block(size, zeroed)
+        if padded > self.slab_room:
+            self.slab, self.slab_room = self.new_block(HUGE_PAGE, False), HUGE_PAGE
+        cdef char* start = self.slab
+        self.slab, self.slab_room = start + padded, self.slab_room - padded
+        forbid(start + size, padded - size)
+        return memset(start, 0, size) if zeroed else start
+
+    cdef char* new_block(self, size_t size, bint zeroed) except NULL nogil:
         cdef size_t alignment = HUGE_PAGE if size >= HUGE_PAGE else CACHE_LINE
         cdef size_t padded = sizeof(void*) + alignment + size
         cdef char* block = <char*>(calloc(padded, 1) if zeroed else malloc(padded))

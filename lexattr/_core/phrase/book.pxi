@@ -60,7 +60,7 @@ cdef class Book:
         if not (0 < class_count <= CLASSES and word_count <= MOST_WORDS and rule_count <= MOST_RULES) or size >> 25:
             raise ValueError("a count is out of range")
         cdef size_t count = word_count + rule_count
-        self.parse, self.arena = parse, Arena()
+        self.parse, self.arena = parse, Arena(size)
         self.class_count, self.word_count, self.symbol_count = class_count, word_count, count
         self.left = <uint8_t*>self.arena.reserve(count, 1)
         self.buckets = <uint8_t*>self.arena.reserve(count, 1)
@@ -69,7 +69,7 @@ cdef class Book:
         self.groups = <Group*>self.arena.allocate(CLASSES * BUCKETS, sizeof(Group))
         # A group of n members has had rooms of 4, 8, 16 and so on, which come to less than 4 * n + 4.
         self.spare_members = <uint32_t*>self.arena.reserve(4 * (count + CLASSES * BUCKETS), sizeof(uint32_t))
-        make_hashed(&self.hashed, self.arena, min(bit_length(count | 0x7FF) - 1, 14))
+        make_hashed(&self.hashed, self.arena, min(bit_length(count | 0x7FF) - 1, 13))
         if parse is None:
             self.pool_room = min(2 * size, LONGEST_PHRASE * count) + ENTRY_HEAD * (count + 1)
             if self.pool_room >> (32 - CLASS_BITS):

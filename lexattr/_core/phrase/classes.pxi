@@ -34,7 +34,7 @@ cdef inline int32_t score_of(uint64_t value) noexcept nogil:
 def find_classes(Parse parse not None, size_t classes, size_t loners, size_t rounds):
     if not loners < classes <= CLASSES or parse.class_count:
         raise ValueError("the classes are out of range, or already found")
-    cdef Arena arena = Arena()
+    cdef Arena arena = Arena(4 * parse.length)
     cdef size_t words = parse.word_count, number, movable, endings = 1 << ending_bits(words)
     cdef uint16_t* ending = <uint16_t*>arena.reserve(words, sizeof(uint16_t))
     cdef Sampled* sampled = <Sampled*>arena.reserve(words, sizeof(Sampled))

@@ -37,7 +37,7 @@ cdef struct LexiconTables:
 
 def code_words(NibbleCoder nibbles not None, Book book not None):
     book.check_coder(nibbles, 0)
-    cdef Arena arena = Arena()
+    cdef Arena arena = book.arena
     cdef Parse parse = book.parse
     cdef uint32_t* ranks = NULL
     cdef Keyed* order = NULL

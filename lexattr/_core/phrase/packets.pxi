@@ -207,7 +207,7 @@ cdef inline int walk_packet(
 def read_packets(NibbleCoder nibbles not None, size_t size):
     if not nibbles.coder.decoding:
         raise ValueError("reading needs a decoder")
-    cdef Arena arena = Arena()
+    cdef Arena arena = Arena(size)
     cdef PacketModel model
     make_packet_model(&model, arena, size)
     cdef Output output = Output(size)

@@ -101,8 +101,8 @@ cdef class Parse:
     def __cinit__(self, Tokens tokens not None, int64_t letter_cost):
         if tokens.overflowed or tokens.numbers == NULL:
             raise ValueError("these tokens are too many, or already parsed")
-        self.source, self.text_arena, self.arena = tokens.source, tokens.arena, Arena()
-        cdef Arena scratch = Arena()
+        self.source, self.text_arena, self.arena = tokens.source, tokens.arena, Arena(tokens.size)
+        cdef Arena scratch = Arena(tokens.size)
         cdef size_t count = tokens.word_count
         cdef Word* found = <Word*>scratch.allocate(count, sizeof(Word))
         cdef Keyed* order = <Keyed*>scratch.reserve(2 * count, sizeof(Keyed))

@@ -35,7 +35,7 @@ cdef class PathFinder:
 
     def __cinit__(self, bytes text not None, size_t depth):
         self.source, self.text, self.size, self.depth = text, text, len(text), depth
-        self.arena = Arena()
+        self.arena = Arena(self.size)
         make_packet_model(&self.model, self.arena, self.size)
         self.chain_bits = min(bit_length(self.size | 0xFFF) - 2, 20)
         self.tags = <uint8_t*>self.arena.allocate(RECENT_DEPTH << self.model.ring_bits, 1)

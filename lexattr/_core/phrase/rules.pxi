@@ -68,7 +68,7 @@ cdef class RuleFinder:
     def __cinit__(self, Parse parse not None):
         if not parse.class_count or parse.hits != NULL or parse.symbol_count != parse.word_count:
             raise ValueError("rules are found once, after the classes and before the hits")
-        self.parse, self.arena, self.text_room = parse, Arena(), len(parse.source)
+        self.parse, self.arena, self.text_room = parse, Arena(4 * parse.length), len(parse.source)
         self.start_buffer, self.cursor_buffer, self.tally_buffer = Buffer(), Buffer(), Buffer()
         self.repeat_buffer, self.candidate_buffer = Buffer(), Buffer()
         self.piles = <uint32_t*>self.arena.reserve(parse.length + 1, sizeof(uint32_t))

@@ -183,7 +183,7 @@ def write_sequences(NibbleCoder nibbles not None, bytes text not None):
     cdef size_t size = len(text), stream
     if nibbles.coder.decoding or size >> PLACE_BITS:
         raise ValueError("writing needs an encoder and a size in range")
-    cdef Arena arena = Arena()
+    cdef Arena arena = Arena(size)
     cdef Search search
     cdef Sequences sequences
     cdef uint8_t* starts[STREAMS]
@@ -224,7 +224,7 @@ cdef inline uint64_t read_number(Bits* bits, uint32_t code) noexcept nogil:
 def read_sequences(NibbleCoder nibbles not None, streams, size_t size):
     if not nibbles.coder.decoding or len(streams) != STREAMS + 1 or size >> 25:
         raise ValueError("reading needs a decoder, five streams and a size in range")
-    cdef Arena arena = Arena()
+    cdef Arena arena = Arena(size)
     cdef size_t stream
     cdef size_t[STREAMS] sizes
     cdef const uint8_t* data[STREAMS]

@@ -138,7 +138,7 @@ cdef struct Address:  # How an encoder names a symbol that is no hit.
 def write_symbols(NibbleCoder nibbles not None, Book book not None):
     book.check_coder(nibbles, book.symbol_count)
     cdef Parse parse = book.parse
-    cdef Arena arena = Arena()
+    cdef Arena arena = book.arena
     cdef size_t length = parse.length, room = 3 * length + 8 * LANES + 8
     cdef uint8_t* end = <uint8_t*>arena.reserve(room, 1) + room
     cdef uint8_t* start
@@ -248,7 +248,7 @@ def read_symbols(
         raise ValueError("wrapping needs a decoder and a width in range")
     if length % LANES or length > most_symbols(size):
         fail("the counts in its header disagree")
-    cdef Arena arena = Arena()
+    cdef Arena arena = book.arena
     cdef Lanes lanes = Lanes(padded(arena, steps), Bits(padded(arena, places), 0, 0))
     cdef const uint8_t* steps_end = lanes.words + len(steps)
     cdef size_t bit_count = 8 * len(places)

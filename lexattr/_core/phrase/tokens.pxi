@@ -55,7 +55,7 @@ cdef class Tokens:
         self.source, self.text, self.size = text, text, len(text)
         if self.size >> 25:
             raise ValueError("a text of 32 MiB or more cannot be coded in one piece")
-        self.arena = Arena()
+        self.arena = Arena(self.size)
         self.numbers = <uint32_t*>self.arena.reserve(most_symbols(self.size), sizeof(uint32_t))
         self.word_count = 1
         self.grow(min(bit_length(self.size >> 5 | 64), 16))
@@ -67,7 +67,7 @@ cdef class Tokens:
         return self.word_count >= MOST_WORDS
 
     cdef int grow(self, int bits) except -1:
-        cdef Arena arena = Arena()
+        cdef Arena arena = Arena(sizeof(Entry) << bits)
         cdef Entry* old = self.table
         cdef Entry key
         cdef size_t index, slots = 0 if old == NULL else <size_t>1 << self.bits

@@ -51,7 +51,7 @@ class Book:
         self.places: dict[int, int] = {}  # In their groups.
         self.groups: defaultdict[tuple[int, int], list[int]] = defaultdict(list)  # By class and bucket.
         self.waiting: defaultdict[int, list[int]] = defaultdict(list)  # The symbols whose next family has each height.
-        self.hashed = Hashed(min((self.symbol_count | 0x7FF).bit_length() - 1, 14))
+        self.hashed = Hashed(min((self.symbol_count | 0x7FF).bit_length() - 1, 13))
         self._pool_room = min(2 * size, LONGEST_PHRASE * self.symbol_count) + _ENTRY_HEAD * self.symbol_count
         # An encoder's rules that are yet to be coded, by first part and height, with falling buckets.
         self.families: defaultdict[int, dict[int, list[int]]] = defaultdict(dict)

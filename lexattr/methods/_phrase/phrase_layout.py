@@ -21,7 +21,7 @@ _CLASSES_A_DOUBLING = 8
 _SHORT_TEXT_BITS = 12
 _GOOD_PROGRESS = 4
 # Repeats that are less than this share of the text do not pay for the pass that puts them back.
-_LEAST_REPEATED = 1000
+_LEAST_REPEATED = 200
 
 
 class Counts(NamedTuple):
@@ -113,6 +113,7 @@ def decode(coder: "NibbleCoder", streams: list[bytes], size: int) -> bytes:
     kernel.code_rules(coder, book)
     wrapper = kernel.NibbleCoder(wraps) if counts.width else None
     rest = kernel.read_symbols(coder, book, steps, places, counts.symbols, counts.size, counts.width, wrapper)
+    del book
     if wrapper:
         wrapper.finish()
     return _backend.text.repeats.restore_repeats(rest, copies, size) if copies else rest
