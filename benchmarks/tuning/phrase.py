@@ -31,7 +31,7 @@ HELD_OUT = (
     *(Excerpt(f"treebanks/raw/{language}.txt", 1_200_000) for language in ("ar", "ja", "tr")),
 )
 FREE = ("rule_cost", "first_premium", "loner_share", "shortest_repeat", "letter_cost")
-EFFORT = ("class_rounds", "rule_work", "least_progress", "hit_rounds")
+EFFORT = ("class_rounds", "rule_work", "least_progress", "hit_rounds", "least_hits")
 FACTORS = (1.5, 1.15)
 MOST_LONERS = 48
 # A smaller gain is chance.

@@ -170,5 +170,5 @@ cdef inline uint32_t code_class(
     Coder* coder, Table* tables, const Hashed* hashed, uint64_t context, uint32_t value
 ) noexcept nogil:
     """Code a number below 256 with 17 tables."""
-    cdef uint32_t high = code_blended(coder, tables, hashed, 17 * context, value >> 4)
-    return high << 4 | code_blended(coder, tables + 1 + high, hashed, 17 * context + 1 + high, value & 15)
+    cdef uint32_t high = code_hashed(coder, tables, hashed, 17 * context, value >> 4)
+    return high << 4 | code_hashed(coder, tables + 1 + high, hashed, 17 * context + 1 + high, value & 15)

@@ -23,8 +23,8 @@ def code_rules(NibbleCoder nibbles not None, Book book not None):
 cdef inline uint32_t code_bucket(
     Coder* coder, Table* pages, const Hashed* hashed, uint64_t context, uint32_t bucket
 ) noexcept nogil:
-    """Code a bucket with two tables. Only the first page is blended."""
-    cdef uint32_t symbol = code_blended(coder, pages, hashed, context, min(bucket, <uint32_t>ESCAPE)), total = symbol
+    """Code a bucket with two tables. Only the first page has a hashed context."""
+    cdef uint32_t symbol = code_hashed(coder, pages, hashed, context, min(bucket, <uint32_t>ESCAPE)), total = symbol
     while symbol == ESCAPE and total < BUCKETS:
         symbol = code_nibble(coder, pages + 1, min(bucket - total, <uint32_t>ESCAPE))
         total += symbol

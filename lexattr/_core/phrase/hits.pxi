@@ -7,9 +7,9 @@ cdef enum:
     FIRST_GUESS = 24
 
 
-def choose_hits(Parse parse not None, size_t rounds):
-    if not parse.class_count or parse.hits != NULL or not rounds:
-        raise ValueError("hits are chosen once, after the classes, in one round or more")
+def choose_hits(Parse parse not None, size_t rounds, size_t least_share):
+    if not parse.class_count or parse.hits != NULL:
+        raise ValueError("hits are chosen once, after the classes")
     cdef Arena arena = Arena()
     cdef size_t symbols = parse.symbol_count, place
     cdef uint32_t* misses = <uint32_t*>arena.reserve(symbols, sizeof(uint32_t))
@@ -20,15 +20,27 @@ def choose_hits(Parse parse not None, size_t rounds):
         parse.length += 1
     parse.hits = <uint8_t*>parse.arena.reserve(parse.length, 1)
     cdef uint8_t* hits = parse.hits
+    if not rounds:
+        memset(hits, 0, parse.length)
+        return
+    cdef uint32_t* uses = <uint32_t*>arena.reserve(symbols, sizeof(uint32_t))
+    cdef uint64_t total = 0
     with nogil:
+        memcpy(uses, parse.counts, symbols * sizeof(uint32_t))
         measure_depths(parse, <uint32_t*>arena.allocate(symbols, sizeof(uint32_t)))
         guess_hits(parse, misses, tallies)
         for _ in range(1, rounds):
             memcpy(parse.counts, misses, symbols * sizeof(uint32_t))
             weigh_hits(parse, misses, tallies)
-        memcpy(parse.counts, misses, symbols * sizeof(uint32_t))
-        for place in range(parse.length):
-            hits[place] = hits[place] - IS_HIT if hits[place] >= IS_HIT else 0
+        for place in range(CLASSES * 8):
+            total += tallies[place]
+        if 1000 * total < least_share * parse.length:
+            memset(hits, 0, parse.length)
+            memcpy(parse.counts, uses, symbols * sizeof(uint32_t))
+        else:
+            memcpy(parse.counts, misses, symbols * sizeof(uint32_t))
+            for place in range(parse.length):
+                hits[place] = hits[place] - IS_HIT if hits[place] >= IS_HIT else 0
 
 
 cdef void measure_depths(Parse parse, uint32_t* last_turns) noexcept nogil:

@@ -99,7 +99,7 @@ cdef inline uint32_t code_letter(
     cdef uint32_t page, symbol
     context *= PAGES * SALTS
     for page in range(PAGES):
-        symbol = code_blended(coder, near + page, hashed, context, min(rank - page * ESCAPE, <uint32_t>ESCAPE))
+        symbol = code_hashed(coder, near + page, hashed, context, min(rank - page * ESCAPE, <uint32_t>ESCAPE))
         if symbol != ESCAPE:
             return page * ESCAPE + symbol
         context += SALTS

@@ -11,6 +11,7 @@ cdef enum:
     # What a table shares out. Each symbol has one more.
     SHARED = STEP_TOTAL - 16
     VISITS = 64
+    INHERITED_VISITS = 3
     TAG_MASK = 0x10000 - VISITS
     LONGEST_NUMBER = 27
 
@@ -177,6 +178,22 @@ cdef inline uint32_t code_blended(
     special = add(both(general, load(NONE_OR_ALL[visits == 0])), both(special, load(NONE_OR_ALL[visits != 0])))
     learn(far, special, symbol, tag, visits)
     learn(near, general, symbol, 0, near.below[0])
+    return symbol
+
+
+cdef inline uint32_t code_hashed(
+    Coder* coder, Table* near, const Hashed* hashed, uint64_t context, uint32_t symbol
+) noexcept nogil:
+    cdef Table* far = table_for(hashed, context)
+    cdef uint32_t tag = (context + 1) * GOLDEN >> 32 & TAG_MASK, visits = far.below[0] ^ tag
+    cdef Row shares = load(far.below)
+    if visits - 1 < VISITS - 1:
+        symbol = pick(coder, shares, symbol)
+    else:
+        shares, visits = load(near.below), INHERITED_VISITS
+        symbol = pick(coder, shares, symbol)
+        learn(near, shares, symbol, 0, near.below[0])
+    learn(far, shares, symbol, tag, visits)
     return symbol
 
 

@@ -98,10 +98,14 @@ cdef inline void write_bits(Bits* bits, uint64_t value, int count) noexcept nogi
     bits.position += count
 
 
-cdef inline uint32_t read_bits(Bits* bits, int count) noexcept nogil:
+cdef inline uint32_t read_masked(Bits* bits, int count, uint32_t mask) noexcept nogil:
     cdef uint64_t value = load64(bits.data + (bits.position >> 3)) >> (bits.position & 7)
     bits.position += count
-    return value & ((<uint64_t>1 << count) - 1)
+    return value & mask
+
+
+cdef inline uint32_t read_bits(Bits* bits, int count) noexcept nogil:
+    return read_masked(bits, count, (<uint64_t>1 << count) - 1)
 
 
 cdef uint8_t* padded(Arena arena, bytes stream) except NULL:

@@ -15,8 +15,9 @@ cdef enum:
 cdef struct Chunk:
     Share share
     uint32_t start  # Its first place in the list of entries, or its least depth. A ONCE_CHUNK's moves on with each use.
-    uint32_t in_ring  # All ones for depths, and otherwise 0.
-    uint16_t bits  # It has 2**bits places.
+    uint32_t mask  # 2**bits - 1.
+    uint8_t in_ring  # Whether it is one of depths.
+    uint8_t bits  # It has 2**bits places.
     uint16_t step  # 1 for a ONCE_CHUNK, and otherwise 0.
 
 
@@ -28,6 +29,7 @@ cdef struct SymbolTables:
     uint32_t ring_heads[CLASSES * LANES]  # Each falls by one for every symbol that its ring takes.
     uint32_t chunk_counts[CLASSES]
     uint32_t once_ends[CLASSES]
+    bint has_rings  # If no depth can be named, the rings need not be kept.
     # The rings, then each class's symbols by falling bucket, then LANES * BATCH places that a damaged text may reach.
     uint32_t listed[1]
 
@@ -49,6 +51,7 @@ cdef SymbolTables* code_tables(Coder* coder, Book book) except NULL nogil:
         count_steps(book.parse, counts, counts + CLASSES * CLASSES)
     code_counts(coder, levels, counts, weights, classes, classes, CLASSES)
     code_counts(coder, levels + 2 * LEVEL_CONTEXTS, counts + depths, weights + depths, classes, DEPTH_GROUPS, 8)
+    tables.has_rings = False
     for left in range(classes):
         row = weights + left * CLASSES
         share_out(row, classes, CLASS_SLOT_BITS, tables.class_shares[left], tables.class_slots[left])
@@ -87,7 +90,7 @@ cdef size_t make_chunks(
     cdef uint64_t total = 0
     memset(chunks, 0, MOST_CHUNKS * sizeof(Chunk))
     for index in range(DEPTH_GROUPS):
-        chunks[index].start, chunks[index].bits, chunks[index].in_ring = 1 << index, index, 0xFFFFFFFFU
+        chunks[index].start, chunks[index].bits, chunks[index].in_ring = 1 << index, index, True
         weights[index] = depths[index]
         total += depths[index]
     for bucket in range(BUCKETS - 1, 0, -1):
@@ -112,7 +115,8 @@ cdef size_t make_chunks(
         start, count = start + size, count + 1
     share_out(weights, count, CHUNK_SLOT_BITS, shares, tables.chunk_slots[left])
     for index in range(count):
-        chunks[index].share = shares[index]
+        chunks[index].share, chunks[index].mask = shares[index], (1 << chunks[index].bits) - 1
+        tables.has_rings |= index < DEPTH_GROUPS and shares[index].width > 0 and total > 0
     tables.chunk_counts[left] = count
     return end
 
@@ -287,7 +291,9 @@ cdef int read_once_order(Book book, SymbolTables* tables, Bits* shared_bits, siz
     return 0
 
 
-cdef inline void read_round(SymbolTables* tables, Lanes* lanes, uint64_t* states, uint32_t* entries) noexcept nogil:
+cdef inline void read_round(
+    SymbolTables* tables, Lanes* lanes, uint64_t* states, uint32_t* entries, bint rings
+) noexcept nogil:
     """Replace each lane's entry by its next. Every slot names a class or a chunk that exists, and every entry a class.
 
     The lanes take each stage together, so that their waits for memory overlap.
@@ -306,12 +312,16 @@ cdef inline void read_round(SymbolTables* tables, Lanes* lanes, uint64_t* states
     for lane in range(LANES):
         chunk, ring = &tables.chunks[lefts[lane]][indices[lane]], lefts[lane] * LANES + lane
         states[lane] = refilled(popped(states[lane], chunk.share, CHUNK_SLOT_BITS), &lanes.words)
-        place, head = chunk.start + read_bits(&lanes.bits, chunk.bits), tables.ring_heads[ring]
+        place = chunk.start + read_masked(&lanes.bits, chunk.bits, chunk.mask)
         chunk.start += chunk.step
+        if not rings:
+            entries[lane] = tables.listed[place]
+            continue
+        head = tables.ring_heads[ring]
         tables.ring_heads[ring] = head - 1
         entries[lane] = tables.listed[choose(chunk.in_ring, ring * RING + ((head + place) & (RING - 1)), place)]
         places[lane] = ring * RING + (head & (RING - 1))
-    for lane in range(LANES):
+    for lane in range(LANES if rings else 0):
         tables.listed[places[lane]] = entries[lane]
 
 
@@ -323,10 +333,14 @@ cdef int read_steps(
     cdef uint32_t[LANES] latest
     read_states(states, &lanes.words, steps_end)
     cdef size_t batch, turn, left, lane
+    cdef bint rings = tables.has_rings
     memset(latest, 0, sizeof(latest))
     for batch in range((share + BATCH - 1) // BATCH):
         for turn in range(batch * BATCH, min((batch + 1) * BATCH, share)):
-            read_round(tables, &lanes, states, latest)
+            if rings:
+                read_round(tables, &lanes, states, latest, True)
+            else:
+                read_round(tables, &lanes, states, latest, False)
             for lane in range(LANES):
                 entries[lane * share + turn] = latest[lane]
         if lanes.words > steps_end or lanes.bits.position > bit_count:

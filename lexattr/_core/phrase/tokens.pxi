@@ -10,6 +10,7 @@ cdef enum:
     GLUE = 0
     SCAN_SIZE = 2048
     KEY_SIZE = 16
+    LOOKED_UP = 32
 
 cdef uint32_t[4] LONGEST_OF_KIND = [12, LONGEST_WORD, 3, 4]
 
@@ -79,7 +80,7 @@ cdef class Tokens:
         self.table_arena = arena
         return 0
 
-    cdef inline size_t slot_for(self, size_t start, size_t size, Entry* key) noexcept nogil:
+    cdef inline uint64_t hash_of(self, size_t start, size_t size, Entry* key) noexcept nogil:
         cdef uint8_t[KEY_SIZE] last
         cdef const uint8_t* word = self.text + start
         cdef const uint8_t* mask = KEY_MASKS + KEY_SIZE - min(size, <size_t>KEY_SIZE)
@@ -93,9 +94,10 @@ cdef class Tokens:
         if size > KEY_SIZE:
             for at in range(KEY_SIZE, size, 8):
                 mixed = (mixed ^ mixed >> 29 ^ load64(word + min(at, size - 8))) * SEED
-        return (mixed ^ mixed >> 32) * SEED >> (64 - self.bits)
+        return (mixed ^ mixed >> 32) * SEED
 
-    cdef inline Entry* probe(self, size_t slot, size_t start, size_t size, const Entry* key) noexcept nogil:
+    cdef inline Entry* probe(self, uint64_t mixed, size_t start, size_t size, const Entry* key) noexcept nogil:
+        cdef size_t slot = mixed >> (64 - self.bits)
         cdef Entry* entry
         while True:
             entry = &self.table[slot]
@@ -108,7 +110,7 @@ cdef class Tokens:
 
     cdef Entry* find(self, size_t start, size_t size, Entry* key) noexcept nogil:
         """Return the entry of these bytes of the text, or the empty one where they belong."""
-        return self.probe(self.slot_for(start, size, key), start, size, key)
+        return self.probe(self.hash_of(start, size, key), start, size, key)
 
     cdef inline int add(self, Entry* entry, size_t start, size_t size, const Entry* key) except -1 nogil:
         if not entry.size:
@@ -134,7 +136,7 @@ cdef class Tokens:
             size = min(end - start, <size_t>LONGEST_OF_KIND[kind])
             while start + size < end and self.text[start + size] & 0xC0 == 0x80:
                 size -= 1
-            self.keep_room(1)
+            self.keep_room(LOOKED_UP)
             self.add(self.find(start, size, &key), start, size, &key)
             start += size
             if kind == LETTER and start < end:
@@ -144,19 +146,27 @@ cdef class Tokens:
         return 0
 
     cdef int add_runs(self, const Run* runs, size_t count) except -1 nogil:
-        cdef size_t index, size
+        """Hash a few runs and ask for their slots, which have arrived by the time that they are looked up."""
+        cdef Entry[LOOKED_UP] keys
+        cdef uint64_t[LOOKED_UP] hashes
+        cdef size_t index, size, some
         cdef uint32_t kind
-        cdef Entry key
         cdef Entry* entry
-        for index in range(count):
-            size, kind = runs[index].size_and_kind >> 2, runs[index].size_and_kind & 3
-            if size > LONGEST_OF_KIND[kind]:
-                self.add_long(runs[index].start, runs[index].start + size, kind)
-                continue
-            entry = self.probe(self.slot_for(runs[index].start, size, &key), runs[index].start, size, &key)
-            self.add(entry, runs[index].start, size, &key)
-            if entry.count == 1:
-                self.keep_room(1)
+        while count:
+            some = min(count, <size_t>LOOKED_UP)
+            self.keep_room(some)
+            for index in range(some):
+                size = min(runs[index].size_and_kind >> 2, <uint32_t>LONGEST_WORD)
+                hashes[index] = self.hash_of(runs[index].start, size, &keys[index])
+                prefetch(self.table + (hashes[index] >> (64 - self.bits)))
+            for index in range(some):
+                size, kind = runs[index].size_and_kind >> 2, runs[index].size_and_kind & 3
+                if size > LONGEST_OF_KIND[kind]:
+                    self.add_long(runs[index].start, runs[index].start + size, kind)
+                else:
+                    entry = self.probe(hashes[index], runs[index].start, size, &keys[index])
+                    self.add(entry, runs[index].start, size, &keys[index])
+            runs, count = runs + some, count - some
         return 0
 
     cdef int scan(self) except -1 nogil:

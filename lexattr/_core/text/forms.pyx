@@ -16,8 +16,8 @@ cdef enum:
     PAIRS = (0xFF - FIRST_LEAD) * TRAILS
     # Pairs of bytes become ideographs from here on, in order. Only their being ideographs matters.
     FIRST_PAIR = 0x3400
-    # No step of a conversion writes more, so each loop checks its limit only between steps.
-    LONGEST_STEP = 16
+    # No turn of a loop writes more than seven plain bytes and a pair of escapes, so limits are checked between turns.
+    LONGEST_STEP = 20
 
 
 cdef inline bint eight_are_ascii(const uint8_t* text) noexcept nogil:

@@ -5,13 +5,12 @@ from libc.string cimport memchr, memcpy
 
 from lexattr._core.common.characters cimport SymbolView, copy_symbols
 from lexattr._core.common.runtime cimport (
-    Arena, Buffer, Output, bit_length, common_length, copy_back, fail, load32, load64, prefetch
+    Arena, Buffer, Output, bit_length, common_length, copy_back, fail, load64, prefetch, trailing_zeros
 )
 
 cdef enum:
     MARK = 0xFF
     KEY_SIZE = 16
-    ANCHOR_BITS = 3
     STRETCH = 1024
     PLACE_BITS = 25
     TAG_SHIFT = PLACE_BITS + 2
@@ -68,16 +67,37 @@ cdef int keep_to(Cutting* cutting, Buffer buffer, size_t end) except -1 nogil:
         found += 1
 
 
-def cut_repeats(bytes data not None, size_t shortest):
+cdef size_t find_anchors(const uint8_t* text, size_t start, size_t end, int bits, uint32_t* anchors) noexcept nogil:
+    """Sum eight places at once, each in its own byte. At least KEY_SIZE bytes of the text follow `end`."""
+    cdef uint64_t ones = 0x0101010101010101ULL, low = 15 * ones, wanted = ((1 << bits) - 1) * ones, sums, found
+    cdef size_t count = 0, offset, length
+    cdef const uint8_t* here
+    while start < end:
+        found, offset, length = 0, 0, min(end - start, <size_t>64)
+        while offset < length:
+            here = text + start + offset
+            sums = (load64(here) & low) + 3 * (load64(here + 1) & low) + 5 * (load64(here + 2) >> 1 & low)
+            sums += 7 * (load64(here + 3) & low)
+            found |= (~((sums & wanted) + 15 * ones) >> 4 & ones) * 0x0102040810204080ULL >> 56 << offset
+            offset += 8
+        found &= ~<uint64_t>0 >> (64 - length)
+        while found:
+            anchors[count] = start + trailing_zeros(found)
+            count, found = count + 1, found & (found - 1)
+        start += 64
+    return count
+
+
+def cut_repeats(bytes data not None, size_t shortest, int anchor_bits):
     cdef const uint8_t* text = data
     cdef size_t size = len(data), first = 1, at, count, index, start, end, distance, least
-    if size >> PLACE_BITS or not shortest:
-        raise ValueError("the text is too long, or the shortest repeat too short")
+    if size >> PLACE_BITS or not shortest or not 0 < anchor_bits <= 4:
+        raise ValueError("the text is too long, or an option out of range")
     cdef Arena arena = Arena()
     cdef Buffer buffer = Buffer()
     cdef Output output = Output(size)
     cdef Cutting cutting = Cutting(text, 0, output.data, 0, NULL, 0)
-    cdef int bits = bit_length(size >> ANCHOR_BITS | 0xFF)
+    cdef int bits = bit_length(size >> anchor_bits | 0xFF)
     # By a hash of the key at an anchor: more of that hash, how often it came back, and its last place. 0 is empty.
     cdef uint32_t* table = <uint32_t*>arena.allocate(<size_t>1 << bits, sizeof(uint32_t))
     cdef uint32_t[STRETCH] anchors
@@ -85,10 +105,7 @@ def cut_repeats(bytes data not None, size_t shortest):
     cdef uint32_t earlier, entry, seen
     with nogil:
         while first + KEY_SIZE < size:
-            count = 0
-            for at in range(first, min(first + STRETCH, size - KEY_SIZE)):
-                anchors[count] = at
-                count += <uint32_t>(load32(text + at) * 0x9E3779B1U) >> (32 - ANCHOR_BITS) == 0
+            count = find_anchors(text, first, min(first + STRETCH, size - KEY_SIZE), anchor_bits, anchors)
             for index in range(count):
                 at = anchors[index]
                 hashes[index] = ((load64(text + at) * GOLDEN >> 17) + load64(text + at + 8)) * GOLDEN
@@ -113,7 +130,7 @@ def cut_repeats(bytes data not None, size_t shortest):
                 for _ in range(KEY_SIZE // 2):
                     start += splits_word(text, start)
                     end -= end < size and splits_word(text, end)
-                if weight_of(text + start, min(end - start, 4 * least)) >= least:
+                if end - start >= 4 * least or weight_of(text + start, end - start) >= least:
                     keep_to(&cutting, buffer, start)
                     add_copy(&cutting, buffer, end - start, distance)
                     cutting.rest[cutting.rest_size] = MARK

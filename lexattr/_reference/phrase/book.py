@@ -73,5 +73,5 @@ class Book:
 
 
 def code_class(coder: NibbleCoder, tables: Tables, hashed: Hashed, context: int, value: int) -> int:
-    high = coder.code_blended(tables["class"], hashed, 17 * context, value >> 4)
-    return high << 4 | coder.code_blended(tables["class", high], hashed, 17 * context + 1 + high, value & 15)
+    high = coder.code_hashed(tables["class"], hashed, 17 * context, value >> 4)
+    return high << 4 | coder.code_hashed(tables["class", high], hashed, 17 * context + 1 + high, value & 15)

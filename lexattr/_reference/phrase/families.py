@@ -69,8 +69,8 @@ class _Families:
         return group[self._coder.code_below(place, len(group))]
 
     def _code_bucket(self, key: Hashable, context: int, bucket: int) -> int:
-        """Code a bucket in steps of 15. Only the first is blended."""
-        total = symbol = self._coder.code_blended(self._tables[key, 0], self._book.hashed, context, min(bucket, ESCAPE))
+        """Code a bucket in steps of 15. Only the first has a hashed context."""
+        total = symbol = self._coder.code_hashed(self._tables[key, 0], self._book.hashed, context, min(bucket, ESCAPE))
         while symbol == ESCAPE and total < BUCKETS:
             symbol = self._coder.code_nibble(self._tables[key, 1], min(bucket - total, ESCAPE))
             total += symbol

@@ -12,15 +12,19 @@ DEPTH_GROUPS = 6
 _FIRST_GUESS = 24
 
 
-def choose_hits(parse: Parse, rounds: int) -> None:
-    """Pad the text with glue to fill its lanes, set its hits, and leave them out of its counts."""
+def choose_hits(parse: Parse, rounds: int, least_share: int) -> None:
+    """Pad the text with glue to fill its lanes, set its hits, and leave them out of its counts.
+
+    A text with no hits is faster to read, so it gets none if they would be under `least_share` in a thousand.
+    """
     while parse.length % LANES or not parse.length:
         parse.text.append(0)
         parse.counts[0] += 1
     depths = _measure_depths(parse)
-    parse.hits = _guess_hits(parse, depths)
-    for _ in range(1, rounds):
-        parse.hits = _weigh_hits(parse, depths)
+    for turn in range(rounds):
+        parse.hits = _weigh_hits(parse, depths) if turn else _guess_hits(parse, depths)
+    if not rounds or 1000 * sum(map(bool, parse.hits)) < least_share * parse.length:
+        parse.hits = [0] * parse.length
     parse.counts = _count_misses(parse)
 
 

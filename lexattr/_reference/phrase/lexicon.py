@@ -112,7 +112,7 @@ class _Lexicon:
         """Code a letter's rank in pages of 15."""
         for page in range(_PAGES):
             table, salted = self._tables["letter", near, page], (context * _PAGES + page) * SALTS + LETTER_SALT
-            symbol = self._coder.code_blended(table, self._book.hashed, salted, min(rank - page * ESCAPE, ESCAPE))
+            symbol = self._coder.code_hashed(table, self._book.hashed, salted, min(rank - page * ESCAPE, ESCAPE))
             if symbol != ESCAPE:
                 return page * ESCAPE + symbol
         return _PAGES * ESCAPE + self._coder.code_large(self._tables, "rare letter", rank - _PAGES * ESCAPE)

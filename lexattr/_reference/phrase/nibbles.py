@@ -21,6 +21,7 @@ ESCAPE = 15
 # What a table shares out. Each symbol has one more.
 _SHARED = STEP_TOTAL - 16
 _MOST_VISITS = 63
+_INHERITED_VISITS = 3
 _TAG_BITS = 10
 _LONGEST_NUMBER = 27
 
@@ -149,6 +150,16 @@ class NibbleCoder:
         hashed.tables[place] = far
         far.learn(symbol)
         near.learn(symbol)
+        return symbol
+
+    def code_hashed(self, near: Table, hashed: Hashed, context: int, symbol: int) -> int:
+        """Code a symbol by a long context's table alone, which is faster. A short one's learns only what is new."""
+        place, far = hashed.look_up(context, near)
+        symbol = self._pick(far.below, symbol)
+        if not far.visits:
+            hashed.tables[place], far.visits = far, _INHERITED_VISITS
+            near.learn(symbol)
+        far.learn(symbol)
         return symbol
 
     def code_bits(self, value: int, count: int) -> int:

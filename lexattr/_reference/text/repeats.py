@@ -1,6 +1,6 @@
 """Takes long repeats out of a text, leaving a mark in the place of each, and puts them back.
 
-Only anchors are looked up: the one place in eight whose four bytes have a certain hash, and so recur with them.
+Only anchors are looked up: the places whose four bytes have a certain hash, and so recur with them.
 """
 
 from __future__ import annotations
@@ -14,7 +14,6 @@ from lexattr._support.cancel import checkpoint
 MARK = b"\xff"
 
 _KEY_SIZE = 16
-_ANCHOR_BITS = 3
 _STRETCH = 1024
 _TAG_BITS = 5
 _MOST_SEEN = 3
@@ -22,10 +21,10 @@ _WIDE_WEIGHT = 4
 _FIRST_WIDE_LEAD = 0xE4
 
 
-def cut_repeats(text: bytes, shortest: int) -> tuple[bytes, array[int]]:
+def cut_repeats(text: bytes, shortest: int, anchor_bits: int) -> tuple[bytes, array[int]]:
     """Return the text with a mark for each repeat of `shortest` letters or more, and the marks' lengths and distances.
 
-    A mark that the text itself holds is a copy of no length.
+    One place in about 2**anchor_bits is an anchor. A mark that the text itself holds is a copy of no length.
     """
     rest, copies, done = bytearray(), array("I"), 0
 
@@ -33,14 +32,14 @@ def cut_repeats(text: bytes, shortest: int) -> tuple[bytes, array[int]]:
         rest.extend(text[done:end])
         copies.extend([0, 0] * text.count(MARK, done, end))
 
-    shift = 64 - (len(text) >> _ANCHOR_BITS | 0xFF).bit_length()
+    shift = 64 - (len(text) >> anchor_bits | 0xFF).bit_length()
     # By a hash of the key at an anchor: more of that hash, how often it came back, and its last place.
     table: dict[int, tuple[int, int, int]] = {}
     first = 1
     while first + _KEY_SIZE < len(text):
         checkpoint()
         for at in range(first, min(first + _STRETCH, len(text) - _KEY_SIZE)):
-            if (number_at(text, at, 4) * 0x9E3779B1 & 0xFFFFFFFF) >> (32 - _ANCHOR_BITS):
+            if (text[at] + 3 * text[at + 1] + 5 * (text[at + 2] >> 1) + 7 * text[at + 3]) % (1 << anchor_bits):
                 continue
             key = mixed((mixed(number_at(text, at, 8)) >> 17) + number_at(text, at + 8, 8))
             tag = (key >> 32) % (1 << _TAG_BITS)
@@ -67,7 +66,7 @@ def _repeat(text: bytes, at: int, distance: int, done: int, least: int) -> tuple
     for _ in range(_KEY_SIZE // 2):
         start += _splits_word(text, start)
         end -= end < len(text) and _splits_word(text, end)
-    return (start, end) if _weight_of(text[start : min(end, start + 4 * least)]) >= least else None
+    return (start, end) if end - start >= 4 * least or _weight_of(text[start:end]) >= least else None
 
 
 def _splits_word(text: bytes, at: int) -> bool:

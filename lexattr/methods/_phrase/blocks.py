@@ -46,7 +46,8 @@ def encode(block: bytes, recipe: Recipe, metered: bool = False) -> BlockReport:
         return phrases
     # The bytes layout is quick, and shows what copies alone would make of the text.
     reports = [phrases, copies := in_layout(BYTES)]
-    if recipe.record_depth and 100 * len(phrases.payload) > _RECORDS_PERCENT * len(copies.payload):
+    mostly_copies = 2 * copies.terms < len(text)
+    if recipe.record_depth and mostly_copies and 100 * len(phrases.payload) > _RECORDS_PERCENT * len(copies.payload):
         reports.append(in_layout(RECORDS))
     return min(reports, key=lambda report: len(report.payload) or len(block))
 

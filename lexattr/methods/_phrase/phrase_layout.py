@@ -39,7 +39,7 @@ class Counts(NamedTuple):
 def encode(coder: "NibbleCoder", text: bytes, recipe: Recipe, metered: bool) -> BlockReport | None:
     """Return None for a text of too many different words."""
     kernel, meter = _backend.phrase.kernel, payload.Meter(coder, metered)
-    rest, copies = _backend.text.repeats.cut_repeats(text, recipe.shortest_repeat)
+    rest, copies = _backend.text.repeats.cut_repeats(text, recipe.shortest_repeat, recipe.anchor_bits)
     if (len(text) - len(rest)) * _LEAST_REPEATED < len(text):
         rest, copies = text, array("I")
     rest, width, wraps = unwrap(rest)
@@ -83,7 +83,7 @@ def learn(text: bytes, recipe: Recipe) -> "Parse | None":
     classes = min(_FEWEST_CLASSES + _CLASSES_A_DOUBLING * doublings, CLASSES)
     kernel.find_classes(parse, classes, classes * recipe.loner_share // CLASSES, recipe.class_rounds)
     _find_rules(parse, recipe)
-    kernel.choose_hits(parse, recipe.hit_rounds)
+    kernel.choose_hits(parse, recipe.hit_rounds, recipe.least_hits)
     return parse
 
 
