@@ -52,7 +52,9 @@ def main() -> None:
     others = digests([method for method in NUMBERS if method not in VECTOR_KERNELS], texts)
     by_instruction_set = {}
     for path in mix_symbols.VECTOR_PATHS:
-        (instruction_set,) = {kernel.use_vector_path(path) for kernel in VECTOR_KERNELS.values()}
+        instruction_set = ", ".join(
+            f"{name} in {kernel.use_vector_path(path)}" for name, kernel in VECTOR_KERNELS.items()
+        )
         by_instruction_set[instruction_set] = others | digests(VECTOR_KERNELS, texts)
     print(json.dumps(by_instruction_set))
 
