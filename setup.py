@@ -51,6 +51,9 @@ def avx2_flags() -> list[str]:
 def compiler_flags(kernel: str) -> list[str]:
     # The format relies on signed sums wrapping and on exact division, whatever CFLAGS asks for.
     flags = ["/fp:precise"] if MSVC else ["-fwrapv", "-fno-fast-math", "-fno-unsafe-math-optimizations"]
+    if not MSVC:
+        # Cython gives an int bound to a loop over an enum's range, whatever its counter's type.
+        flags.append("-Wno-sign-compare")
     if not MSVC and "CFLAGS" not in os.environ:
         flags += ["-O3", "-g0"]
     # A kernel named *_avx2 is imported only after the processor has been asked.

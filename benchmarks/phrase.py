@@ -1,4 +1,4 @@
-"""The phrase method beside zlib and xz, through the public interface: on prose, a long text, stored files and binaries."""
+"""The phrase method beside zlib and xz, through the public interface: prose, a long text, stored files, binaries."""
 
 import argparse
 import io

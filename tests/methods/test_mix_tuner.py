@@ -9,6 +9,7 @@ import pytest
 from helpers import prose
 from stream_helpers import ROOT
 
+from lexattr._text import encodings
 from lexattr.methods._mix import blocks
 from lexattr.methods._mix.design import Hashed, Mixer, Part, Prior
 from lexattr.methods._mix.recipes import RECIPES

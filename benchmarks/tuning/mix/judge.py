@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from statistics import fmean
 
 from benchmarks.tuning.mix.moves import PARTS
+from lexattr._text import encodings
 from lexattr.methods._mix import blocks
 from lexattr.methods._mix.design import Part, Recipe
 

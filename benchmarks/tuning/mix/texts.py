@@ -3,7 +3,6 @@
 from benchmarks.tuning.excerpts import Excerpt
 from lexattr.methods._mix.blocks import CHARACTERS, WORDS
 
-
 # The character layout is for short texts, for records, and for scripts without spaces.
 TRAINING = {
     WORDS: (
