@@ -29,8 +29,13 @@ PEERS = {
     "zpaq": ("zpaq", [5]),
 }
 BEST_PPMD = "pyppmd best"
-# For levels 1-3, 4-6 and 7-9: whose speed each is set against, and whose sizes.
-RIVALS = [("pyppmd 6", ["bzip3"]), ("pyppmd 16", [BEST_PPMD, "kanzi 9"]), ("zpaq 5", ["zpaq 5"])]
+# For the levels up to each: whose speed they are set against, and whose sizes.
+RIVALS = {
+    2: ("xz 9", ["xz 9", BEST_PPMD]),
+    3: ("pyppmd 6", ["bzip3"]),
+    6: ("pyppmd 16", [BEST_PPMD, "kanzi 9"]),
+    9: ("zpaq 5", ["zpaq 5"]),
+}
 # A round trip that takes longer is timed well enough by one run.
 REPEAT_BELOW_SECONDS = 10
 
@@ -38,11 +43,11 @@ REPEAT_BELOW_SECONDS = 10
 class Codec(NamedTuple):
     family: str
     level: int | None
-    method: str = "mix"
+    method: str | None = None
 
     @property
     def name(self) -> str:
-        family = self.family if self.method == "mix" else f"{self.family} {self.method}"
+        family = f"{self.family} {self.method}" if self.method else self.family
         return family if self.level is None else f"{family} {self.level}"
 
 
@@ -162,7 +167,7 @@ def print_ratios(summaries: dict[Codec, Summary], columns: dict[str, list[float]
     for codec, ours in summaries.items():
         if codec.family != "lexattr":
             continue
-        pace_setter, size_rivals = RIVALS[((codec.level or 6) - 1) // 3]
+        pace_setter, size_rivals = RIVALS[min(level for level in RIVALS if level >= (codec.level or 6))]
         if theirs := by_name.get(pace_setter):
             ratios = [mine / other for mine, other in zip(ours[1:], theirs[1:], strict=True)]
             speeds.append([f"{codec.name} / {pace_setter}", *(f"{ratio:.2f}" for ratio in ratios)])
@@ -176,15 +181,15 @@ def print_ratios(summaries: dict[Codec, Summary], columns: dict[str, list[float]
         print_table(["Ratio of sizes", "Geometric mean", "Worst", "Worst file"], sizes)
 
 
-def choose_codecs(families: Sequence[str], levels: Sequence[int], method: str) -> list[Codec]:
+def choose_codecs(families: Sequence[str], levels: Sequence[int], method: str | None) -> list[Codec]:
     codecs = []
     for choice in families:
         family, _, level = choice.partition(":")
         if (family != "lexattr" and family not in PEERS) or (level and (family == "bzip3" or not level.isdecimal())):
             raise ValueError(f"unknown codec {choice!r}: give lexattr, {', '.join(PEERS)}, or NAME:LEVEL")
         if family == "lexattr":
-            # Only mix has levels.
-            chosen = ([int(level)] if level else levels) if method == "mix" else [None]
+            # The papers' methods have no levels.
+            chosen = ([int(level)] if level else levels) if method in (None, "mix", "phrase") else [None]
             codecs += [Codec(family, each, method) for each in chosen]
         else:
             codecs += [Codec(family, each) for each in ([int(level)] if level else PEERS[family][1])]
@@ -197,8 +202,8 @@ def parse_arguments() -> argparse.Namespace:
 
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("files", nargs="*", type=Path, metavar="FILE", help="default: the prose suite")
-    parser.add_argument("--levels", type=integers, default=[1, 6, 9], help="of lexattr (default: 1,6,9)")
-    parser.add_argument("--method", default="mix", help="of lexattr (default: mix)")
+    parser.add_argument("--levels", type=integers, default=[1, 2, 3, 6, 9], help="of lexattr (default: 1,2,3,6,9)")
+    parser.add_argument("--method", help="of lexattr (default: that of the level)")
     parser.add_argument(
         "--codecs",
         default=",".join(["lexattr", *PEERS]),
