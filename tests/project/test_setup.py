@@ -25,18 +25,22 @@ def project(tmp_path, monkeypatch):
         (tmp_path / "lexattr/_core" / name).touch()
 
 
+AVX2 = ["-mavx2", "-mbmi2", "-mbmi", "-mlzcnt"]
+AVX2_HALF = [part for flag in AVX2 for part in ("-Xarch_x86_64", flag)]
+
+
 @pytest.mark.parametrize(
     ("platform", "archflags", "expected"),
     [
-        ("linux-x86_64", "", ["-mavx2"]),
+        ("linux-x86_64", "", AVX2),
         ("linux-aarch64", "", []),
         ("win-amd64", "", ["/arch:AVX2"]),
         ("win-arm64", "", []),
-        ("macosx-10.9-x86_64", "", ["-mavx2"]),
+        ("macosx-10.9-x86_64", "", AVX2),
         ("macosx-11.0-arm64", "", []),
-        ("macosx-10.9-universal2", "", ["-Xarch_x86_64", "-mavx2"]),
-        ("macosx-11.0-arm64", "-arch arm64 -arch x86_64", ["-Xarch_x86_64", "-mavx2"]),
-        ("macosx-10.9-universal2", "-arch x86_64", ["-mavx2"]),
+        ("macosx-10.9-universal2", "", AVX2_HALF),
+        ("macosx-11.0-arm64", "-arch arm64 -arch x86_64", AVX2_HALF),
+        ("macosx-10.9-universal2", "-arch x86_64", AVX2),
         ("macosx-10.9-x86_64", "-arch arm64", []),
     ],
 )
