@@ -2,6 +2,7 @@
 
 NAME.TEXT.lxa   frames that hold TEXT.txt, and start from the model NAME.lxm if there is one
 NAME.long       a frame that holds long_text(), which fills tables that the other texts hardly touch
+NAME.large      a frame that holds large_text(), which takes the tables of a layout of phrase to their largest size
 NAME.noise      a frame that holds noise(), whose literals outlast one segment of phrase's tables
 NAME.lxm        a model, a classifier or a linker
 NAME.json       what NAME.lxm answered when it was made
@@ -11,6 +12,7 @@ import argparse
 import codecs
 import hashlib
 import io
+import itertools
 import json
 import re
 import textwrap
@@ -181,6 +183,9 @@ def phrase_files(folder: Path, source: str) -> Plan:
     # A form is undone alike after every layout, and this one shrinks even a few lines.
     for text in [*forms, *(name for name in texts(source) if name not in ("excerpt", "empty"))]:
         yield frame("phrase-recipe2-records", text, partial(in_phrase_layout, RECORDS, PHRASE_OPTIONS[2]))
+    for label in "phrases", "records":
+        make = partial(in_phrase_layout, PHRASE_LAYOUTS[label], PHRASE_OPTIONS[2])
+        yield f"phrase-recipe2-{label}.large", lambda make=make: make(large_text())
     yield "phrase-recipe1-bytes.noise", lambda: in_phrase_layout(BYTES, PHRASE_OPTIONS[1], noise())
 
 
@@ -201,6 +206,11 @@ def wrapped_text(source: str) -> bytes:
     words = source.split()
     runs = " ".join(word for run in range(400) for word in words[run**3 % 331 :][:4])
     return (source + textwrap.fill(runs, 66, break_on_hyphens=False)).encode() + b"\xff" + source[:400].encode()
+
+
+def large_text() -> bytes:
+    """Over 2**14 words, and over 2**22 bytes."""
+    return " ".join(map("".join, itertools.product("aeinorstudhl", repeat=4))).encode() * 41
 
 
 def noise() -> bytes:

@@ -46,6 +46,11 @@ def test_long_frames(path):
     assert lexattr.decompress(path.read_bytes()) == TOOL["long_text"](source)
 
 
+@each("*.large")
+def test_large_frames(path):
+    assert lexattr.decompress(path.read_bytes()) == TOOL["large_text"]()
+
+
 @each("*.noise")
 def test_frames_of_noise(path, backend):
     assert lexattr.decompress(path.read_bytes()) == TOOL["noise"]()

@@ -117,6 +117,31 @@ static inline void lx_advise_huge_pages(void *start, size_t size) {
 #define lx_forbid(start, size) ASAN_POISON_MEMORY_REGION(start, size)
 #else
 #define lx_forbid(start, size) ((void)0)
+#if defined(__linux__)
+#define LX_MAPS
 #endif
+#endif
+
+/* glibc keeps large blocks that were freed, and a stream's peak then grows by half. So those are mapped directly. */
+static inline void *lx_acquire(size_t size, int zeroed) {
+#if defined(LX_MAPS)
+    if (size >= LX_HUGE_PAGE) {
+        void *block = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+        return block == MAP_FAILED ? NULL : block;
+    }
+#endif
+    return zeroed ? calloc(size, 1) : malloc(size);
+}
+
+static inline void lx_release(void *block, size_t size) {
+#if defined(LX_MAPS)
+    if (size >= LX_HUGE_PAGE) {
+        munmap(block, size);
+        return;
+    }
+#endif
+    (void)size;
+    free(block);
+}
 
 #endif

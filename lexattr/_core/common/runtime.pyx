@@ -5,7 +5,7 @@ from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize, _PyByte
 from cpython.exc cimport PyErr_CheckSignals
 from cpython.ref cimport Py_INCREF, Py_XDECREF, PyObject
 from libc.stdint cimport SIZE_MAX, uint8_t, uintptr_t
-from libc.stdlib cimport calloc, free, malloc, realloc
+from libc.stdlib cimport free, realloc
 from libc.string cimport memset
 
 from lexattr._support import cancel
@@ -16,11 +16,19 @@ cdef extern from "platform.h" nogil:
     const size_t HUGE_PAGE "LX_HUGE_PAGE"
     void advise_huge_pages "lx_advise_huge_pages"(void* start, size_t size) noexcept
     bint has_avx2 "lx_has_avx2"() noexcept
+    void* acquire "lx_acquire"(size_t size, bint zeroed) noexcept
+    void release "lx_release"(void* block, size_t size) noexcept
     void forbid "lx_forbid"(void* start, size_t size) noexcept
 
 
 cdef enum:
     CACHE_LINE = 64
+
+
+cdef struct BlockHead:
+    void* earlier  # The block that was allocated before, or NULL.
+    size_t size
+
 
 # The builds of a vector kernel that this processor can run, fastest first.
 VECTOR_PATHS = ("avx2", "baseline", "portable") if has_avx2() else ("baseline", "portable")
@@ -59,14 +67,13 @@ cdef class Arena:
 
     cdef char* new_block(self, size_t size, bint zeroed) except NULL nogil:
         cdef size_t alignment = HUGE_PAGE if size >= HUGE_PAGE else CACHE_LINE
-        cdef size_t padded = sizeof(void*) + alignment + size
-        cdef char* block = <char*>(calloc(padded, 1) if zeroed else malloc(padded))
+        cdef size_t padded = sizeof(BlockHead) + alignment + size
+        cdef char* block = <char*>acquire(padded, zeroed)
         if block == NULL:
             out_of_memory()
-        # Each block starts with a link to the one before.
-        (<void**>block)[0] = self.newest
+        (<BlockHead*>block)[0] = BlockHead(self.newest, padded)
         self.newest = block
-        cdef char* padding = block + sizeof(void*)
+        cdef char* padding = block + sizeof(BlockHead)
         cdef char* start = padding + (alignment - <uintptr_t>padding % alignment)
         advise_huge_pages(start, size)
         forbid(padding, start - padding)
@@ -74,11 +81,11 @@ cdef class Arena:
         return start
 
     def __dealloc__(self):
-        cdef void* block
+        cdef BlockHead* block
         while self.newest != NULL:
-            block = self.newest
-            self.newest = (<void**>block)[0]
-            free(block)
+            block = <BlockHead*>self.newest
+            self.newest = block.earlier
+            release(block, block.size)
 
 
 @cython.final
