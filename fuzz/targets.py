@@ -220,7 +220,7 @@ def restore_repeats(data: bytes) -> None:
 
 
 def repeat_seeds() -> list[bytes]:
-    cuts = [(len(text), *_backend.text.repeats.cut_repeats(text, 16)) for text in PHRASE_TEXTS]
+    cuts = [(len(text), *_backend.text.repeats.cut_repeats(text, 16, 3)) for text in PHRASE_TEXTS]
     return [
         join(len(copies) // 2, size, b"".join(number.to_bytes(4, "little") for number in copies) + rest)
         for size, rest, copies in cuts
