@@ -38,4 +38,4 @@ def guess(sample: bytes, double_bytes: bool) -> str | None:
 def _comes_in_pairs(sample: bytes, high: int) -> bool:
     """Half of an alphabet's words would leave a byte over, and an accented letter is seldom followed by another."""
     paired = b"".join(_PAIRS.findall(sample))
-    return 50 * (high - count_of(paired, _HIGH)) < high and 3 * count_of(paired[1::2], _HIGH) > len(paired) // 2
+    return 50 * (high - count_of(paired, _HIGH)) < high and 4 * count_of(paired[1::2], _HIGH) > len(paired) // 2

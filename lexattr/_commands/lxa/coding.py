@@ -45,6 +45,8 @@ class Coding(NamedTuple):
             with self.console.progress(source.name, source.size, lambda: done):
                 while (block := reader.read_block()) is not None:
                     emit(block)
+                    # Or it would be held while the next is decoded.
+                    del block
                     done = reader.place.position
         finally:
             reader.stop()
