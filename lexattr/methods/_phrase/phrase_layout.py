@@ -20,6 +20,8 @@ _FEWEST_CLASSES = 12
 _CLASSES_A_DOUBLING = 8
 _SHORT_TEXT_BITS = 12
 _GOOD_PROGRESS = 4
+# Words that are each used this often are really letters, as in Thai. Their first pass gains little, and the next much.
+_USES_OF_A_LETTER = 128
 # Repeats that are less than this share of the text do not pay for the pass that puts them back.
 _LEAST_REPEATED = 200
 
@@ -91,6 +93,8 @@ def _find_rules(parse: "Parse", recipe: Recipe) -> None:
     """The premium lets the best rules take their uses first."""
     finder = _backend.phrase.kernel.RuleFinder(parse)
     work, premium = parse.length * recipe.rule_work // 10, recipe.first_premium
+    if parse.length > _USES_OF_A_LETTER * parse.word_count:
+        work += parse.length
     while work > 0:
         saved = finder.run_pass(recipe.rule_cost + premium)
         # Passes that each take this much off the text add up to little more than the first.
