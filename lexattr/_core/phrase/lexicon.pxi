@@ -98,11 +98,14 @@ cdef inline uint32_t code_letter(
 ) noexcept nogil:
     cdef uint32_t page, symbol
     context *= PAGES * SALTS
-    for page in range(PAGES):
+    symbol = code_hashed(coder, near, hashed, context, min(rank, <uint32_t>ESCAPE))
+    if symbol != ESCAPE:
+        return symbol
+    for page in range(1, PAGES):
+        context += SALTS
         symbol = code_hashed(coder, near + page, hashed, context, min(rank - page * ESCAPE, <uint32_t>ESCAPE))
         if symbol != ESCAPE:
             return page * ESCAPE + symbol
-        context += SALTS
     return PAGES * ESCAPE + code_large(coder, tables.rare_letters, rank - PAGES * ESCAPE)
 
 

@@ -58,16 +58,19 @@ ctypedef fused Direction:
 
 
 cdef Pace[VISITS] PACES
-cdef uint16_t[32] ONES_AFTER_ZEROS
+cdef uint16_t[16][16] GAINERS  # For each symbol, all ones in the places above it, and in the first.
+cdef uint16_t[16] ALL_BUT_FIRST
 cdef uint16_t[16] RAMP
 cdef uint16_t[2][16] NONE_OR_ALL
 
 
 cdef void make_paces() noexcept:
-    cdef int visits, place, rate, trust
+    cdef int visits, place, symbol, rate, trust
     for place in range(16):
         RAMP[place] = place
-        ONES_AFTER_ZEROS[16 + place] = NONE_OR_ALL[1][place] = 0xFFFF
+        ALL_BUT_FIRST[place], NONE_OR_ALL[1][place] = 0xFFFF * (place > 0), 0xFFFF
+        for symbol in range(16):
+            GAINERS[symbol][place] = 0xFFFF * (place > symbol or place == 0)
         for visits in range(VISITS):
             rate = 10 * 0x10000 // (12 * visits + 26)
             trust = 0xFFFF * visits // (visits + 3)
@@ -75,6 +78,9 @@ cdef void make_paces() noexcept:
             PACES[visits].gained[place] = SHARED * rate >> 16
             PACES[visits].trust[place] = trust
             PACES[visits].doubt[place] = 0xFFFF - trust
+    # The same lesson counts the visit in the first place. Scaling by 0xFFFF takes one from any number but 0.
+    for visits in range(VISITS):
+        PACES[visits].kept[0], PACES[visits].gained[0] = 0xFFFF, 1 + (0 < visits < VISITS - 1)
 
 
 make_paces()
@@ -123,7 +129,7 @@ cdef inline void take_step(Coder* coder, uint32_t start, uint32_t width) noexcep
 
 
 cdef inline Row store_bounds(uint16_t* starts, Row shares) noexcept nogil:
-    cdef Row bounds = add(both(shares, load(ONES_AFTER_ZEROS + 15)), load(RAMP))
+    cdef Row bounds = add(both(shares, load(ALL_BUT_FIRST)), load(RAMP))
     store(starts, bounds)
     starts[16] = STEP_TOTAL
     return bounds
@@ -142,16 +148,14 @@ cdef inline uint32_t pick(Coder* coder, Row shares, uint32_t symbol) noexcept no
     return symbol
 
 
-cdef inline void learn(Table* table, Row shares, uint32_t symbol, uint32_t tag, uint32_t visits) noexcept nogil:
-    cdef const Pace* pace = &PACES[visits]
-    cdef Row gain = both(load(ONES_AFTER_ZEROS + 15 - symbol), load(pace.gained))
-    store(table.below, with_first(add(scale(shares, load(pace.kept)), gain), tag + visits + (visits < VISITS - 1)))
+cdef inline Row learned(Row shares, size_t symbol, size_t visits) noexcept nogil:
+    return add(scale(shares, load(PACES[visits].kept)), both(load(GAINERS[symbol]), load(PACES[visits].gained)))
 
 
 cdef inline uint32_t code_nibble(Coder* coder, Table* table, uint32_t symbol) noexcept nogil:
     cdef Row shares = load(table.below)
     symbol = pick(coder, shares, symbol)
-    learn(table, shares, symbol, 0, table.below[0])
+    store(table.below, learned(shares, symbol, table.below[0]))
     return symbol
 
 
@@ -176,8 +180,8 @@ cdef inline uint32_t code_blended(
     cdef Row general = load(near.below), special = load(far.below)
     symbol = pick(coder, blend(general, special, visits), symbol)
     special = add(both(general, load(NONE_OR_ALL[visits == 0])), both(special, load(NONE_OR_ALL[visits != 0])))
-    learn(far, special, symbol, tag, visits)
-    learn(near, general, symbol, 0, near.below[0])
+    store(far.below, with_first(learned(special, symbol, visits), tag + visits + (visits < VISITS - 1)))
+    store(near.below, learned(general, symbol, near.below[0]))
     return symbol
 
 
@@ -192,8 +196,9 @@ cdef inline uint32_t code_hashed(
     else:
         shares, visits = load(near.below), INHERITED_VISITS
         symbol = pick(coder, shares, symbol)
-        learn(near, shares, symbol, 0, near.below[0])
-    learn(far, shares, symbol, tag, visits)
+        store(near.below, learned(shares, symbol, near.below[0]))
+        shares = with_first(shares, tag + visits)
+    store(far.below, learned(shares, symbol, visits))
     return symbol
 
 

@@ -83,9 +83,9 @@ cdef inline uint64_t popped(uint64_t state, Share share, int bits) noexcept nogi
 
 
 cdef inline uint64_t refilled(uint64_t state, const uint8_t** words) noexcept nogil:
-    cdef uint64_t low = state >> LEAST_STATE_BITS == 0
-    state = choose(low, state << 32 | load32(words[0]), state)
-    words[0] += 4 * low
+    cdef uint64_t high = state >> LEAST_STATE_BITS
+    state = choose(high, state, state << 32 | load32(words[0]))
+    words[0] = <const uint8_t*>choose(high, <uintptr_t>words[0], <uintptr_t>(words[0] + 4))
     return state
 
 

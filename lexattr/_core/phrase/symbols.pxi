@@ -18,7 +18,8 @@ cdef struct Chunk:
     uint32_t mask  # 2**bits - 1.
     uint8_t in_ring  # Whether it is one of depths.
     uint8_t bits  # It has 2**bits places.
-    uint16_t step  # 1 for a ONCE_CHUNK, and otherwise 0.
+    uint8_t left  # Its class.
+    uint8_t step  # 1 for a ONCE_CHUNK, and otherwise 0.
 
 
 cdef struct SymbolTables:
@@ -26,7 +27,7 @@ cdef struct SymbolTables:
     uint8_t chunk_slots[CLASSES][1 << CHUNK_SLOT_BITS]
     Share class_shares[CLASSES][CLASSES]
     Chunk chunks[CLASSES][MOST_CHUNKS]
-    uint32_t ring_heads[CLASSES * LANES]  # Each falls by one for every symbol that its ring takes.
+    uint8_t ring_heads[CLASSES * LANES]  # Where each ring's next symbol goes. The earlier ones follow it.
     uint32_t chunk_counts[CLASSES]
     uint32_t once_ends[CLASSES]
     bint has_rings  # If no depth can be named, the rings need not be kept.
@@ -34,9 +35,11 @@ cdef struct SymbolTables:
     uint32_t listed[1]
 
 
-cdef struct Lanes:  # What the lanes share while they are read.
-    const uint8_t* words
-    Bits bits
+cdef struct Lanes:
+    const uint8_t* words  # What refills their states.
+    Bits bits  # Their places.
+    uint64_t states[LANES]
+    uint32_t latest[LANES]  # Each one's last entry.
 
 
 cdef SymbolTables* code_tables(Coder* coder, Book book) except NULL nogil:
@@ -116,6 +119,7 @@ cdef size_t make_chunks(
     share_out(weights, count, CHUNK_SLOT_BITS, shares, tables.chunk_slots[left])
     for index in range(count):
         chunks[index].share, chunks[index].mask = shares[index], (1 << chunks[index].bits) - 1
+        chunks[index].left = left
         tables.has_rings |= index < DEPTH_GROUPS and shares[index].width > 0 and total > 0
     tables.chunk_counts[left] = count
     return end
@@ -253,7 +257,8 @@ def read_symbols(
     if length % LANES or length > most_symbols(size):
         fail("the counts in its header disagree")
     cdef Arena arena = book.arena
-    cdef Lanes lanes = Lanes(padded(arena, steps), Bits(padded(arena, places), 0, 0))
+    cdef Lanes lanes
+    lanes.words, lanes.bits = padded(arena, steps), Bits(padded(arena, places), 0, 0)
     cdef const uint8_t* steps_end = lanes.words + len(steps)
     cdef size_t bit_count = 8 * len(places)
     cdef uint32_t* entries = <uint32_t*>arena.reserve(length + LOOK_AHEAD, sizeof(uint32_t))
@@ -262,7 +267,7 @@ def read_symbols(
     with nogil:
         tables = code_tables(&nibbles.coder, book)
         read_once_order(book, tables, &lanes.bits, bit_count)
-        read_steps(book, tables, lanes, steps_end, bit_count, entries, length // LANES)
+        read_steps(book, tables, &lanes, steps_end, bit_count, entries, length // LANES)
         memset(entries + length, 0, LOOK_AHEAD * sizeof(uint32_t))
         expand(book.pool, entries, length, output.data, size)
         if width:
@@ -291,58 +296,60 @@ cdef int read_once_order(Book book, SymbolTables* tables, Bits* shared_bits, siz
     return 0
 
 
-cdef inline void read_round(
-    SymbolTables* tables, Lanes* lanes, uint64_t* states, uint32_t* entries, bint rings
-) noexcept nogil:
-    """Replace each lane's entry by its next. Every slot names a class or a chunk that exists, and every entry a class.
+cdef inline Chunk* read_chunk(SymbolTables* tables, uint64_t* state, size_t last) noexcept nogil:
+    """Every slot names a class or a chunk that exists, and every entry a class that does."""
+    cdef size_t right = last & CLASS_MASK
+    cdef size_t left = tables.class_slots[right][state[0] & ((1 << CLASS_SLOT_BITS) - 1)]
+    state[0] = popped(state[0], tables.class_shares[right][left], CLASS_SLOT_BITS)
+    return &tables.chunks[left][tables.chunk_slots[left][state[0] & ((1 << CHUNK_SLOT_BITS) - 1)]]
 
-    The lanes take each stage together, so that their waits for memory overlap.
-    """
-    cdef size_t[LANES] lefts, indices, places
-    cdef size_t lane, ring, place
-    cdef uint32_t head
-    cdef Share share
-    cdef Chunk* chunk
-    for lane in range(LANES):
-        lefts[lane] = tables.class_slots[entries[lane] & CLASS_MASK][states[lane] & ((1 << CLASS_SLOT_BITS) - 1)]
-    for lane in range(LANES):
-        share = tables.class_shares[entries[lane] & CLASS_MASK][lefts[lane]]
-        states[lane] = popped(states[lane], share, CLASS_SLOT_BITS)
-        indices[lane] = tables.chunk_slots[lefts[lane]][states[lane] & ((1 << CHUNK_SLOT_BITS) - 1)]
-    for lane in range(LANES):
-        chunk, ring = &tables.chunks[lefts[lane]][indices[lane]], lefts[lane] * LANES + lane
-        states[lane] = refilled(popped(states[lane], chunk.share, CHUNK_SLOT_BITS), &lanes.words)
-        place = chunk.start + read_masked(&lanes.bits, chunk.bits, chunk.mask)
-        chunk.start += chunk.step
-        if not rings:
-            entries[lane] = tables.listed[place]
-            continue
-        head = tables.ring_heads[ring]
-        tables.ring_heads[ring] = head - 1
-        entries[lane] = tables.listed[choose(chunk.in_ring, ring * RING + ((head + place) & (RING - 1)), place)]
-        places[lane] = ring * RING + (head & (RING - 1))
-    for lane in range(LANES if rings else 0):
-        tables.listed[places[lane]] = entries[lane]
+
+cdef inline uint32_t read_entry(
+    SymbolTables* tables, Lanes* lanes, size_t lane, uint64_t* state, Chunk* chunk, bint rings
+) noexcept nogil:
+    state[0] = refilled(popped(state[0], chunk.share, CHUNK_SLOT_BITS), &lanes.words)
+    cdef size_t place = chunk.start + read_masked(&lanes.bits, chunk.bits, chunk.mask)
+    chunk.start += chunk.step
+    if not rings:
+        return tables.listed[place]
+    cdef size_t ring = chunk.left * LANES + lane, head = tables.ring_heads[ring]
+    cdef uint32_t entry = tables.listed[choose(chunk.in_ring, ring * RING + ((head + place) & (RING - 1)), place)]
+    tables.listed[ring * RING + head] = entry
+    tables.ring_heads[ring] = (head - 1) & (RING - 1)
+    return entry
+
+
+cdef inline void read_batch(
+    SymbolTables* tables, Lanes* shared_lanes, uint32_t* entries, size_t share, size_t turns, bint rings
+) noexcept nogil:
+    """The lanes take each of the two stages together, so that their waits for memory overlap."""
+    cdef Lanes lanes = shared_lanes[0]
+    cdef Chunk* chunks[LANES]
+    cdef size_t lane
+    for _ in range(turns):
+        for lane in range(LANES):
+            chunks[lane] = read_chunk(tables, &lanes.states[lane], lanes.latest[lane])
+        for lane in range(LANES):
+            lanes.latest[lane] = read_entry(tables, &lanes, lane, &lanes.states[lane], chunks[lane], rings)
+            entries[lane * share] = lanes.latest[lane]
+        entries += 1
+    shared_lanes[0] = lanes
 
 
 cdef int read_steps(
-    Book book, SymbolTables* tables, Lanes lanes, const uint8_t* steps_end, size_t bit_count, uint32_t* entries,
+    Book book, SymbolTables* tables, Lanes* lanes, const uint8_t* steps_end, size_t bit_count, uint32_t* entries,
     size_t share
 ) except -1 nogil:
-    cdef uint64_t[LANES] states
-    cdef uint32_t[LANES] latest
-    read_states(states, &lanes.words, steps_end)
-    cdef size_t batch, turn, left, lane
-    cdef bint rings = tables.has_rings
-    memset(latest, 0, sizeof(latest))
-    for batch in range((share + BATCH - 1) // BATCH):
-        for turn in range(batch * BATCH, min((batch + 1) * BATCH, share)):
-            if rings:
-                read_round(tables, &lanes, states, latest, True)
-            else:
-                read_round(tables, &lanes, states, latest, False)
-            for lane in range(LANES):
-                entries[lane * share + turn] = latest[lane]
+    cdef size_t done = 0, turns, left
+    read_states(lanes.states, &lanes.words, steps_end)
+    memset(lanes.latest, 0, sizeof(lanes.latest))
+    while done < share:
+        turns = min(share - done, <size_t>BATCH)
+        if tables.has_rings:
+            read_batch(tables, lanes, entries + done, share, turns, True)
+        else:
+            read_batch(tables, lanes, entries + done, share, turns, False)
+        done += turns
         if lanes.words > steps_end or lanes.bits.position > bit_count:
             fail("a stream is cut short")
         for left in range(book.class_count):
