@@ -1,5 +1,8 @@
 """Quick looks at a block, to tell whether it is text."""
 
+# Letters of any script, and the commonest marks between them.
+PROSE = bytes([*range(0x41, 0x5B), *range(0x61, 0x7B), *range(0x80, 0x100), *b" \n.,'\""])
+
 _SLICES = 8
 _SLICE_SIZE = 1 << 13
 _CONTROLS = bytes(set(range(0x20)) - set(b"\t\n\f\r\x1b"))

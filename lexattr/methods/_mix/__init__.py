@@ -3,11 +3,10 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from lexattr._errors import LexattrError
-from lexattr._text import encodings
-from lexattr.methods._codec import BlockReport, Codec, Method, Predictor
+from lexattr.methods._codec import BlockReport, Method, Predictor
 from lexattr.methods._mix import blocks, trained
 from lexattr.methods._mix.recipes import RECIPE_OF_LEVEL, RECIPES
+from lexattr.methods._recipe_codec import RecipeCodec
 
 
 @dataclass(frozen=True)
@@ -23,27 +22,14 @@ class Mix(Method):
             self._settle_integer("level", 1, 9)
 
 
-class MixCodec(Codec[Mix]):
+class MixCodec(RecipeCodec[Mix]):
     name = "mix"
     options_type = Mix
+    recipes = RECIPES
+    recipe_of_level = RECIPE_OF_LEVEL
 
     def __init__(self, options: Mix, level: int = 6) -> None:
-        super().__init__(options, level)
-        self._number = RECIPE_OF_LEVEL[options.level or level]
-
-    def setting(self) -> int:
-        return self._number
-
-    @classmethod
-    def from_setting(cls, setting: int) -> "MixCodec":
-        if setting not in RECIPES:
-            raise LexattrError(f"unknown mix recipe {setting}: the data is damaged, or needs a newer lexattr")
-        codec = cls(Mix())
-        codec._number = setting
-        return codec
-
-    def block_size(self, head: bytes) -> int:
-        return encodings.block_size(head)
+        super().__init__(options, options.level or level)
 
     def encode(self, block: bytes) -> bytes:
         return blocks.encode(block, RECIPES[self._number]).payload

@@ -5,10 +5,8 @@ from collections import Counter
 
 from lexattr import _backend
 from lexattr._reference.mix.limits import LONGEST_WORD, MAX_SEPARATORS
-from lexattr._text.sampling import count_of, sample_of
+from lexattr._text.sampling import PROSE, count_of, sample_of
 from lexattr.methods._mix.parts import FIRST_SEPARATORS
-
-_PROSE = bytes([*range(0x41, 0x5B), *range(0x61, 0x7B), *range(0x80, 0x100), *b" \n.,'\""])
 
 _LEAST_SEPARATOR_COUNT = 4
 # Any run of blanks but a lone space. Starting with a set makes the search quick.
@@ -17,7 +15,7 @@ _BLANK_RUN = re.compile(rb"[ \t\r\n](?:[ \t\r\n]+|(?<! ))")
 
 def is_prose(sample: bytes) -> bool:
     """Mostly letters, in words that are neither very long nor laid out in columns."""
-    if 10 * (count_of(sample, _PROSE) - sample.count(b"    ")) < 9 * len(sample):
+    if 10 * (count_of(sample, PROSE) - sample.count(b"    ")) < 9 * len(sample):
         return False
     return 20 * _backend.mix.tokens.TokenizedText([sample], [b"", b" "]).token_count > len(sample)
 

@@ -6,11 +6,10 @@
 
 from dataclasses import dataclass
 
-from lexattr._errors import LexattrError
-from lexattr._text import encodings
-from lexattr.methods._codec import BlockReport, Codec, Method
+from lexattr.methods._codec import BlockReport, Method
 from lexattr.methods._phrase import blocks
-from lexattr.methods._phrase.recipes import RECIPES, recipe_of_level
+from lexattr.methods._phrase.recipes import RECIPE_OF_LEVEL, RECIPES
+from lexattr.methods._recipe_codec import RecipeCodec
 
 
 @dataclass(frozen=True)
@@ -26,27 +25,14 @@ class Phrase(Method):
             self._settle_integer("level", 1, 9)
 
 
-class PhraseCodec(Codec[Phrase]):
+class PhraseCodec(RecipeCodec[Phrase]):
     name = "phrase"
     options_type = Phrase
+    recipes = RECIPES
+    recipe_of_level = RECIPE_OF_LEVEL
 
     def __init__(self, options: Phrase, level: int = 6) -> None:
-        super().__init__(options, level)
-        self._number = recipe_of_level(options.level or level)
-
-    def setting(self) -> int:
-        return self._number
-
-    @classmethod
-    def from_setting(cls, setting: int) -> "PhraseCodec":
-        if setting not in RECIPES:
-            raise LexattrError(f"unknown phrase recipe {setting}: the data is damaged, or needs a newer lexattr")
-        codec = cls(Phrase())
-        codec._number = setting
-        return codec
-
-    def block_size(self, head: bytes) -> int:
-        return encodings.block_size(head)
+        super().__init__(options, options.level or level)
 
     def encode(self, block: bytes) -> bytes:
         return blocks.encode(block, RECIPES[self._number]).payload

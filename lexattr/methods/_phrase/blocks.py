@@ -21,7 +21,6 @@ SHORTEST = 1 << 14
 _MIX_RECIPE = MIX_RECIPES[1]
 _STREAMS = {PHRASES: phrase_layout.STREAMS, RECORDS: 1, BYTES: 6}
 
-_PROSE = bytes([*range(0x41, 0x5B), *range(0x61, 0x7B), *range(0x80, 0x100), *b" \n.,'\""])
 _PROSE_PERCENT = 90
 _MOST_PROSE_BITS = 4
 # Records come to about this share of what the bytes layout writes, at best.
@@ -55,7 +54,7 @@ def encode(block: bytes, recipe: Recipe, metered: bool = False) -> BlockReport:
 def _is_prose(text: bytes, coded_size: int) -> bool:
     """Nearly all letters, and neither too regular nor too random to be a language."""
     sample = sampling.sample_of(text)
-    mostly_letters = 100 * sampling.count_of(sample, _PROSE) >= _PROSE_PERCENT * len(sample)
+    mostly_letters = 100 * sampling.count_of(sample, sampling.PROSE) >= _PROSE_PERCENT * len(sample)
     return mostly_letters and len(text) < 8 * coded_size < _MOST_PROSE_BITS * len(text)
 
 

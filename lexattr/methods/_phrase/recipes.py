@@ -56,7 +56,4 @@ RECIPES = {
         record_depth=16,
     ),
 }
-
-
-def recipe_of_level(level: int) -> int:
-    return min(level, 2)
+RECIPE_OF_LEVEL = {level: min(level, 2) for level in range(1, 10)}
