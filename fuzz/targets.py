@@ -12,7 +12,7 @@ import random
 import textwrap
 from array import array
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from functools import cache, partial
 from typing import NamedTuple
 from unittest import mock
@@ -27,6 +27,8 @@ from lexattr._models import modelfile
 from lexattr._text import encodings, escapes
 from lexattr.methods._codec import Codec, Method
 from lexattr.methods._mix import blocks as mix_blocks
+from lexattr.methods._mix.recipes import RECIPE_OF_LEVEL
+from lexattr.methods._mix.recipes import RECIPES as MIX_RECIPES
 from lexattr.methods._phrase import blocks as phrase_blocks
 from lexattr.methods._phrase.payload import BYTES, PHRASES, RECORDS
 from lexattr.methods._phrase.recipes import RECIPES as PHRASE_RECIPES
@@ -99,7 +101,19 @@ def variants(method: str) -> list[tuple[Method, int]]:
 
 @cache
 def models(method: str) -> list["lexattr.Model"]:
-    return [lexattr.train(TEXTS[:3], method=options, level=level) for options, level in variants(method)]
+    def train() -> list["lexattr.Model"]:
+        return [lexattr.train(TEXTS[:3], method=options, level=level) for options, level in variants(method)]
+
+    if method != "mix":
+        return train()
+    with first_recipes():
+        former = train()
+    return train() + former
+
+
+def first_recipes() -> AbstractContextManager[object]:
+    """Let the levels of mix mean what they did in release 1.0, whose frames and models are still read."""
+    return mock.patch.dict(RECIPE_OF_LEVEL, {level: (level + 2) // 3 for level in RECIPE_OF_LEVEL})
 
 
 def texts_of(method: str) -> list[bytes]:
@@ -126,7 +140,10 @@ def encode_as(layout: int | None, codec: Codec, text: bytes) -> bytes:
 
 @cache
 def encoders(method: str) -> list[tuple[int | None, Codec]]:
-    return [(layout, choose_codec(*variant)) for variant in variants(method) for layout in layouts(method)]
+    codecs = [choose_codec(*variant) for variant in variants(method)]
+    if method == "mix":
+        codecs = [stored_codec(NUMBERS[method], number) for number in MIX_RECIPES]
+    return [(layout, codec) for codec in codecs for layout in layouts(method)]
 
 
 def split(data: bytes) -> tuple[int, int, bytes]:

@@ -145,7 +145,8 @@ def frames(folder: Path, encodings: list[str]) -> Plan:
     for name, options in RECIPES.items():
         yield frame(name, "binary", partial(lexattr.compress, method=options))
         for label, layout in LAYOUTS.items():
-            for text in encodings:
+            # A form is undone alike after every model, so the fastest recipe holds them all.
+            for text in encodings if (options.level, label) == (3, "characters") else ["utf8"]:
                 yield frame(f"{name}-{label}", text, partial(in_layout, layout, options))
     yield frame("one-block", "empty", lexattr.compress)
     yield frame("several-blocks", "excerpt", in_blocks)

@@ -1,6 +1,7 @@
 """Turns text as people save it into UTF-8 with LF line ends and no escapes, and back to the very same bytes."""
 
 import codecs
+from collections.abc import Callable
 from typing import NamedTuple
 
 from lexattr import _backend
@@ -27,6 +28,20 @@ class Saving(NamedTuple):
     mostly_crlf: bool = False
     escape_digits: int = escapes.NO_DIGITS
     escaped_line_feeds: bool = False
+
+
+def code_saving(code: Callable[[int, int], int], saving: Saving) -> Saving:
+    """Send or read a saving through a method's `code(value, most)`. A decoder's `saving` is ignored."""
+    encoding = code(saving.encoding, DOUBLE_BYTE)
+    odd_byte = code(sum(saving.odd_byte) + len(saving.odd_byte), 256)
+    return Saving(
+        encoding,
+        bytes([odd_byte - 1]) if odd_byte else b"",
+        byte_order_mark=bool(code(saving.byte_order_mark, 1)),
+        mostly_crlf=bool(code(saving.mostly_crlf, 1)),
+        escape_digits=code(saving.escape_digits, escapes.UPPER_CASE),
+        escaped_line_feeds=bool(code(saving.escaped_line_feeds, 1)),
+    )
 
 
 def longest_text(size: int) -> int:

@@ -21,6 +21,8 @@ GUARDS = {
     2: {"words": "6360ea639f165587", "characters": "22fd1b90cc1f14d8", "limits": "bcc52700aa8c76bd"},
     3: {"words": "e231e506ba421bf8", "characters": "eb73a2e16e441315", "limits": "47cfd3a511a47e93"},
 }
+# These have the same models, and differ in a block's header.
+GUARDS |= {number + 3: GUARDS[number] for number in (1, 2, 3)}
 
 
 @cache

@@ -23,19 +23,19 @@ SHORTEST_FOR_WORDS = 1 << 13
 def encode(block: bytes, recipe: Recipe, metered: bool = False) -> BlockReport:
     if survey.is_random(block):
         return BlockReport(b"", 0, {})
-    text, saving, binary = encodings.prepare(block)
+    text, saving, binary = encodings.prepare(block, recipe.all_forms)
     layouts = [CHARACTERS] if binary else _layouts(text, saving, recipe)
     reports = (encode_in_layout(text, saving, layout, recipe, metered, utf8=not binary) for layout in layouts)
     return min(reports, key=lambda report: len(report.payload))
 
 
-def encode_primed(block: bytes, model: "WordModel", separators: list[bytes]) -> bytes:
+def encode_primed(block: bytes, model: "WordModel", separators: list[bytes], recipe: Recipe) -> bytes:
     def coded(text: bytes, saving: Saving) -> bytes:
-        coder = _start(saving, PRIMED)
+        coder = _start(saving, PRIMED, recipe)
         model.copy().encode(coder, _backend.mix.tokens.TokenizedText([text], separators), None, True)
         return coder.finish()
 
-    text, saving, _ = encodings.prepare(block)
+    text, saving, _ = encodings.prepare(block, recipe.all_forms)
     plain = coded(text, saving)
     # Samples are learned as they were saved, so the model may know this text better as it is.
     return plain if saving == Saving() else min(plain, coded(block, Saving()), key=len)
@@ -43,9 +43,10 @@ def encode_primed(block: bytes, model: "WordModel", separators: list[bytes]) -> 
 
 def decode(payload: bytes, size: int, recipe: Recipe, model: "WordModel | None" = None) -> bytes:
     coder = _backend.common.rangecoder.RangeCoder(payload)
-    saving = _code_saving(coder, Saving())
+    saving = _code_saving(coder, Saving(), recipe)
     layout = coder.code_uniform(0, 3)
-    limit = size if saving.encoding == encodings.UTF8 else encodings.longest_text(size)
+    may_grow = saving != Saving() if recipe.all_forms else saving.encoding != encodings.UTF8
+    limit = encodings.longest_text(size) if may_grow else size
     if layout == CHARACTERS:
         text = character_layout.decode(coder, limit, recipe)
     elif layout == WORDS:
@@ -54,7 +55,7 @@ def decode(payload: bytes, size: int, recipe: Recipe, model: "WordModel | None" 
         text = model.copy().decode(coder, limit, True)
     else:
         raise LexattrError("it starts from a model that its frame does not name")
-    return encodings.restore(text, saving)
+    return encodings.restore(text, saving, limit)
 
 
 def memory(size: int, recipe: Recipe) -> int:
@@ -84,7 +85,7 @@ def _layouts(text: bytes, saving: Saving, recipe: Recipe) -> list[int]:
 def encode_in_layout(
     text: bytes, saving: Saving, layout: int, recipe: Recipe, metered: bool = False, utf8: bool = True
 ) -> BlockReport:
-    coder = _start(saving, layout)
+    coder = _start(saving, layout, recipe)
     bits: dict[str, float] = {}
     if layout == CHARACTERS:
         terms = character_layout.encode(coder, text, utf8, recipe, bits)
@@ -96,16 +97,18 @@ def encode_in_layout(
     return BlockReport(coder.finish(), terms, bits)
 
 
-def _start(saving: Saving, layout: int) -> "RangeCoder":
+def _start(saving: Saving, layout: int, recipe: Recipe) -> "RangeCoder":
     coder = _backend.common.rangecoder.RangeCoder()
-    _code_saving(coder, saving)
+    _code_saving(coder, saving, recipe)
     coder.code_uniform(layout, 3)
     return coder
 
 
-def _code_saving(coder: "RangeCoder", saving: Saving) -> Saving:
+def _code_saving(coder: "RangeCoder", saving: Saving, recipe: Recipe) -> Saving:
     if coder.code_uniform(saving == Saving(), 2):
         return Saving()
+    if recipe.all_forms:
+        return encodings.code_saving(lambda value, most: coder.code_uniform(value, most + 1), saving)
     encoding = coder.code_uniform(saving.encoding, 5)
     flags = saving.byte_order_mark, saving.crlf, bool(saving.odd_byte)
     mark, crlf, odd = (bool(coder.code_uniform(flag, 2)) for flag in flags)

@@ -144,6 +144,8 @@ class Recipe(NamedTuple):
     rounds: int  # Of moving each word to its best cluster.
     trial_size: int  # Up to this size both layouts are tried. Past it, a sample this long decides, unless it is prose.
     word_allowance: int  # How large, in percent of the other, the word layout of that sample may be and still win.
+    # A decoder needs this one: whether a block's header can name every saved form, or only those of release 1.0.
+    all_forms: bool = False
 
 
 @lru_cache

@@ -67,7 +67,7 @@ class MixPredictor(Predictor):
     def encode(self, block: bytes) -> bytes:
         if survey.is_random(block):
             return b""
-        primed = blocks.encode_primed(block, self._model, self._separators)
+        primed = blocks.encode_primed(block, self._model, self._separators, self._recipe)
         if 2 * len(primed) <= len(block) < _SHORTEST_TO_RECONSIDER:
             return primed
         return min(primed, blocks.encode(block, self._recipe).payload, key=len)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from lexattr import _backend
 from lexattr._errors import LexattrError
-from lexattr._text import encodings, escapes
+from lexattr._text import encodings
 from lexattr._text.encodings import Saving
 
 if TYPE_CHECKING:
@@ -40,16 +40,7 @@ def code_saving(coder: "NibbleCoder", saving: Saving, text_size: int, block_size
     """Return how the text was saved, and its size. A decoder's `saving` and `text_size` are ignored."""
     if coder.code_number(saving != Saving(), 1) == 0:
         return Saving(), block_size
-    encoding = coder.code_number(saving.encoding, encodings.DOUBLE_BYTE)
-    odd_byte = coder.code_number(sum(saving.odd_byte) + len(saving.odd_byte), 256)
-    saving = Saving(
-        encoding,
-        bytes([odd_byte - 1]) if odd_byte else b"",
-        byte_order_mark=bool(coder.code_number(saving.byte_order_mark, 1)),
-        mostly_crlf=bool(coder.code_number(saving.mostly_crlf, 1)),
-        escape_digits=coder.code_number(saving.escape_digits, escapes.UPPER_CASE),
-        escaped_line_feeds=bool(coder.code_number(saving.escaped_line_feeds, 1)),
-    )
+    saving = encodings.code_saving(coder.code_number, saving)
     return saving, coder.code_number(text_size, encodings.longest_text(block_size))
 
 

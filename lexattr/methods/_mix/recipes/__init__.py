@@ -5,5 +5,12 @@
 
 from lexattr.methods._mix.recipes import balanced, fast, smallest
 
-RECIPES = {1: fast.RECIPE, 2: balanced.RECIPE, 3: smallest.RECIPE}
-RECIPE_OF_LEVEL = {1: 1, 2: 1, 3: 1, 4: 2, 5: 2, 6: 2, 7: 3, 8: 3, 9: 3}
+RECIPES = {
+    1: fast.RECIPE,
+    2: balanced.RECIPE,
+    3: smallest.RECIPE,
+    4: fast.RECIPE._replace(all_forms=True),
+    5: balanced.RECIPE._replace(all_forms=True),
+    6: smallest.RECIPE._replace(all_forms=True),
+}
+RECIPE_OF_LEVEL = {1: 4, 2: 4, 3: 4, 4: 5, 5: 5, 6: 5, 7: 6, 8: 6, 9: 6}
