@@ -3,6 +3,7 @@
 All but "frames" and "text" go round the checksums, so that the input reaches the kernels.
 """
 
+import argparse
 import bz2
 import gzip
 import io
@@ -20,6 +21,7 @@ from unittest import mock
 import lexattr
 from lexattr import LexattrError, _backend
 from lexattr._commands.lexattr import compressed, text_input
+from lexattr._commands.lexattr.records import findings, reader
 from lexattr._core.common.runtime import VECTOR_PATHS
 from lexattr._core.phrase import kernel as phrase_kernel
 from lexattr._frames import coders
@@ -374,6 +376,42 @@ def text_seeds() -> list[bytes]:
     return [join(choice, 5, file) for choice in range(3) for file in files]
 
 
+def read_records(data: bytes) -> None:
+    """Each record is the lines that it says it is, and one of JSON reads the same alone."""
+    choice, _, content = split(data)
+    text = content.decode(errors="replace")
+    lines = list(text_input.split_saved_lines([text]))
+    assert "".join(lines) == text
+    options = argparse.Namespace(delimiter=(None, None, ";", "\t")[choice // 4 % 4], no_header=choice % 4 == 3)
+    fields = (["text"], ["text", "id"], ["a.0.b"], ["2"])[choice % 4]
+    try:
+        found = list(reader.parse(iter(lines), "input", fields, options))
+    except findings.UnreadableError:
+        return
+    next_free = 0
+    for record in (each for each in found if isinstance(each, findings.Record)):
+        start, length = record.line - 1, len(list(text_input.split_saved_lines([record.saved])))
+        assert start >= next_free
+        assert (record.saved, len(record.values)) == ("".join(lines[start : start + length]), len(fields))
+        next_free = start + length
+        if not any(isinstance(each, findings.Heading) for each in found[:2]):
+            assert [again.values for again in reader.parse(iter([record.saved]), "a.jsonl", fields, options)] == [
+                record.values
+            ]
+
+
+def json_lines_seeds() -> list[bytes]:
+    records = [{"id": 1, "text": "Zoë\n\ud83d", "a": [{"b": True}]}, {"text": None, "a": None, "id": 1.5}, {"text": []}]
+    content = "\r\n\n".join(map(json.dumps, records)).encode()
+    return [join(choice, 1, start + content) for choice in range(3) for start in (b"", b"\xef\xbb\xbf", b"[")]
+
+
+def table_seeds() -> list[bytes]:
+    rows = b'id,text\r\n1,"a, ""b""\nc"\r\n,\r\n2,d,\r3\n4,"e\n5,f'
+    tables = [rows, b"Text\n\n" + rows.replace(b",", b";"), rows.replace(b",", b"\t"), b"sep=,\n" + rows, rows[3:]]
+    return [join(choice, 1, content) for choice in (0, 1, 3, 8, 15) for content in tables]
+
+
 @contextmanager
 def nothing_refused() -> Iterator[None]:
     try:
@@ -413,7 +451,11 @@ def targets_of(group: str) -> dict[str, Target]:
     if group == "frames":
         return {"read": Target(read_frames, frame_seeds)}
     if group == "text":
-        return {"read": Target(read_text, text_seeds)}
+        return {
+            "read": Target(read_text, text_seeds),
+            "json-lines": Target(read_records, json_lines_seeds),
+            "table": Target(read_records, table_seeds),
+        }
     if group == "classifier":
         seed = partial(lexattr.Classifier.train, {"la": [b"la la"], "é": [b"cat"]}, method="ppm")
     else:

@@ -1,6 +1,7 @@
 """Trained models: packing short messages, and measuring text."""
 
 import hashlib
+import math
 from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, TypeAlias, overload
 
@@ -109,6 +110,14 @@ class Model(Saved, Trained):
         self._predictor.write_message(encoder, text_bytes(text))
         return encoder.tell()
 
+    def perplexity(self, text: Text) -> float:
+        """Return 2 to the power of the bits for each word. White space parts words, and the text's end counts as one.
+
+        It is infinite past 1023 bits a word, as for a long text in a script that has no spaces.
+        """
+        data = text_bytes(text)
+        return perplexity_of(self.bits(data), count_words(data))
+
     @overload
     def surprisal(self, text: str) -> list[tuple[str, float]]: ...
     @overload
@@ -176,6 +185,18 @@ def text_bytes(text: Text, name: str = "text") -> bytes:
         except TypeError:
             pass
     raise TypeError(f"{name} must be str or a bytes-like object, not {type(text).__name__}")
+
+
+def count_words(data: bytes) -> int:
+    """As KenLM counts them: between ASCII white space, and one more for the end."""
+    return len(data.split()) + 1
+
+
+def perplexity_of(bits: float, words: int) -> float:
+    try:
+        return math.pow(2, bits / words)
+    except OverflowError:
+        return math.inf
 
 
 def _parse(body: bytes) -> tuple[int, int, bytes]:

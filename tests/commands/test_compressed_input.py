@@ -115,10 +115,10 @@ def test_the_hint_about_a_model_does_not_depend_on_the_error_s_words(monkeypatch
         read(lexattr.compress(DATA))
 
 
-@pytest.mark.parametrize("module", compressed._ZSTD_MODULES)
+@pytest.mark.parametrize("module", compressed.ZSTD_MODULES)
 def test_each_zstd_module(module, monkeypatch):
     pytest.importorskip(module)
-    monkeypatch.setattr(compressed, "_ZSTD_MODULES", ("not_installed", module))
+    monkeypatch.setattr(compressed, "ZSTD_MODULES", ("not_installed", module))
     packed = FORMATS["zstd"](DATA * 50)
     assert read(packed * 2) == TEXT * 100
     long = zstandard.ZstdCompressor(compression_params=zstandard.ZstdCompressionParameters(window_log=31)).compressobj()
@@ -130,7 +130,7 @@ def test_each_zstd_module(module, monkeypatch):
 @pytest.mark.parametrize(("name", "advice"), [("zstd", "pip install zstandard"), ("xz", "lzma")])
 def test_a_missing_module_is_named(name, advice, monkeypatch):
     packed = FORMATS[name](DATA)
-    for module in "lzma", *compressed._ZSTD_MODULES:
+    for module in "lzma", *compressed.ZSTD_MODULES:
         monkeypatch.setitem(sys.modules, module, None)
     with pytest.raises(InputError, match=f"this is {name} data, which this Python cannot read: .*{advice}"):
         read(packed, "latin-1")

@@ -244,7 +244,14 @@ def test_file_names_that_look_like_options(run):
 
 
 def test_help_and_version(run):
-    assert re.findall(r"^    (\w+) ", run(""), re.MULTILINE) == ["train", "score", "classify", "explain", "link"]
+    assert re.findall(r"^    (\w+) ", run(""), re.MULTILINE) == [
+        "train",
+        "score",
+        "filter",
+        "classify",
+        "explain",
+        "link",
+    ]
     assert run("--version") == f"lexattr {lexattr.__version__}\n"
 
 

@@ -34,7 +34,10 @@ FUNCTIONS = {
 }
 VALUES = {"lexattr": ["backend", "methods"]}
 
-MODEL = "bits(text) id method pack(message) parameters save(path) surprisal(text) unpack(packed, *, max_output=None)"
+MODEL = (
+    "bits(text) id method pack(message) parameters perplexity(text) save(path) surprisal(text) "
+    "unpack(packed, *, max_output=None)"
+)
 # Each class's members. A class that has no signature here has no public constructor.
 CLASSES = {
     "lexattr.Analysis": "bits bytes terms",

@@ -1,5 +1,7 @@
 """The `lexattr` command: `main`, and a module for each subcommand.
 
-A file goes through `compressed`, `text_input`, `samples` and `cleaning`, in that order. `cleaning_check` warns if
-that last step does harm, `named_files` checks the models and outputs, and `shading` draws for `explain`.
+A file goes through `compressed`, `text_input`, `records`, `samples` and `cleaning`, in that order, and its texts are
+shared out by `threads`. `cleaning_check` warns if a model expects them in another form, `named_files` checks the
+models and outputs, and `measures` scores a text. `labels` serves `train`, `selection` and `shards` serve `filter`,
+and `shading` draws for `explain`.
 """

@@ -6,6 +6,7 @@ from lexattr._commands.lexattr.cleaning_check import CleaningCheck
 from lexattr._commands.lexattr.named_files import load_as
 from lexattr._commands.lexattr.samples import add_format_argument, add_sample_arguments, list_files, read_samples
 from lexattr._commands.lexattr.text_input import STANDARD_INPUT
+from lexattr._commands.lexattr.threads import in_order
 from lexattr._models.classifier import Classifier
 from lexattr._support.escapes import json_line, visible
 
@@ -30,8 +31,8 @@ def run(arguments: argparse.Namespace) -> int:
         print(table_row("label", "margin", "source"))
     check = CleaningCheck(classifier.models.values())
     for path in paths:
-        for sample in check.watch(read_samples(path, arguments)):
-            ranking = classifier.rank(sample.text)
+        samples = (part for sample in check.watch(read_samples(path, arguments)) for part in sample.parts())
+        for sample, ranking in in_order(lambda sample: classifier.rank(sample.text), samples, arguments.threads):
             best = ranking[0][0]
             if arguments.format == "jsonl":
                 row = json_line(sample.record(label=best, margins={name: round(bits, 3) for name, bits in ranking}))

@@ -42,7 +42,7 @@ _LONGEST_MAGIC = 16
 _OUTPUT_SIZE = 1 << 16
 _MOST_LAYERS = 4
 # The first three share the interface of `lzma`.
-_ZSTD_MODULES = ("compression.zstd", "backports.zstd", "pyzstd", "zstandard")
+ZSTD_MODULES = ("compression.zstd", "backports.zstd", "pyzstd", "zstandard")
 # Large dumps are made with `zstd --long=31`, which the library refuses unless told otherwise.
 _ZSTD_WINDOW_BITS = 31
 _ZSTD_WINDOW_OPTION = 100  # ZSTD_d_windowLogMax, for which each module has its own name.
@@ -164,7 +164,7 @@ def _decompressor(name: str) -> tuple[Any, type[Exception]]:
             import lzma
 
             return lzma.LZMADecompressor(), lzma.LZMAError
-    for module_name in _ZSTD_MODULES:
+    for module_name in ZSTD_MODULES:
         with suppress(ImportError):
             module = importlib.import_module(module_name)
             if module_name == "zstandard":

@@ -14,10 +14,11 @@ from contextlib import suppress
 
 import lexattr
 from lexattr._commands import windows
+from lexattr._commands.lexattr.records.reader import check_field_arguments
 from lexattr._errors import LexattrError
 from lexattr._support.escapes import visible
 
-_SUBCOMMANDS = ("train", "score", "classify", "explain", "link")
+_SUBCOMMANDS = ("train", "score", "filter", "classify", "explain", "link")
 
 _FAILED = 1
 # What a shell reports for a program that SIGINT or SIGPIPE ended.
@@ -30,6 +31,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         arguments = _parse(list(sys.argv[1:] if argv is None else argv))
         arguments.files = windows.expand_wildcards(arguments.files)
+        check_field_arguments(arguments)
         with warnings.catch_warnings():
             warnings.simplefilter("always", UserWarning)
             warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
@@ -52,7 +54,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _parse(argv: list[str]) -> argparse.Namespace:
     parser = argparse.ArgumentParser(
-        prog="lexattr", description="Train models, and score, classify and link text. To compress files, use lxa."
+        prog="lexattr",
+        description="Train models, and score, filter, classify and link text. To compress files, use lxa.",
     )
     parser.add_argument("--version", action="version", version=f"lexattr {lexattr.__version__}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)

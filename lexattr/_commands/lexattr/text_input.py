@@ -1,7 +1,8 @@
 """The one place where commands read text, as people save it.
 
 Whatever its compression, byte-order mark, encoding and line ends, a file reads as text whose every line ends in LF.
-The path "-" is standard input. `progress` is called with each number of bytes read.
+Only `read_saved_lines` leaves the line ends alone. The path "-" is standard input. `progress` is called with each
+number of bytes read.
 """
 
 import argparse
@@ -10,8 +11,9 @@ import errno
 import io
 import os
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass
 from itertools import chain, islice
 from typing import TypeAlias, cast
 
@@ -40,6 +42,14 @@ class InputError(ValueError):
     """A file is damaged, or is not text in the encoding that it was read in."""
 
 
+@dataclass
+class SavedForm:
+    """What it takes to write a file's text as it was. It is known once the first line has been read."""
+
+    encoding: str = "utf-8"
+    byte_order_mark: bool = False
+
+
 def add_encoding_argument(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--encoding",
@@ -53,10 +63,20 @@ def display_name(path: str) -> str:
     return "standard input" if path == STANDARD_INPUT else path
 
 
+def read_bytes(path: str, progress: Progress) -> Iterator[bytes]:
+    if path == STANDARD_INPUT and sys.stdin is None:
+        raise OSError(errno.EBADF, "it is closed", display_name(path))
+    with nullcontext(cast(io.BufferedReader, sys.stdin.buffer)) if path == STANDARD_INPUT else open(path, "rb") as file:
+        while data := file.read1(_READ_SIZE):
+            if progress:
+                progress(len(data))
+            yield data
+
+
 def read_chunks(path: str, encoding: str | None = None, progress: Progress = None) -> Iterator[str]:
     """Yield the text in pieces of bounded size, cut anywhere, each as soon as it has arrived."""
     last = "\n"
-    for chunk in _unpack_and_decode(_read_bytes(path, progress), display_name(path), encoding):
+    for chunk in _unpack_and_decode(read_bytes(path, progress), display_name(path), encoding):
         if chunk:
             yield chunk
             last = chunk[-1]
@@ -75,6 +95,24 @@ def read_lines(path: str, encoding: str | None = None, progress: Progress = None
         # Files that were joined keep their marks.
         yield from (line.lstrip(_MARK) for line in lines)
         unfinished.append(rest)
+
+
+def read_saved_lines(path: str, encoding: str | None, progress: Progress, form: SavedForm, name: str) -> Iterator[str]:
+    """Yield every line with the end that it was saved with, if any, and fill in `form`. Errors give the `name`."""
+    return split_saved_lines(_unpack_and_decode(read_bytes(path, progress), name, encoding, form))
+
+
+def split_saved_lines(chunks: Iterable[str]) -> Iterator[str]:
+    """No chunk may end inside a CRLF."""
+    unfinished: list[str] = []
+    for chunk in chunks:
+        for line in io.StringIO(chunk, newline=""):
+            unfinished.append(line)
+            if line[-1] in "\r\n":
+                yield "".join(unfinished)
+                unfinished.clear()
+    if unfinished:
+        yield "".join(unfinished)
 
 
 @contextmanager
@@ -100,21 +138,13 @@ def _text_encoding(name: str) -> str:
     return codecs.lookup(name).name
 
 
-def _read_bytes(path: str, progress: Progress) -> Iterator[bytes]:
-    if path == STANDARD_INPUT and sys.stdin is None:
-        raise OSError(errno.EBADF, "it is closed", display_name(path))
-    with nullcontext(cast(io.BufferedReader, sys.stdin.buffer)) if path == STANDARD_INPUT else open(path, "rb") as file:
-        while data := file.read1(_READ_SIZE):
-            if progress:
-                progress(len(data))
-            yield data
-
-
-def _unpack_and_decode(pieces: Iterator[bytes], name: str, declared: str | None) -> Iterator[str]:
+def _unpack_and_decode(
+    pieces: Iterator[bytes], name: str, declared: str | None, form: SavedForm | None = None
+) -> Iterator[str]:
     try:
         content = Unpacked(pieces)
         try:
-            yield from _decode(content, name, declared)
+            yield from _decode(content, name, declared, form)
         except InputError:
             for _ in islice(content, _PIECES_TO_A_CHECKSUM if content.layers else 0):
                 pass
@@ -123,18 +153,21 @@ def _unpack_and_decode(pieces: Iterator[bytes], name: str, declared: str | None)
         raise InputError(f"{name}: {error}") from None
 
 
-def _decode(pieces: Iterator[bytes], name: str, declared: str | None) -> Iterator[str]:
+def _decode(pieces: Iterator[bytes], name: str, declared: str | None, form: SavedForm | None) -> Iterator[str]:
+    """Given a `form` to fill in, leave the line ends as they are."""
     head = b""
     while len(head) < _LONGEST_MARK and (data := next(pieces, b"")):
         head += data
     encoding, offset = _choose_encoding(head, declared)
+    if form:
+        form.encoding, form.byte_order_mark = encoding.removesuffix("-sig"), bool(offset)
     # Unmarked UTF-16 and many binary files are valid UTF-8. Their NULs give them away.
     refuse_nul = encoding == "utf-8" and not declared and not offset
     # Any bytes at all are valid in a code page.
     if not encoding.startswith("utf") and _is_binary(head[:_BINARY_HEAD_SIZE].decode(encoding, "ignore")):
         raise InputError(f"{name}: this is binary data, not {encoding.upper()} text")
     decoder = codecs.getincrementaldecoder(encoding)()
-    line_ends = io.IncrementalNewlineDecoder(None, translate=True)
+    line_ends = io.IncrementalNewlineDecoder(None, translate=form is None)
     line = 1
     for data in chain(filter(None, [head[offset:]]), pieces, [b""]):
         offset += len(data)
@@ -143,15 +176,20 @@ def _decode(pieces: Iterator[bytes], name: str, declared: str | None) -> Iterato
             if refuse_nul and b"\0" in data:
                 raise UnicodeDecodeError(encoding, data, data.index(0), data.index(0) + 1, "NUL")
         except UnicodeDecodeError as error:
-            line += line_ends.decode(error.object[: error.start].decode(encoding, "replace"), final=True).count("\n")
+            before = error.object[: error.start].decode(encoding, "replace")
+            line += _count_line_ends(line_ends.decode(before, final=True))
             position = offset - len(error.object) + error.start + 1
             raise InputError(
                 f"{name}: line {line}, byte {position}: {error.object[error.start]:#04x} is not {encoding.upper()} "
                 "text. If the file is text, name its encoding with --encoding (cp1252, shift_jis, utf-16-le, ...)"
             ) from None
         chunk = line_ends.decode(decoded, final=not data)
-        line += chunk.count("\n")
+        line += _count_line_ends(chunk)
         yield chunk
+
+
+def _count_line_ends(text: str) -> int:
+    return text.count("\n") + (text.count("\r") - text.count("\r\n") if "\r" in text else 0)
 
 
 def _is_binary(text: str) -> bool:
