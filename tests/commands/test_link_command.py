@@ -188,3 +188,11 @@ def test_colour_codes_make_no_difference(link, arguments):
 
 def test_forgotten_pairs_get_a_warning(link):
     assert link("a.txt --max-pairs 16", warns=True).startswith("lexattr: warning: the linker reached max_pairs, 16,")
+
+
+def test_each_record_of_a_field_is_a_paragraph(run):
+    content = '{"text": "the cat\\r\\nsat"}\n{"text": "the dog sat"}\n'
+    expected = run("link --format conllu", stdin="the cat\nsat\n\nthe dog sat")
+    assert run("link --field text --format conllu", stdin=content) == expected
+    assert expected.count("# sent_id") == 2
+    assert "looks like JSON Lines" in run("link", stdin=content, warns=True)

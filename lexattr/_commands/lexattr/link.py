@@ -13,6 +13,7 @@ from typing import IO, TYPE_CHECKING
 
 from lexattr._commands.lexattr.compressed import without_suffixes
 from lexattr._commands.lexattr.named_files import check_output, load_as
+from lexattr._commands.lexattr.records.reader import RecordFile, add_field_arguments, watch_for_records
 from lexattr._commands.lexattr.samples import list_files
 from lexattr._commands.lexattr.text_input import (
     STANDARD_INPUT,
@@ -67,6 +68,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--lines", action="store_true", help="end a sentence at the end of every line")
     parser.add_argument("--words", action="store_true", help="take a line as a sentence, split at its spaces only")
     add_encoding_argument(parser)
+    add_field_arguments(parser)
     parser.add_argument("-f", "--force", action="store_true", help="let --save replace a file")
     parser.add_argument("-q", "--quiet", action="store_true", help="show no progress")
 
@@ -134,10 +136,17 @@ class _Source:
         if keep and (path == STANDARD_INPUT or not os.path.isfile(path)):
             spool = tempfile.TemporaryFile("w+", encoding="utf-8", errors="surrogatepass")  # noqa: SIM115
             self._kept[index] = self._cleanup.enter_context(spool)
-        for chunk in read_chunks(path, self._arguments.encoding, progress):
+        for chunk in _running_text(path, self._arguments, progress):
             if index in self._kept:
                 self._kept[index].write(chunk)
             yield chunk
+
+
+def _running_text(path: str, arguments: argparse.Namespace, progress: Progress) -> Iterator[str]:
+    """With --field, each record is a paragraph."""
+    if arguments.field is None:
+        return watch_for_records(path, read_chunks(path, arguments.encoding, progress))
+    return (record.values[0].replace("\r\n", "\n") + "\n\n" for record in RecordFile(path, arguments, progress))
 
 
 def _divided(chunks: Iterable[str], arguments: argparse.Namespace) -> Iterator[Piece]:

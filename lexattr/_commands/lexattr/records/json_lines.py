@@ -10,6 +10,7 @@ from lexattr._commands.lexattr.records.findings import MARK, BadRecord, Record, 
 # JSON text sequences put a record separator before each object.
 _PREFIXES = MARK + "\x1e"
 _OBJECT_START = re.compile(rf'[\s{_PREFIXES}]*\{{\s*(?:["\'}}]|$)')
+_FIRST_KEY = re.compile(rf'[\s{_PREFIXES}]*\{{\s*"((?:[^"\\]|\\.)*)"\s*:')
 _ARRAY_START = re.compile(rf'[\s{_PREFIXES}]*\[\s*(?:[{{\["]|$)')
 # A number keeps its spelling, and NaN, which Python writes for a missing value, is null.
 _DECODER = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=lambda _: None, strict=False)
@@ -24,12 +25,14 @@ def starts_an_array(line: str) -> bool:
     return bool(_ARRAY_START.match(line))
 
 
-def keys_of(line: str) -> list[str] | None:
-    """Return None unless the line is a whole object."""
+def keys_of(line: str) -> list[str]:
+    """Return none unless the line is an object. Of one that is cut short, return the first."""
+    if not (start := _FIRST_KEY.match(line)):
+        return []
     try:
-        return list(_object_of(line)) if starts_an_object(line) else None
+        return list(_object_of(line))
     except ValueError:
-        return None
+        return [start[1]]
 
 
 def parse(lines: Iterable[str], fields: Sequence[str]) -> Iterator[Record | BadRecord]:
