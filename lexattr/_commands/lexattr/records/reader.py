@@ -118,7 +118,7 @@ def parse(lines: Iterator[str], path: str, fields: Sequence[str], arguments: arg
 
 
 def watch_for_records(path: str, lines: Iterator[str]) -> Iterator[str]:
-    """Pass on the lines, or larger pieces, of a file that is read as plain text, and warn if it seems to hold records."""
+    """Pass on the lines or chunks of a file that is read as plain text, and warn if it seems to hold records."""
     for number, line in enumerate(lines, 1):
         if not is_blank(line):
             if reason := _sign_of_records(path, line.lstrip().partition("\n")[0]):
