@@ -3,9 +3,9 @@
 Every header names the method and the block's place in the frame, so any block decodes though all others are lost.
 """
 
-import zlib
 from typing import NamedTuple
 
+from lexattr import _backend
 from lexattr._errors import LexattrError, in_context
 from lexattr.methods._codec import BlockCoder
 
@@ -149,7 +149,8 @@ def unwrap_block(header: BlockHeader, payload: bytes, checksum: bytes, coder: Bl
 
 def checksum_of(header: BlockHeader, block: bytes) -> bytes:
     # Over the content, not the payload, so that it also catches a decoder that strays from its encoder.
-    return zlib.crc32(block, zlib.crc32(header.to_bytes())).to_bytes(CHECKSUM_SIZE, "little")
+    crc32 = _backend.common.checksum.crc32
+    return crc32(block, crc32(header.to_bytes())).to_bytes(CHECKSUM_SIZE, "little")
 
 
 def _field_starts(data: bytes) -> tuple[int, int]:

@@ -3,6 +3,7 @@
 import io
 from typing import TYPE_CHECKING
 
+from lexattr import _backend
 from lexattr._errors import BytesLike, as_bytes
 from lexattr._frames.coders import Decoding, Encoding, choose_encoding
 from lexattr._frames.reader import Reader
@@ -50,14 +51,14 @@ def decompress(
     if the content is longer than `max_output`, or if a block needs more than `memlimit` bytes (4 GiB by default).
     """
     reader = Reader(io.BytesIO(as_bytes(data)), Decoding(model, memlimit), threads, max_output)
-    output = Joined()
+    output = _backend.common.joining.Joiner()
     try:
         while (block := reader.read_block()) is not None:
             output.add(block)
             del block  # It must not lie beside the next block's tables.
     finally:
         reader.stop()
-    return output.getvalue()
+    return output.finish()
 
 
 def write_frame(data: bytes, encoding: Encoding, threads: int = 1) -> bytes:

@@ -8,6 +8,7 @@
 
 #if defined(__linux__)
 #include <sys/mman.h>
+#include <unistd.h>
 #endif
 
 #if defined(_MSC_VER)
@@ -65,6 +66,7 @@ LX_INLINE uint64_t lx_choose(uint64_t condition, uint64_t if_set, uint64_t other
         value = LX_LITTLE(bits, value);                               \
         memcpy(to, &value, sizeof value);                             \
     }
+LX_ACCESS(16)
 LX_ACCESS(32)
 LX_ACCESS(64)
 
@@ -95,12 +97,12 @@ static inline int lx_has_avx2(void) {
 
 #define LX_HUGE_PAGE ((size_t)2 << 20)
 
-/* Tables that are read at random spend much of their time on address translation otherwise. */
+/* Tables that are read at random spend much of their time on address translation otherwise, and new memory on faults.
+ * The advice covers whole pages at both ends: a mapping that it split in two could not grow without being copied. */
 static inline void lx_advise_huge_pages(void *start, size_t size) {
 #if defined(MADV_HUGEPAGE)
-    uintptr_t first = ((uintptr_t)start + LX_HUGE_PAGE - 1) & ~(uintptr_t)(LX_HUGE_PAGE - 1);
-    uintptr_t end = ((uintptr_t)start + size) & ~(uintptr_t)(LX_HUGE_PAGE - 1);
-    if (first < end) madvise((void *)first, end - first, MADV_HUGEPAGE);
+    size_t before = (uintptr_t)start % (size_t)sysconf(_SC_PAGESIZE);
+    if (size >= LX_HUGE_PAGE) madvise((char *)start - before, before + size, MADV_HUGEPAGE);
 #else
     (void)start, (void)size;
 #endif
@@ -122,9 +124,26 @@ static inline void lx_advise_huge_pages(void *start, size_t size) {
 #endif
 #endif
 
+#if defined(LX_MAPS)
+/* The system clears each new huge page, which takes as long as reading 100 KB of text. So a few are kept for the next
+ * call. Such a block holds one huge page, and as much again to align it, which is never touched. */
+#define LX_SPARES 2
+#define LX_SPARE_SIZE (2 * LX_HUGE_PAGE + 2 * sizeof(void *))
+
+/* Put a block, or NULL, in the place of a spare, and return what was there. */
+static inline void *lx_swap_spare(int place, void *block) {
+    static void *spares[LX_SPARES];
+    return __atomic_exchange_n(&spares[place], block, __ATOMIC_ACQ_REL);
+}
+#endif
+
 /* glibc keeps large blocks that were freed, and a stream's peak then grows by half. So those are mapped directly. */
 static inline void *lx_acquire(size_t size, int zeroed) {
 #if defined(LX_MAPS)
+    for (int place = 0; size == LX_SPARE_SIZE && !zeroed && place < LX_SPARES; place++) {
+        void *spare = lx_swap_spare(place, NULL);
+        if (spare) return spare;
+    }
     if (size >= LX_HUGE_PAGE) {
         void *block = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
         return block == MAP_FAILED ? NULL : block;
@@ -135,8 +154,9 @@ static inline void *lx_acquire(size_t size, int zeroed) {
 
 static inline void lx_release(void *block, size_t size) {
 #if defined(LX_MAPS)
+    for (int place = 0; size == LX_SPARE_SIZE && block && place < LX_SPARES; place++) block = lx_swap_spare(place, block);
     if (size >= LX_HUGE_PAGE) {
-        munmap(block, size);
+        if (block) munmap(block, size);
         return;
     }
 #endif

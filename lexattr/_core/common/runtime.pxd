@@ -1,6 +1,6 @@
 cimport cython
 from cpython.ref cimport PyObject
-from libc.stdint cimport uint8_t, uint32_t, uint64_t
+from libc.stdint cimport uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
 
@@ -10,6 +10,7 @@ cdef extern from "platform.h" nogil:
     uint64_t choose "lx_choose"(uint64_t condition, uint64_t if_set, uint64_t otherwise) noexcept
     uint32_t load32 "lx_load32"(const uint8_t* source) noexcept
     uint64_t load64 "lx_load64"(const uint8_t* source) noexcept
+    void store16 "lx_store16"(uint8_t* target, uint16_t value) noexcept
     void store32 "lx_store32"(uint8_t* target, uint32_t value) noexcept
     void store64 "lx_store64"(uint8_t* target, uint64_t value) noexcept
     void prefetch "lx_prefetch"(const void* address) noexcept
@@ -41,6 +42,7 @@ cdef class Output:
     cdef PyObject* result  # The only reference to a bytes object, or NULL once it is handed over.
     cdef uint8_t* data  # Its bytes.
 
+    cdef int resize(self, size_t room) except -1
     cdef bytes finish(self, size_t size)
 
 

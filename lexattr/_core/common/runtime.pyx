@@ -23,6 +23,8 @@ cdef extern from "platform.h" nogil:
 
 cdef enum:
     CACHE_LINE = 64
+    # At least what Python and the allocator keep beside the bytes of a bytes object.
+    OBJECT_OVERHEAD = 64
 
 
 cdef struct BlockHead:
@@ -75,7 +77,7 @@ cdef class Arena:
         self.newest = block
         cdef char* padding = block + sizeof(BlockHead)
         cdef char* start = padding + (alignment - <uintptr_t>padding % alignment)
-        advise_huge_pages(start, size)
+        advise_huge_pages(start, size - size % HUGE_PAGE)
         forbid(padding, start - padding)
         forbid(start + size, block + padded - (start + size))
         return start
@@ -117,7 +119,14 @@ cdef class Output:
         result = PyBytes_FromStringAndSize(NULL, max(room, <size_t>2))
         Py_INCREF(result)
         self.result, self.data = <PyObject*>result, <uint8_t*>PyBytes_AS_STRING(result)
-        advise_huge_pages(self.data, room)
+        advise_huge_pages(self.result, room + OBJECT_OVERHEAD)
+
+    cdef int resize(self, size_t room) except -1:
+        """Keep the bytes, which may move. The room must be two or more."""
+        _PyBytes_Resize(&self.result, room)
+        self.data = <uint8_t*>PyBytes_AS_STRING(<bytes>self.result)
+        advise_huge_pages(self.result, room + OBJECT_OVERHEAD)
+        return 0
 
     cdef bytes finish(self, size_t size):
         """Return the first `size` bytes, once."""

@@ -1,0 +1,1 @@
+from lexattr._reference.common.checksum import crc32 as crc32

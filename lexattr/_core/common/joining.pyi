@@ -1,0 +1,1 @@
+from lexattr._reference.common.joining import Joiner as Joiner
