@@ -3,6 +3,7 @@
 import json
 import re
 import textwrap
+from bisect import bisect_right
 from collections import defaultdict
 
 import pytest
@@ -37,6 +38,7 @@ def pseudocode():
     names = {name: value for name, value in vars(unicode_tables).items() if name.isupper()}
     names.update(
         bits=int.bit_length,
+        bisect_right=bisect_right,
         record=Record,
         zeros=lambda: defaultdict(int),
         require=require,

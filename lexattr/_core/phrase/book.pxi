@@ -8,10 +8,13 @@ cdef enum:
     ONCE = 1
     CLASS_MASK = CLASSES - 1
     CLASS_BITS = 6
-    # An entry in the pool is a text's size, its edges, and the text. Texts are copied in steps of COPY_SIZE.
+    # An entry in the pool is a text's size, its edges, the text and a space. Texts are copied in steps of COPY_SIZE.
     ENTRY_HEAD = 2
+    ENTRY_OVERHEAD = ENTRY_HEAD + 1
     COPY_SIZE = 32
-    POOL_SLACK = ENTRY_HEAD + LONGEST_PHRASE + 2 * COPY_SIZE
+    # A book with its tables and its text's symbols takes about this many times the size of its texts.
+    SLAB_WORTH = 8
+    POOL_SLACK = ENTRY_OVERHEAD + LONGEST_PHRASE + 2 * COPY_SIZE
 
 
 cdef struct Group:
@@ -57,10 +60,10 @@ cdef class Book:
     cdef Hashed hashed  # The tables of all longer contexts.
 
     def __cinit__(self, size_t class_count, size_t word_count, size_t rule_count, size_t size, Parse parse=None):
-        if not (0 < class_count <= CLASSES and word_count <= MOST_WORDS and rule_count <= MOST_RULES) or size >> 25:
+        if not (0 < class_count <= CLASSES and word_count <= MOST_WORDS and rule_count <= MOST_RULES) or size >> 26:
             raise ValueError("a count is out of range")
         cdef size_t count = word_count + rule_count
-        self.parse, self.arena = parse, Arena(size)
+        self.parse, self.arena = parse, Arena(SLAB_WORTH * size)
         self.class_count, self.word_count, self.symbol_count = class_count, word_count, count
         self.left = <uint8_t*>self.arena.reserve(count, 1)
         self.buckets = <uint8_t*>self.arena.reserve(count, 1)
@@ -71,12 +74,12 @@ cdef class Book:
         self.spare_members = <uint32_t*>self.arena.reserve(4 * (count + CLASSES * BUCKETS), sizeof(uint32_t))
         make_hashed(&self.hashed, self.arena, min(bit_length(count | 0x7FF) - 1, 13))
         if parse is None:
-            self.pool_room = min(2 * size, LONGEST_PHRASE * count) + ENTRY_HEAD * (count + 1)
+            self.pool_room = size + ENTRY_OVERHEAD * (count + 1)
             if self.pool_room >> (32 - CLASS_BITS):
                 raise ValueError("the text is too long")
             self.pool = <uint8_t*>self.arena.reserve(self.pool_room + POOL_SLACK, 1)
-            memset(self.pool, 0, ENTRY_HEAD)
-            self.pool_size = ENTRY_HEAD
+            memset(self.pool, 0, ENTRY_OVERHEAD)
+            self.pool_size = ENTRY_OVERHEAD
         elif parse.hits == NULL or (class_count, word_count, count) != (
             parse.class_count, parse.word_count, parse.symbol_count
         ):
@@ -125,11 +128,12 @@ cdef class Book:
 
     cdef inline int add_entry(self, uint32_t number, size_t size, uint32_t edges, uint32_t right) except -1 nogil:
         """Keep the text that has just been written after the pool's end."""
-        self.pool[self.pool_size], self.pool[self.pool_size + 1] = size, edges
+        cdef uint8_t* entry = self.pool + self.pool_size
         self.entries[number] = self.pool_size << CLASS_BITS | right
-        self.pool_size += ENTRY_HEAD + size
+        self.pool_size += ENTRY_OVERHEAD + size
+        entry[0], entry[1], entry[ENTRY_HEAD + size] = size, edges, SPACE
         if self.pool_size > self.pool_room:
-            fail("its phrases are longer than its text")
+            fail("its phrases are longer than it says")
         return 0
 
     cdef inline uint32_t next_height(self, uint32_t number) noexcept nogil:
@@ -152,13 +156,10 @@ cdef class Book:
 
 cdef inline void copy_text(uint8_t* to, const uint8_t* text, size_t size) noexcept nogil:
     """Copy at least `size` bytes. Both sides must have COPY_SIZE to spare, and `to` may start where the text ends."""
-    cdef uint8_t[COPY_SIZE] step
     cdef size_t at = COPY_SIZE
-    memcpy(step, text, COPY_SIZE)
-    memcpy(to, step, COPY_SIZE)
-    while at < size:
-        memcpy(step, text + at, COPY_SIZE)
-        memcpy(to + at, step, COPY_SIZE)
+    octets.move(to, text)
+    while unlikely(at < size):
+        octets.move(to + at, text + at)
         at += COPY_SIZE
 
 

@@ -45,8 +45,7 @@ cdef inline int join(Book book, uint32_t number, uint32_t first, uint32_t second
     cdef size_t middle = one[0] + implied_space(one[1], other[1]), size = middle + other[0]
     if size > LONGEST_PHRASE:
         fail("a phrase is too long")
-    copy_text(text, one + ENTRY_HEAD, one[0])
-    text[one[0]] = SPACE
+    copy_text(text, one + ENTRY_HEAD, one[0] + 1)
     copy_text(text + middle, other + ENTRY_HEAD, other[0])
     return book.add_entry(number, size, one[1] & STARTS_WORD | other[1] & ENDS_WORD, book.entries[second] & CLASS_MASK)
 

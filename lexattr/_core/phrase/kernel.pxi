@@ -2,7 +2,7 @@
 
 cimport cython
 from libc.math cimport log2
-from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t, uintptr_t
+from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.stdlib cimport free, realloc
 from libc.string cimport memchr, memcmp, memcpy, memmove, memset
 
@@ -12,8 +12,10 @@ from lexattr._core.common.characters cimport (
 from lexattr._core.common.fixedpoint cimport LOG_BITS, log2_fixed
 from lexattr._core.common.runtime cimport (
     Arena, Buffer, Output, bit_length, checkpoint, choose, common_length, copy_back, fail, load32, load64,
-    out_of_memory, prefetch, store32, store64, trailing_zeros
+    out_of_memory, prefetch, store16, store32, store64, trailing_zeros
 )
+from lexattr._core.phrase cimport octets
+from lexattr._core.phrase.octets cimport Octet
 from lexattr._core.phrase.rows cimport INSTRUCTIONS, Row, add, both, first_above, load, scale, store, with_first
 
 import os
@@ -30,6 +32,7 @@ cdef extern from *:
     #define CYTHON_INLINE __inline__ __attribute__((always_inline))
     #endif
     """
+    bint unlikely(bint condition) noexcept nogil  # Cython's own macro.
 
 
 NAME = INSTRUCTIONS.decode()
@@ -38,6 +41,7 @@ cdef uint64_t GOLDEN = 0x9E3779B97F4A7C15ULL
 
 include "nibbles.pxi"
 include "static.pxi"
+include "lanes.pxi"
 include "sorting.pxi"
 include "wraps.pxi"
 include "tokens.pxi"
@@ -48,6 +52,7 @@ include "hits.pxi"
 include "book.pxi"
 include "lexicon.pxi"
 include "families.pxi"
+include "chunks.pxi"
 include "symbols.pxi"
 include "packets.pxi"
 include "paths.pxi"

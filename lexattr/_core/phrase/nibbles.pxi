@@ -323,24 +323,14 @@ cdef class NibbleCoder:
         cdef size_t index, room = 2 * self.steps.count + 16
         cdef uint8_t* end = <uint8_t*>self.arena.reserve(room, 1) + room
         cdef uint8_t* start = end
-        cdef uint64_t state = <uint64_t>1 << LEAST_STATE_BITS, width
+        cdef uint64_t state = <uint64_t>1 << LEAST_STATE_BITS, width, full
         with nogil:
             # A step adds less than 16 bits to the state.
             for index in range(self.steps.count, 0, -1):
                 width = self.steps.taken[index - 1] & 0xFFFF
-                start = shed(&state, width << (63 - STEP_BITS), start)
-                state = pushed(state, self.steps.taken[index - 1] >> 16, width, STEP_BITS)
+                full = state >= width << (63 - STEP_BITS)
+                store32(start - 4, <uint32_t>state)
+                state, start = state >> 32 * full, start - 4 * full
+                state += (self.steps.taken[index - 1] >> 16) + state // width * (STEP_TOTAL - width)
         store64(start - 8, state)
         return (start - 8)[:end - start + 8]
-
-
-cdef inline uint8_t* shed(uint64_t* state, uint64_t limit, uint8_t* start) noexcept nogil:
-    """If the state has reached the limit, move its low bits to the four bytes before `start`, which must exist."""
-    cdef uint64_t full = state[0] >= limit
-    store32(start - 4, <uint32_t>state[0])
-    state[0] >>= 32 * full
-    return start - 4 * full
-
-
-cdef inline uint64_t pushed(uint64_t state, uint64_t start, uint64_t width, int bits) noexcept nogil:
-    return state + start + state // width * ((1 << bits) - width)

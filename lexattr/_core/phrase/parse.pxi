@@ -283,6 +283,12 @@ cdef class Parse:
         for place in range(1, self.length):
             pairs[right[text[place - 1]] * CLASSES + left[text[place]]] += 1
 
+    def book_size(self):
+        cdef size_t number, total = 0
+        for number in range(self.symbol_count):
+            total += self.symbols[number].size
+        return total
+
     def phrases(self):
         cdef size_t number
         cdef Symbol* rule

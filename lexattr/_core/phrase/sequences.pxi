@@ -233,7 +233,7 @@ def read_sequences(NibbleCoder nibbles not None, streams, size_t size):
     sizes[<size_t>DISTANCES] = sizes[<size_t>SHAPES]
     for stream in range(STREAMS):
         data[stream] = read_stream(nibbles, arena, streams[stream], sizes[stream])
-    cdef Bits bits = Bits(padded(arena, streams[STREAMS]), 0, 0)
+    cdef Bits bits = open_bits(arena, streams[STREAMS])
     cdef size_t bit_count = 8 * len(streams[STREAMS])
     cdef Output output = Output(size)
     with nogil:

@@ -1,15 +1,12 @@
-# What codes with tables that are sent: rounded counts, shares of a power of two, interleaved states and plain bits.
+# What tables that are sent are made of: rounded counts, and shares of a power of two. And streams of plain bits.
 
 cdef enum:
-    LANES = 4
     LEVELS = 53
     ONE_USE = 128
     LEVEL_CONTEXTS = 64
     WIDEST_TABLE = 256
-    # A decoder checks its places in its input only after so many rounds of the lanes, each step of which reads four
-    # bytes at most from each stream.
-    BATCH = 256
-    BATCH_BYTES = 4 * LANES * BATCH + 8
+    # A decoder reads no further than this past a stream of bits before it looks where it is.
+    BITS_SLACK = 32
 
 
 cdef struct Share:
@@ -18,7 +15,7 @@ cdef struct Share:
 
 
 cdef struct Bits:
-    uint8_t* data  # With BATCH_BYTES of zeros to spare, when read. When written, with 8 bytes to spare.
+    uint8_t* data  # With BITS_SLACK bytes of zeros to spare, when read. When written, with 8 bytes to spare.
     size_t position  # In bits.
     uint64_t pending  # A writer's bits of its last, unfinished byte.
 
@@ -50,8 +47,8 @@ cdef void code_counts(
             above[column] += level - ((above[column] + 2) >> 2)
 
 
-cdef void share_out(const uint64_t* weights, size_t count, int bits, Share* shares, uint8_t* slots) noexcept nogil:
-    """Divide 2**bits slots among at most WIDEST_TABLE weights, and say whose each is."""
+cdef void share_out(const uint64_t* weights, size_t count, int bits, Share* shares) noexcept nogil:
+    """Divide 2**bits slots among at most WIDEST_TABLE weights."""
     cdef uint64_t total = 0
     cdef int32_t excess = -(1 << bits), taken
     cdef size_t index, widest, start = 0
@@ -74,19 +71,7 @@ cdef void share_out(const uint64_t* weights, size_t count, int bits, Share* shar
         excess -= taken
     for index in range(count):
         shares[index].start = start
-        memset(slots + start, index, shares[index].width)
         start += shares[index].width
-
-
-cdef inline uint64_t popped(uint64_t state, Share share, int bits) noexcept nogil:
-    return share.width * (state >> bits) + (state & ((1 << bits) - 1)) - share.start
-
-
-cdef inline uint64_t refilled(uint64_t state, const uint8_t** words) noexcept nogil:
-    cdef uint64_t high = state >> LEAST_STATE_BITS
-    state = choose(high, state, state << 32 | load32(words[0]))
-    words[0] = <const uint8_t*>choose(high, <uintptr_t>words[0], <uintptr_t>(words[0] + 4))
-    return state
 
 
 cdef inline void write_bits(Bits* bits, uint64_t value, int count) noexcept nogil:
@@ -98,37 +83,15 @@ cdef inline void write_bits(Bits* bits, uint64_t value, int count) noexcept nogi
     bits.position += count
 
 
-cdef inline uint32_t read_masked(Bits* bits, int count, uint32_t mask) noexcept nogil:
+cdef inline uint32_t read_bits(Bits* bits, int count) noexcept nogil:
     cdef uint64_t value = load64(bits.data + (bits.position >> 3)) >> (bits.position & 7)
     bits.position += count
-    return value & mask
+    return value & ((<uint64_t>1 << count) - 1)
 
 
-cdef inline uint32_t read_bits(Bits* bits, int count) noexcept nogil:
-    return read_masked(bits, count, (<uint64_t>1 << count) - 1)
-
-
-cdef uint8_t* padded(Arena arena, bytes stream) except NULL:
+cdef Bits open_bits(Arena arena, bytes stream) except *:
     cdef size_t size = len(stream)
-    cdef uint8_t* copy = <uint8_t*>arena.reserve(size + BATCH_BYTES, 1)
+    cdef uint8_t* copy = <uint8_t*>arena.reserve(size + BITS_SLACK, 1)
     memcpy(copy, <const char*>stream, size)
-    memset(copy + size, 0, BATCH_BYTES)
-    return copy
-
-
-cdef inline int read_states(uint64_t* states, const uint8_t** words, const uint8_t* end) except -1 nogil:
-    cdef size_t lane
-    if end - words[0] < 8 * LANES:
-        fail("a stream is cut short")
-    for lane in range(LANES):
-        states[lane] = load64(words[0] + 8 * lane)
-    words[0] += 8 * LANES
-    return 0
-
-
-cdef uint8_t* write_states(const uint64_t* states, uint8_t* start) noexcept nogil:
-    cdef size_t lane
-    start -= 8 * LANES
-    for lane in range(LANES):
-        store64(start + 8 * lane, states[lane])
-    return start
+    memset(copy + size, 0, BITS_SLACK)
+    return Bits(copy, 0, 0)

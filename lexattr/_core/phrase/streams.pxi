@@ -2,7 +2,7 @@
 
 cdef enum:
     SEGMENT = 1 << 15
-    BYTE_SLOT_BITS = 12
+    BYTE_SLOT_BITS = 11
     MOST_CONTEXT_BITS = 4
     # In place of a segment's number of context bits.
     AS_BEFORE = MOST_CONTEXT_BITS + 1
@@ -13,7 +13,7 @@ cdef enum:
 
 
 cdef struct ByteTables:
-    uint8_t slots[1 << MOST_CONTEXT_BITS][1 << BYTE_SLOT_BITS]
+    uint32_t slots[(1 << MOST_CONTEXT_BITS << BYTE_SLOT_BITS) + 8]  # A decoder's.
     Share shares[1 << MOST_CONTEXT_BITS][256]
     uint64_t weights[256 << MOST_CONTEXT_BITS]
     uint32_t counts[MOST_CONTEXT_BITS + 1][256 << MOST_CONTEXT_BITS]  # An encoder's, by the number of context bits.
@@ -34,7 +34,9 @@ cdef uint32_t code_byte_tables(Coder* coder, ByteTables* tables, uint32_t choice
         tables.context_bits = choice
         code_counts(coder, tables.levels, tables.counts[choice], tables.weights, 1 << choice, 256, 256)
         for row in range(<size_t>1 << choice):
-            share_out(tables.weights + 256 * row, 256, BYTE_SLOT_BITS, tables.shares[row], tables.slots[row])
+            share_out(tables.weights + 256 * row, 256, BYTE_SLOT_BITS, tables.shares[row])
+            if coder.decoding:
+                fill_slots(tables.shares[row], 256, tables.slots + (row << BYTE_SLOT_BITS))
     return choice
 
 
@@ -76,14 +78,14 @@ cdef uint32_t choose_tables(ByteTables* tables, const uint8_t* segment, size_t s
 
 
 cdef bytes write_stream(NibbleCoder nibbles, uint8_t* data, size_t size):
-    """`data` must have room for LANES bytes more. A byte costs at most 12 bits."""
+    """`data` must have room for LANES bytes more."""
     cdef Arena arena = Arena()
     cdef ByteTables* tables = byte_tables(arena)
-    cdef size_t segment, start, share, turn, lane, place, length = 0, room = 2 * SEGMENT + 8 * LANES + 8
+    cdef size_t segment, start, share, turn, lane, place, length = 0, room = 2 * SEGMENT + 4 * LANES
     cdef uint8_t* end = <uint8_t*>arena.reserve(room, 1) + room
     cdef uint8_t* first
     cdef Output output = Output(2 * size + (size // SEGMENT + 1) * 16 * LANES)
-    cdef uint64_t[LANES] states
+    cdef LaneWriter writer
     cdef Share step
     cdef int shift
     with nogil:
@@ -95,27 +97,17 @@ cdef bytes write_stream(NibbleCoder nibbles, uint8_t* data, size_t size):
                 memcpy(output.data + length, data + start, share * LANES)
                 length += share * LANES
                 continue
-            first, shift = end, 8 - tables.context_bits
-            for lane in range(LANES):
-                states[lane] = <uint64_t>1 << LEAST_STATE_BITS
+            shift = 8 - tables.context_bits
+            start_writing(&writer, end)
             for turn in range(share, 0, -1):
                 for lane in range(LANES, 0, -1):
                     place = start + (lane - 1) * share + turn - 1
                     step = tables.shares[data[place - 1] >> shift if turn > 1 else 0][data[place]]
-                    first = shed(&states[lane - 1], <uint64_t>step.width << (63 - BYTE_SLOT_BITS), first)
-                    states[lane - 1] = pushed(states[lane - 1], step.start, step.width, BYTE_SLOT_BITS)
-            first = write_states(states, first)
+                    push_symbol(&writer, lane - 1, step, BYTE_SLOT_BITS)
+            first = finish_writing(&writer)
             memcpy(output.data + length, first, end - first)
             length += end - first
     return output.finish(length)
-
-
-cdef inline uint32_t read_byte(
-    const ByteTables* tables, const uint8_t** words, uint64_t* state, uint32_t context
-) noexcept nogil:
-    cdef uint32_t byte = tables.slots[context][state[0] & ((1 << BYTE_SLOT_BITS) - 1)]
-    state[0] = refilled(popped(state[0], tables.shares[context][byte], BYTE_SLOT_BITS), words)
-    return byte
 
 
 cdef uint8_t* read_stream(NibbleCoder nibbles, Arena arena, bytes stream, size_t size) except NULL:
@@ -123,8 +115,8 @@ cdef uint8_t* read_stream(NibbleCoder nibbles, Arena arena, bytes stream, size_t
     cdef Arena scratch = Arena()
     cdef ByteTables* tables = byte_tables(scratch)
     cdef uint8_t* data = <uint8_t*>arena.reserve(size + COPY_SIZE, 1)
-    cdef const uint8_t* words = padded(scratch, stream)
-    cdef const uint8_t* end = words + len(stream)
+    cdef Source* source = <Source*>scratch.reserve(1, sizeof(Source))
+    cdef const uint8_t* words = open_source(source, stream)
     cdef size_t segment, start, share
     cdef uint32_t choice
     with nogil:
@@ -134,33 +126,35 @@ cdef uint8_t* read_stream(NibbleCoder nibbles, Arena arena, bytes stream, size_t
             share = (min(size - start, <size_t>SEGMENT) + LANES - 1) // LANES
             choice = code_byte_tables(&nibbles.coder, tables, 0)
             if choice == AS_IT_IS:
-                if <size_t>(end - words) < share * LANES:
+                if <size_t>(source.end - words) < share * LANES:
                     fail("a stream is cut short")
                 memcpy(data + start, words, share * LANES)
                 words += share * LANES
             elif choice > AS_IT_IS or tables.context_bits < 0:
                 fail("a segment has no tables")
             else:
-                words = read_segment(tables, words, end, data + start, share)
+                words = read_segment(tables, source, words, data + start, share)
     return data
 
 
 cdef const uint8_t* read_segment(
-    const ByteTables* tables, const uint8_t* start, const uint8_t* end, uint8_t* data, size_t share
+    const ByteTables* tables, Source* source, const uint8_t* words, uint8_t* data, size_t share
 ) except NULL nogil:
-    cdef uint64_t[LANES] states
-    read_states(states, &start, end)
-    cdef const uint8_t* words = start
-    cdef uint64_t x0 = states[0], x1 = states[1], x2 = states[2], x3 = states[3]
-    cdef uint32_t b0 = 0, b1 = 0, b2 = 0, b3 = 0
-    cdef size_t batch, turn
-    cdef int shift = 8 - tables.context_bits
-    for batch in range((share + BATCH - 1) // BATCH):
-        for turn in range(batch * BATCH, min((batch + 1) * BATCH, share)):
-            b0 = data[turn] = read_byte(tables, &words, &x0, b0 >> shift)
-            b1 = data[share + turn] = read_byte(tables, &words, &x1, b1 >> shift)
-            b2 = data[2 * share + turn] = read_byte(tables, &words, &x2, b2 >> shift)
-            b3 = data[3 * share + turn] = read_byte(tables, &words, &x3, b3 >> shift)
-        if words > end:
-            fail("a stream is cut short")
-    return words
+    cdef LaneReader reader
+    cdef Octet[OCTETS] contexts, symbols
+    cdef Octet shifts = octets.all(8 - tables.context_bits)
+    cdef uint32_t[LANES] found
+    cdef size_t turn, part, lane
+    start_reading(&reader, source, words)
+    for part in range(OCTETS):
+        contexts[part] = octets.all(0)
+    for turn in range(share):
+        if turn % BATCH == 0:
+            reader.words = with_a_batch_ahead(source, reader.words)
+        pop_symbols(&reader, tables.slots, BYTE_SLOT_BITS, contexts, symbols)
+        for part in range(OCTETS):
+            octets.store(found + 8 * part, symbols[part])
+            contexts[part] = octets.right_each(symbols[part], shifts)
+        for lane in range(LANES):
+            data[lane * share + turn] = found[lane]
+    return with_a_batch_ahead(source, reader.words)

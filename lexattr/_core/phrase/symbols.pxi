@@ -1,178 +1,63 @@
-# Codes the text's symbols with static tables: a class, a chunk of that class, and a place in the chunk.
+# Codes the text's symbols, each in three steps of its lane: a class, a chunk of that class, and a place in the chunk.
 
 cdef enum:
-    CLASS_SLOT_BITS = 11
-    CHUNK_SLOT_BITS = 10
-    SYMBOL_SLOT_BITS = CLASS_SLOT_BITS + CHUNK_SLOT_BITS
-    # A chunk grows until it has this share of its class, so all but the last few, which halve, are so many at most.
-    CHUNK_SHARE = 48
-    ONCE_CHUNK = DEPTH_GROUPS
-    MOST_CHUNKS = 80
-    RING_ENTRIES = CLASSES * LANES * RING
     LOOK_AHEAD = 24
-
-
-cdef struct Chunk:
-    Share share
-    uint32_t start  # Its first place in the list of entries, or its least depth. A ONCE_CHUNK's moves on with each use.
-    uint32_t mask  # 2**bits - 1.
-    uint8_t in_ring  # Whether it is one of depths.
-    uint8_t bits  # It has 2**bits places.
-    uint8_t left  # Its class.
-    uint8_t step  # 1 for a ONCE_CHUNK, and otherwise 0.
-
-
-cdef struct SymbolTables:
-    uint8_t class_slots[CLASSES][1 << CLASS_SLOT_BITS]
-    uint8_t chunk_slots[CLASSES][1 << CHUNK_SLOT_BITS]
-    Share class_shares[CLASSES][CLASSES]
-    Chunk chunks[CLASSES][MOST_CHUNKS]
-    uint8_t ring_heads[CLASSES * LANES]  # Where each ring's next symbol goes. The earlier ones follow it.
-    uint32_t chunk_counts[CLASSES]
-    uint32_t once_ends[CLASSES]
-    bint has_rings  # If no depth can be named, the rings need not be kept.
-    # The rings, then each class's symbols by falling bucket, then LANES * BATCH places that a damaged text may reach.
-    uint32_t listed[1]
-
-
-cdef struct Lanes:
-    const uint8_t* words  # What refills their states.
-    Bits bits  # Their places.
-    uint64_t states[LANES]
-    uint32_t latest[LANES]  # Each one's last entry.
-
-
-cdef SymbolTables* code_tables(Coder* coder, Book book) except NULL nogil:
-    cdef size_t size = sizeof(SymbolTables) + (RING_ENTRIES + book.symbol_count + LANES * BATCH) * sizeof(uint32_t)
-    cdef SymbolTables* tables = <SymbolTables*>book.arena.reserve(size, 1)
-    cdef uint32_t* counts = <uint32_t*>book.arena.allocate(CLASSES * (CLASSES + 8), sizeof(uint32_t))
-    cdef uint64_t* weights = <uint64_t*>book.arena.reserve(CLASSES * (CLASSES + 8), sizeof(uint64_t))
-    cdef const uint64_t* row
-    cdef Table* levels = flat_tables(book.arena, 4 * LEVEL_CONTEXTS)
-    cdef size_t classes = book.class_count, left, end = RING_ENTRIES, depths = CLASSES * CLASSES + 1
-    if not coder.decoding:
-        count_steps(book.parse, counts, counts + CLASSES * CLASSES)
-    code_counts(coder, levels, counts, weights, classes, classes, CLASSES)
-    code_counts(coder, levels + 2 * LEVEL_CONTEXTS, counts + depths, weights + depths, classes, DEPTH_GROUPS, 8)
-    tables.has_rings = False
-    for left in range(classes):
-        row = weights + left * CLASSES
-        share_out(row, classes, CLASS_SLOT_BITS, tables.class_shares[left], tables.class_slots[left])
-        end = make_chunks(book, tables, left, weights + depths + 8 * left, end)
-    memset(tables.ring_heads, 0, sizeof(tables.ring_heads))
-    memset(tables.listed, 0, RING_ENTRIES * sizeof(uint32_t))
-    memset(tables.listed + end, 0, LANES * BATCH * sizeof(uint32_t))
-    return tables
-
-
-cdef void count_steps(Parse parse, uint32_t* pairs, uint32_t* depths) noexcept nogil:
-    cdef const uint32_t* text = parse.text
-    cdef const uint8_t* lefts = parse.left
-    cdef const uint8_t* rights = parse.right
-    cdef const uint8_t* hits = parse.hits
-    cdef size_t lane, place, right, left, share = parse.length // LANES
-    for lane in range(LANES):
-        right = 0
-        for place in range(lane * share, (lane + 1) * share):
-            left = lefts[text[place]]
-            pairs[right * CLASSES + left] += 1
-            depths[left * 8 + bit_length(hits[place])] += 1
-            right = rights[text[place]]
-
-
-cdef size_t make_chunks(
-    Book book, SymbolTables* tables, size_t left, const uint64_t* depths, size_t end
-) noexcept nogil:
-    """List a class's symbols from `end` on, cut them into chunks, and return where the list now ends."""
-    cdef uint64_t[MOST_CHUNKS] weights
-    cdef Share[MOST_CHUNKS] shares
-    cdef uint32_t[BUCKETS] ends
-    cdef const Group* groups = book.groups + left * BUCKETS
-    cdef Chunk* chunks = tables.chunks[left]
-    cdef size_t start = end, count = ONCE_CHUNK + 1, index, bucket, size
-    cdef uint64_t total = 0
-    memset(chunks, 0, MOST_CHUNKS * sizeof(Chunk))
-    for index in range(DEPTH_GROUPS):
-        chunks[index].start, chunks[index].bits, chunks[index].in_ring = 1 << index, index, True
-        weights[index] = depths[index]
-        total += depths[index]
-    for bucket in range(BUCKETS - 1, 0, -1):
-        if groups[bucket].size:
-            memcpy(tables.listed + end, groups[bucket].members, groups[bucket].size * sizeof(uint32_t))
-        end = ends[bucket] = end + groups[bucket].size
-        total += groups[bucket].size * bucket_weight(bucket)
-    cdef size_t once_start = ends[ONCE + 1]
-    chunks[ONCE_CHUNK].start, chunks[ONCE_CHUNK].step = once_start, 1
-    weights[ONCE_CHUNK], tables.once_ends[left] = groups[ONCE].size * ONE_USE, end
-    bucket = BUCKETS - 1
-    while start < once_start:
-        while ends[bucket] <= start:
-            bucket -= 1
-        size = <size_t>1 << (bit_length(ends[bucket] - start) - 1)
-        while start + 2 * size <= once_start:
-            if weight_between(ends, bucket, start, start + size) * CHUNK_SHARE >= total:
-                break
-            size *= 2
-        chunks[count].start, chunks[count].bits = start, bit_length(size) - 1
-        weights[count] = weight_between(ends, bucket, start, start + size)
-        start, count = start + size, count + 1
-    share_out(weights, count, CHUNK_SLOT_BITS, shares, tables.chunk_slots[left])
-    for index in range(count):
-        chunks[index].share, chunks[index].mask = shares[index], (1 << chunks[index].bits) - 1
-        chunks[index].left = left
-        tables.has_rings |= index < DEPTH_GROUPS and shares[index].width > 0 and total > 0
-    tables.chunk_counts[left] = count
-    return end
-
-
-cdef inline uint64_t weight_between(const uint32_t* ends, size_t bucket, size_t start, size_t end) noexcept nogil:
-    cdef uint64_t weight = 0
-    cdef size_t stop
-    while start < end:
-        stop = min(end, <size_t>ends[bucket])
-        weight += (stop - start) * bucket_weight(bucket)
-        start, bucket = stop, bucket - 1
-    return weight
+    # If symbols are this short on average, few need more than a short copy, which crosses fewer cache lines.
+    SHORT_SYMBOL = 7
+    SHORT_COPY = 16
+    RING_BITS = 6
 
 
 cdef struct Address:  # How an encoder names a symbol that is no hit.
-    uint32_t place  # In its chunk.
+    uint16_t place  # In its chunk.
     uint8_t chunk
     uint8_t bits
     uint8_t left
     uint8_t right
+    uint8_t padding[2]
+
+
+cdef struct Slots:
+    uint32_t classes[(CLASSES << CLASS_SLOT_BITS) + 8]
+    uint32_t chunks[(CLASSES << CHUNK_SLOT_BITS) + 8]
+    uint32_t ring_heads[CLASSES * LANES]  # Where each ring's next symbol goes, in the top bits, above its number.
+    Source source
 
 
 def write_symbols(NibbleCoder nibbles not None, Book book not None):
     book.check_coder(nibbles, book.symbol_count)
     cdef Parse parse = book.parse
     cdef Arena arena = book.arena
-    cdef size_t length = parse.length, room = 3 * length + 8 * LANES + 8
+    cdef size_t room = 6 * parse.length + 4 * LANES
     cdef uint8_t* end = <uint8_t*>arena.reserve(room, 1) + room
     cdef uint8_t* start
-    cdef Bits bits = Bits(<uint8_t*>arena.reserve(3 * length + 16, 1), 0, 0)
+    cdef Bits order = Bits(<uint8_t*>arena.reserve(3 * book.symbol_count + 16, 1), 0, 0)
     cdef Address* addresses = <Address*>arena.reserve(book.symbol_count, sizeof(Address))
     cdef SymbolTables* tables
     with nogil:
         tables = code_tables(&nibbles.coder, book)
         find_addresses(book, tables, addresses)
-        write_once_order(book, arena, tables, addresses, &bits)
-        write_places(parse, addresses, &bits)
+        write_once_order(book, arena, tables, addresses, &order)
         start = write_steps(parse, tables, addresses, end)
-    return start[:end - start], bits.data[:(bits.position + 7) >> 3]
+    return order.data[:(order.position + 7) >> 3], start[:end - start]
 
 
 cdef void find_addresses(Book book, const SymbolTables* tables, Address* addresses) noexcept nogil:
-    cdef size_t left, index, place, size
-    cdef uint32_t number
-    cdef const Chunk* chunk
+    cdef size_t left, index, place, start, end
+    cdef uint32_t number, chunk, bits
+    cdef Address* address
     for left in range(book.class_count):
         for index in range(ONCE_CHUNK, tables.chunk_counts[left]):
-            chunk = &tables.chunks[left][index]
-            size = tables.once_ends[left] - chunk.start if chunk.step else <size_t>1 << chunk.bits
-            for place in range(size):
-                number = tables.listed[chunk.start + place]
-                addresses[number] = Address(0 if chunk.step else place, index, chunk.bits, left, book.entries[number])
+            chunk = tables.chunks[left * MOST_CHUNKS + index]
+            start, bits = chunk & ((1 << START_BITS) - 1), chunk >> START_BITS & PLACE_BITS_MASK
+            end = start + (1 << bits)
+            if index == ONCE_CHUNK:
+                start, end = tables.once_starts[left], tables.once_ends[left]
+            for place in range(end - start):
+                number = tables.listed[start + place]
+                address = &addresses[number]
+                address.place, address.chunk, address.bits = place & ((1 << bits) - 1), index, bits
+                address.left, address.right = left, book.entries[number]
 
 
 cdef int write_once_order(
@@ -187,7 +72,7 @@ cdef int write_once_order(
     cdef uint32_t number, once
     cdef int width
     for left in range(book.class_count):
-        ends[left] = tables.chunks[left][ONCE_CHUNK].start
+        ends[left] = tables.once_starts[left]
     for turn in range(share):
         for lane in range(LANES):
             number = text[lane * share + turn]
@@ -196,7 +81,7 @@ cdef int write_once_order(
             wanted[ends[left] & -once] = number
             ends[left] += once
     for left in range(book.class_count):
-        start = tables.chunks[left][ONCE_CHUNK].start
+        start = tables.once_starts[left]
         for place in range(start, ends[left]):
             other, count = start + book.places[wanted[place]], ends[left] - place
             width = bit_length(count) - 1
@@ -206,49 +91,37 @@ cdef int write_once_order(
     return 0
 
 
-cdef void write_places(Parse parse, const Address* addresses, Bits* shared_bits) noexcept nogil:
-    cdef Bits bits = shared_bits[0]
-    cdef const uint32_t* text = parse.text
-    cdef const uint8_t* hits = parse.hits
-    cdef const Address* address
-    cdef size_t share = parse.length // LANES, turn, lane
-    cdef uint32_t depth, width
-    for turn in range(share):
-        for lane in range(LANES):
-            address, depth = &addresses[text[lane * share + turn]], hits[lane * share + turn]
-            width = bit_length(depth | 1) - 1
-            write_bits(&bits, choose(depth, depth ^ 1 << width, address.place), choose(depth, width, address.bits))
-    shared_bits[0] = bits
-
-
 cdef uint8_t* write_steps(
-    Parse parse, const SymbolTables* tables, const Address* addresses, uint8_t* start
+    Parse parse, const SymbolTables* tables, const Address* addresses, uint8_t* end
 ) noexcept nogil:
-    """A symbol adds less than 24 bits."""
-    cdef uint64_t[LANES] states
+    cdef LaneWriter writer
+    cdef Share[LANES] classes, chunks
     cdef const uint32_t* text = parse.text
     cdef const uint8_t* hits = parse.hits
     cdef const Address* address
     cdef size_t share = parse.length // LANES, turn, lane, place, right
-    cdef Share first, second
-    cdef uint64_t state
-    for lane in range(LANES):
-        states[lane] = <uint64_t>1 << LEAST_STATE_BITS
+    cdef uint32_t depth, group
+    start_writing(&writer, end)
     for turn in range(share, 0, -1):
         for lane in range(LANES, 0, -1):
             place = (lane - 1) * share + turn - 1
             address, right = &addresses[text[place]], addresses[text[place - 1]].right if turn > 1 else 0
-            first = tables.class_shares[right][address.left]
-            second = tables.chunks[address.left][choose(hits[place], bit_length(hits[place]) - 1, address.chunk)].share
-            state = states[lane - 1]
-            start = shed(&state, <uint64_t>first.width * second.width << (63 - SYMBOL_SLOT_BITS), start)
-            state = pushed(state, second.start, second.width, CHUNK_SLOT_BITS)
-            states[lane - 1] = pushed(state, first.start, first.width, CLASS_SLOT_BITS)
-    return write_states(states, start)
+            depth = hits[place]
+            group = bit_length(depth | 1) - 1
+            classes[lane - 1] = tables.class_shares[right][address.left]
+            chunks[lane - 1] = tables.chunk_shares[address.left][choose(depth, group, address.chunk)]
+            push_bits(
+                &writer, lane - 1, choose(depth, depth ^ 1 << group, address.place), choose(depth, group, address.bits)
+            )
+        for lane in range(LANES, 0, -1):
+            push_symbol(&writer, lane - 1, chunks[lane - 1], CHUNK_SLOT_BITS)
+        for lane in range(LANES, 0, -1):
+            push_symbol(&writer, lane - 1, classes[lane - 1], CLASS_SLOT_BITS)
+    return finish_writing(&writer)
 
 
 def read_symbols(
-    NibbleCoder nibbles not None, Book book not None, bytes steps not None, bytes places not None, size_t length,
+    NibbleCoder nibbles not None, Book book not None, bytes order not None, bytes steps not None, size_t length,
     size_t size, size_t width, NibbleCoder wraps
 ):
     book.check_coder(nibbles, book.symbol_count)
@@ -257,33 +130,36 @@ def read_symbols(
     if length % LANES or length > most_symbols(size):
         fail("the counts in its header disagree")
     cdef Arena arena = book.arena
-    cdef Lanes lanes
-    lanes.words, lanes.bits = padded(arena, steps), Bits(padded(arena, places), 0, 0)
-    cdef const uint8_t* steps_end = lanes.words + len(steps)
-    cdef size_t bit_count = 8 * len(places)
+    cdef Slots* slots = <Slots*>arena.reserve(1, sizeof(Slots))
+    cdef const uint8_t* words = open_source(&slots.source, steps)
+    cdef Bits bits = open_bits(arena, order)
+    cdef size_t bit_count = 8 * len(order)
     cdef uint32_t* entries = <uint32_t*>arena.reserve(length + LOOK_AHEAD, sizeof(uint32_t))
     cdef Output output = Output(size)
     cdef SymbolTables* tables
     with nogil:
         tables = code_tables(&nibbles.coder, book)
-        read_once_order(book, tables, &lanes.bits, bit_count)
-        read_steps(book, tables, &lanes, steps_end, bit_count, entries, length // LANES)
+        read_once_order(book, tables, bits, bit_count)
+        make_slots(book.class_count, tables, slots)
+        read_steps(tables, slots, words, entries, length // LANES)
         memset(entries + length, 0, LOOK_AHEAD * sizeof(uint32_t))
-        expand(book.pool, entries, length, output.data, size)
+        if size <= SHORT_SYMBOL * length:
+            expand(book.pool, entries, length, output.data, size, True)
+        else:
+            expand(book.pool, entries, length, output.data, size, False)
         if width:
             code_wraps(&wraps.coder, flat_tables(arena, WRAP_CONTEXTS), output.data, size, width)
     return output.finish(size)
 
 
-cdef int read_once_order(Book book, SymbolTables* tables, Bits* shared_bits, size_t bit_count) except -1 nogil:
+cdef int read_once_order(Book book, SymbolTables* tables, Bits bits, size_t bit_count) except -1 nogil:
     """Shuffle the symbols of one use, and put each symbol's entry in its place in the list."""
-    cdef Bits bits = shared_bits[0]
     cdef uint32_t* listed = tables.listed
     cdef size_t left, place, end = 0, other
     cdef int width
     for left in range(book.class_count):
         end = tables.once_ends[left]
-        for place in range(tables.chunks[left][ONCE_CHUNK].start, end):
+        for place in range(tables.once_starts[left], end):
             width = bit_length(end - place) - 1
             other = read_bits(&bits, width)
             other |= read_bits(&bits, other + (1 << width) < end - place) << width
@@ -292,93 +168,145 @@ cdef int read_once_order(Book book, SymbolTables* tables, Bits* shared_bits, siz
                 fail("a stream is cut short")
     for place in range(RING_ENTRIES, end):
         listed[place] = book.entries[listed[place]]
-    shared_bits[0] = bits
     return 0
 
 
-cdef inline Chunk* read_chunk(SymbolTables* tables, uint64_t* state, size_t last) noexcept nogil:
-    """Every slot names a class or a chunk that exists, and every entry a class that does."""
-    cdef size_t right = last & CLASS_MASK
-    cdef size_t left = tables.class_slots[right][state[0] & ((1 << CLASS_SLOT_BITS) - 1)]
-    state[0] = popped(state[0], tables.class_shares[right][left], CLASS_SLOT_BITS)
-    return &tables.chunks[left][tables.chunk_slots[left][state[0] & ((1 << CHUNK_SLOT_BITS) - 1)]]
+cdef void make_slots(size_t classes, SymbolTables* tables, Slots* slots) noexcept nogil:
+    cdef size_t left, ring
+    for left in range(classes):
+        fill_slots(tables.class_shares[left], classes, slots.classes + (left << CLASS_SLOT_BITS))
+        fill_slots(tables.chunk_shares[left], tables.chunk_counts[left], slots.chunks + (left << CHUNK_SLOT_BITS))
+    for ring in range(classes * LANES):
+        slots.ring_heads[ring] = ring
+    if tables.has_rings:
+        memset(tables.listed, 0, classes * LANES * RING * sizeof(uint32_t))
 
 
-cdef inline uint32_t read_entry(
-    SymbolTables* tables, Lanes* lanes, size_t lane, uint64_t* state, Chunk* chunk, bint rings
+cdef inline uint32_t read_places(
+    LaneReader* reader, const SymbolTables* tables, const Slots* slots, const Octet* rights, uint32_t* rings,
+    uint32_t* places
 ) noexcept nogil:
-    state[0] = refilled(popped(state[0], chunk.share, CHUNK_SLOT_BITS), &lanes.words)
-    cdef size_t place = chunk.start + read_masked(&lanes.bits, chunk.bits, chunk.mask)
-    chunk.start += chunk.step
-    if not rings:
-        return tables.listed[place]
-    cdef size_t ring = chunk.left * LANES + lane, head = tables.ring_heads[ring]
-    cdef uint32_t entry = tables.listed[choose(chunk.in_ring, ring * RING + ((head + place) & (RING - 1)), place)]
-    tables.listed[ring * RING + head] = entry
-    tables.ring_heads[ring] = (head - 1) & (RING - 1)
-    return entry
+    """Take a turn, and return a bit for each lane whose chunk is not listed. Every slot names something that exists."""
+    cdef Octet[OCTETS] classes, indices
+    cdef Octet chunk, counts, start
+    cdef uint32_t unlisted = 0
+    cdef size_t part
+    pop_symbols(reader, slots.classes, CLASS_SLOT_BITS, rights, classes)
+    pop_symbols(reader, slots.chunks, CHUNK_SLOT_BITS, classes, indices)
+    for part in range(OCTETS):
+        octets.store(rings + 8 * part, octets.add(octets.left(classes[part], LANE_BITS), lane_numbers(part)))
+        octets.store(places + 8 * part, octets.add(octets.left(classes[part], CHUNK_BITS), indices[part]))
+    for part in range(OCTETS):
+        chunk = octets.look_up(tables.chunks, places + 8 * part)
+        unlisted |= octets.signs(chunk) << 8 * part
+        counts = octets.both(octets.right(chunk, START_BITS), octets.all(PLACE_BITS_MASK))
+        start = octets.both(chunk, octets.all((1 << START_BITS) - 1))
+        octets.store(places + 8 * part, octets.add(start, pop_bits(reader, part, counts)))
+    return unlisted
 
 
-cdef inline void read_batch(
-    SymbolTables* tables, Lanes* shared_lanes, uint32_t* entries, size_t share, size_t turns, bint rings
+cdef inline uint32_t in_ring(uint32_t head) noexcept nogil:
+    return head << RING_BITS | head >> (32 - RING_BITS)
+
+
+cdef inline int find_unlisted(
+    SymbolTables* tables, const Slots* slots, uint32_t unlisted, const uint32_t* rings, uint32_t* places
+) except -1 nogil:
+    """Turn each depth into a place in a ring, and each 0 into the place of the class's next symbol of one use."""
+    cdef size_t lane, left, depth, hit
+    while unlisted:
+        lane, unlisted = trailing_zeros(unlisted), unlisted & (unlisted - 1)
+        left, depth = rings[lane] // LANES, places[lane]
+        hit = in_ring(slots.ring_heads[rings[lane]] - (depth << (32 - RING_BITS)))
+        places[lane] = choose(depth, hit, tables.once_starts[left])
+        tables.once_starts[left] += depth == 0
+        if tables.once_starts[left] > tables.once_ends[left]:
+            fail("a symbol is used more often than it says")
+    return 0
+
+
+cdef inline void keep_turn(
+    SymbolTables* tables, Slots* slots, const Unmoved* rings, const Unmoved* found, uint32_t* entries, size_t share
 ) noexcept nogil:
-    """The lanes take each of the two stages together, so that their waits for memory overlap."""
-    cdef Lanes lanes = shared_lanes[0]
-    cdef Chunk* chunks[LANES]
-    cdef size_t lane
-    for _ in range(turns):
+    cdef uint32_t* listed = tables.listed
+    cdef uint32_t entry, head
+    cdef size_t lane, ring
+    if tables.has_rings:
         for lane in range(LANES):
-            chunks[lane] = read_chunk(tables, &lanes.states[lane], lanes.latest[lane])
+            entry, ring = found[lane], rings[lane]
+            head = slots.ring_heads[ring]
+            entries[0] = listed[in_ring(head)] = entry
+            slots.ring_heads[ring] = head + (1 << (32 - RING_BITS))
+            entries += share
+    else:
         for lane in range(LANES):
-            lanes.latest[lane] = read_entry(tables, &lanes, lane, &lanes.states[lane], chunks[lane], rings)
-            entries[lane * share] = lanes.latest[lane]
-        entries += 1
-    shared_lanes[0] = lanes
+            entries[0] = found[lane]
+            entries += share
 
 
 cdef int read_steps(
-    Book book, SymbolTables* tables, Lanes* lanes, const uint8_t* steps_end, size_t bit_count, uint32_t* entries,
-    size_t share
+    SymbolTables* tables, Slots* slots, const uint8_t* words, uint32_t* entries, size_t share
 ) except -1 nogil:
-    cdef size_t done = 0, turns, left
-    read_states(lanes.states, &lanes.words, steps_end)
-    memset(lanes.latest, 0, sizeof(lanes.latest))
-    while done < share:
-        turns = min(share - done, <size_t>BATCH)
-        if tables.has_rings:
-            read_batch(tables, lanes, entries + done, share, turns, True)
-        else:
-            read_batch(tables, lanes, entries + done, share, turns, False)
-        done += turns
-        if lanes.words > steps_end or lanes.bits.position > bit_count:
-            fail("a stream is cut short")
-        for left in range(book.class_count):
-            if tables.chunks[left][ONCE_CHUNK].start > tables.once_ends[left]:
-                fail("a symbol is used more often than it says")
+    cdef LaneReader reader
+    cdef Octet[OCTETS] rights
+    cdef uint32_t[LANES] rings, places, found
+    cdef uint32_t* listed = tables.listed
+    cdef size_t turn, part
+    start_reading(&reader, &slots.source, words)
+    for part in range(OCTETS):
+        rights[part] = octets.all(0)
+    for turn in range(share):
+        if turn % BATCH == 0:
+            reader.words = with_a_batch_ahead(&slots.source, reader.words)
+        find_unlisted(tables, slots, read_places(&reader, tables, slots, rights, rings, places), rings, places)
+        for part in range(OCTETS):
+            rights[part] = octets.look_up(listed, places + 8 * part)
+            octets.store(found + 8 * part, rights[part])
+            rights[part] = octets.both(rights[part], octets.all(CLASS_MASK))
+        keep_turn(tables, slots, rings, found, entries + turn, share)
+    with_a_batch_ahead(&slots.source, reader.words)
     return 0
 
 
-cdef int expand(
-    const uint8_t* pool, const uint32_t* entries, size_t length, uint8_t* text, size_t size
+cdef inline uint8_t* append(
+    uint8_t* end, const uint8_t* pool, const uint32_t* entries, uint32_t* after_word, bint mostly_short
+) noexcept nogil:
+    """Each text is copied with the space that follows it in the pool, which stays only if it is implied."""
+    cdef const uint8_t* entry = pool + (entries[0] >> CLASS_BITS)
+    cdef size_t count = entry[0]
+    prefetch(pool + (entries[LOOK_AHEAD] >> CLASS_BITS))
+    end += after_word[0] & entry[1]
+    after_word[0] = entry[1] // ENDS_WORD
+    if mostly_short:
+        memcpy(end, entry + ENTRY_HEAD, SHORT_COPY)
+    if not mostly_short or unlikely(count >= SHORT_COPY):
+        copy_text(end, entry + ENTRY_HEAD, count + 1)
+    return end + count
+
+
+cdef inline int expand(
+    const uint8_t* pool, const uint32_t* entries, size_t length, uint8_t* text, size_t size, bint mostly_short
 ) except -1 nogil:
     cdef const uint8_t* entry
-    cdef size_t index = 0, at = 0, space, count
-    cdef uint32_t edges = 0
-    while index < length and at + POOL_SLACK <= size:
-        prefetch(pool + (entries[index + LOOK_AHEAD] >> CLASS_BITS))
-        entry = pool + (entries[index] >> CLASS_BITS)
-        count, space, edges = entry[0], implied_space(edges, entry[1]), entry[1]
-        text[at] = SPACE
-        copy_text(text + at + space, entry + ENTRY_HEAD, count)
-        at, index = at + space + count, index + 1
-    while index < length:
-        entry = pool + (entries[index] >> CLASS_BITS)
-        count, space, edges = entry[0], implied_space(edges, entry[1]), entry[1]
-        if at + space + count > size:
+    cdef const uint32_t* last = entries + length
+    cdef uint8_t* end = text
+    cdef const uint8_t* safe = text + (size - min(size, <size_t>4 * POOL_SLACK))
+    cdef size_t space, count
+    cdef uint32_t after_word = 0
+    while end < safe and entries < last:  # The length is a multiple of LANES.
+        end = append(end, pool, entries, &after_word, mostly_short)
+        end = append(end, pool, entries + 1, &after_word, mostly_short)
+        end = append(end, pool, entries + 2, &after_word, mostly_short)
+        end = append(end, pool, entries + 3, &after_word, mostly_short)
+        entries += 4
+    while entries < last:
+        entry = pool + (entries[0] >> CLASS_BITS)
+        count, space, after_word = entry[0], after_word & entry[1], entry[1] // ENDS_WORD
+        if space + count > <size_t>(text + size - end):
             fail("its text is longer than it says")
-        memset(text + at, SPACE, space)
-        memcpy(text + at + space, entry + ENTRY_HEAD, count)
-        at, index = at + space + count, index + 1
-    if at != size:
+        memset(end, SPACE, space)
+        memcpy(end + space, entry + ENTRY_HEAD, count)
+        end, entries = end + space + count, entries + 1
+    if end != text + size:
         fail("its text is shorter than it says")
     return 0

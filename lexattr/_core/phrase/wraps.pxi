@@ -88,7 +88,7 @@ cdef int code_wraps(Coder* coder, Table* tables, uint8_t* text, size_t size, siz
         while counted < margin and margin - start <= 4 * width:
             extra = continuations(text + counted, margin - counted)
             counted, margin = margin, min(margin + extra, size)
-        least = start + (margin - start) * (width - RAGGED) // width
+        least = start + <uint32_t>((margin - start) * (width - RAGGED)) // <uint32_t>width
         if not coder.decoding:
             # A line feed that has served as a context must stay, or a decoder would not see it.
             spaces = soften(text, size, start, max(least, start + 1, seen), margin)

@@ -9,7 +9,6 @@ from collections import defaultdict
 from lexattr._errors import LexattrError
 from lexattr._reference.phrase.nibbles import Hashed, NibbleCoder, Tables, least_of, slot_of
 from lexattr._reference.phrase.parse import Parse, Piece
-from lexattr._reference.phrase.rules import LONGEST_PHRASE
 
 BUCKETS = 48
 ONCE = 1
@@ -18,7 +17,6 @@ ONCE = 1
 LETTER_SALT, CLASS_SALT, SECOND_CLASS_SALT, SECOND_BUCKET_SALT, BUCKET_SALT, SALTS = range(6)
 
 _FIRST_BUCKET_WEIGHTS = [0, 128, 256, 384, 563, 826, 1370, 2790, 5630]
-_ENTRY_HEAD = 2
 
 
 def bucket_of(count: int) -> int:
@@ -36,7 +34,7 @@ def bucket_weight(bucket: int) -> int:
 
 
 class Book:
-    """An encoder's has a parse. A decoder's is filled by `code_words` and `code_rules`, for a text of `size` bytes."""
+    """An encoder's has a parse. A decoder's is filled by `code_words` and `code_rules`, with texts of `size` bytes."""
 
     def __init__(
         self, class_count: int, word_count: int, rule_count: int, size: int, parse: Parse | None = None
@@ -52,7 +50,7 @@ class Book:
         self.groups: defaultdict[tuple[int, int], list[int]] = defaultdict(list)  # By class and bucket.
         self.waiting: defaultdict[int, list[int]] = defaultdict(list)  # The symbols whose next family has each height.
         self.hashed = Hashed(min((self.symbol_count | 0x7FF).bit_length() - 1, 13))
-        self._pool_room = min(2 * size, LONGEST_PHRASE * self.symbol_count) + _ENTRY_HEAD * self.symbol_count
+        self._pool_room = size
         # An encoder's rules that are yet to be coded, by first part and height, with falling buckets.
         self.families: defaultdict[int, dict[int, list[int]]] = defaultdict(dict)
         if parse:
@@ -60,9 +58,9 @@ class Book:
                 self.families[parse.parts[rule][0]].setdefault(parse.heights[rule], []).append(rule)
 
     def enrol(self, number: int, piece: Piece, left: int, right: int, bucket: int) -> None:
-        self._pool_room -= _ENTRY_HEAD + len(piece.text)
+        self._pool_room -= len(piece.text)
         if self._pool_room < 0:
-            raise LexattrError("its phrases are longer than its text")
+            raise LexattrError("its phrases are longer than it says")
         self.pieces[number], self.left[number], self.right[number], self.buckets[number] = piece, left, right, bucket
         self.places[number] = len(self.groups[left, bucket])
         self.groups[left, bucket].append(number)

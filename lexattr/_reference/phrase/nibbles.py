@@ -97,14 +97,6 @@ def popped(state: int, start: int, width: int, bits: int) -> int:
     return width * (state >> bits) + state % (1 << bits) - start
 
 
-def shed(state: int, limit: int, words: list[bytes]) -> int:
-    """If the state has reached the limit, move its low bits to `words`, which are sent last first."""
-    if state < limit:
-        return state
-    words.append((state & 0xFFFFFFFF).to_bytes(4, "little"))
-    return state >> 32
-
-
 class NibbleCoder:
     """An encoder, or a decoder of the payload. A decoder reads zeros past its end, until `finish` refuses that."""
 
@@ -229,5 +221,8 @@ class NibbleCoder:
         state = LEAST_STATE
         words: list[bytes] = []
         for start, width in reversed(self._steps):
-            state = pushed(shed(state, width << (63 - STEP_BITS), words), start, width, STEP_BITS)
+            if state >= width << (63 - STEP_BITS):
+                words.append((state & 0xFFFFFFFF).to_bytes(4, "little"))
+                state >>= 32
+            state = pushed(state, start, width, STEP_BITS)
         return state.to_bytes(8, "little") + b"".join(reversed(words))

@@ -136,6 +136,10 @@ class Parse:
         """Count how often each left class follows each right class."""
         return Counter((self.right[one], self.left[other]) for one, other in pairwise(self.text))
 
+    def book_size(self) -> int:
+        """Return the size of all the symbols' texts."""
+        return sum(len(piece.text) for piece in self.pieces)
+
     def phrases(self) -> list[tuple[bytes, int]]:
         """Return each rule's text and its count, in the order in which they were found."""
         return [(self.pieces[number].text, self.counts[number]) for number in self.parts]

@@ -7,9 +7,10 @@ from typing import NamedTuple
 from lexattr._errors import LexattrError
 from lexattr._reference.common.fixedpoint import LOG_BITS
 from lexattr._reference.common.matching import common_length, copy_back, mixed, number_at
+from lexattr._reference.phrase.lanes import Source
 from lexattr._reference.phrase.nibbles import NibbleCoder
 from lexattr._reference.phrase.rules import x_log_x
-from lexattr._reference.phrase.static import BitReader, BitWriter, Stream
+from lexattr._reference.phrase.static import BitReader, BitWriter
 from lexattr._reference.phrase.streams import read_stream, write_stream
 from lexattr._support.cancel import checkpoint
 
@@ -152,7 +153,7 @@ def read_sequences(coder: NibbleCoder, streams: Sequence[bytes], size: int) -> b
     literal_count, copies, extra_count = (coder.code_number(0, size) for _ in range(3))
     sizes = literal_count, copies, extra_count, copies
     all_literals, shapes, all_extras, codes = (read_stream(coder, *each) for each in zip(streams, sizes, strict=False))
-    literals, extras, bits = Stream(all_literals), Stream(all_extras), BitReader(streams[-1])
+    literals, extras, bits = Source(all_literals), Source(all_extras), BitReader(streams[-1])
     text, distances = bytearray(), list(_FIRST_DISTANCES)
     for shape, code in zip(shapes, codes, strict=True):
         run, length = (

@@ -1,14 +1,12 @@
-"""What codes with tables that are sent: rounded counts, shares of a power of two, interleaved states and plain bits."""
+"""What tables that are sent are made of: rounded counts, and shares of a power of two. And streams of plain bits."""
 
-from bisect import bisect_right
 from collections.abc import Sequence
 from itertools import accumulate
 
 from lexattr._errors import LexattrError
 from lexattr._reference.common.fixedpoint import LOG_BITS, log2_fixed
 from lexattr._reference.common.matching import number_at
-from lexattr._reference.phrase.limits import LANES
-from lexattr._reference.phrase.nibbles import LEAST_STATE, NibbleCoder, Tables, popped, pushed, shed
+from lexattr._reference.phrase.nibbles import NibbleCoder, Tables
 
 # The weight of a count of one.
 ONE_USE = 128
@@ -51,51 +49,6 @@ class Shares:
             widest = widths.index(max(widths))
             widths[widest] -= min(excess, (widths[widest] + 7) >> 3)
         self.bits, self.widths, self.starts = bits, widths, list(accumulate(widths, initial=0))
-
-
-def write_lanes(turns: Sequence[Sequence[tuple[Shares, int]]]) -> bytes:
-    """Code symbols, a few in each turn, with the lanes taking turns. A state sheds its bits only between turns."""
-    states = [LEAST_STATE] * LANES
-    words: list[bytes] = []
-    for index in reversed(range(len(turns))):
-        limit = 1 << 63
-        for shares, symbol in turns[index]:
-            limit = (limit >> shares.bits) * shares.widths[symbol]
-        state = shed(states[index % LANES], limit, words)
-        for shares, symbol in reversed(turns[index]):
-            state = pushed(state, shares.starts[symbol], shares.widths[symbol], shares.bits)
-        states[index % LANES] = state
-    return b"".join([*(state.to_bytes(8, "little") for state in states), *reversed(words)])
-
-
-class Stream:
-    """Bytes that are read in order."""
-
-    def __init__(self, data: bytes) -> None:
-        self._data, self._position = data, 0
-
-    def read(self, size: int) -> bytes:
-        self._position += size
-        if self._position > len(self._data):
-            raise LexattrError("a stream is cut short")
-        return self._data[self._position - size : self._position]
-
-
-class LaneReader:
-    """Undoes `write_lanes`."""
-
-    def __init__(self, stream: Stream) -> None:
-        self._stream = stream
-        self._states = [int.from_bytes(stream.read(8), "little") for _ in range(LANES)]
-
-    def read(self, lane: int, shares: Shares) -> int:
-        symbol = bisect_right(shares.starts, self._states[lane] % (1 << shares.bits)) - 1
-        self._states[lane] = popped(self._states[lane], shares.starts[symbol], shares.widths[symbol], shares.bits)
-        return symbol
-
-    def end_turn(self, lane: int) -> None:
-        if self._states[lane] < LEAST_STATE:
-            self._states[lane] = self._states[lane] << 32 | int.from_bytes(self._stream.read(4), "little")
 
 
 class BitWriter:

@@ -4,16 +4,17 @@ from collections.abc import Iterator
 
 from lexattr._errors import LexattrError
 from lexattr._reference.common.fixedpoint import LOG_BITS
+from lexattr._reference.phrase.lanes import LaneReader, Source, step_for, write_lanes
 from lexattr._reference.phrase.limits import LANES
 from lexattr._reference.phrase.nibbles import STEP_BITS, NibbleCoder, Tables
 from lexattr._reference.phrase.packets import price_of
 from lexattr._reference.phrase.parse import COST_BITS
 from lexattr._reference.phrase.rules import x_log_x
-from lexattr._reference.phrase.static import LaneReader, Shares, Stream, code_counts, write_lanes
+from lexattr._reference.phrase.static import Shares, code_counts
 from lexattr._support.cancel import checkpoint
 
 _SEGMENT = 1 << 15
-_SLOT_BITS = 12
+_SLOT_BITS = 11
 _MOST_CONTEXT_BITS = 4
 # In place of a segment's number of context bits.
 _AS_BEFORE, _AS_IT_IS = _MOST_CONTEXT_BITS + 1, _MOST_CONTEXT_BITS + 2
@@ -76,12 +77,12 @@ def write_stream(coder: NibbleCoder, data: bytes) -> bytes:
             parts.append(segment)
         else:
             turns = _turns(segment, tables.context_bits)
-            parts.append(write_lanes([[(tables.shares[context], byte)] for context, byte in turns]))
+            parts.append(write_lanes([step_for(tables.shares[context], byte) for context, byte in turns]))
     return b"".join(parts)
 
 
 def read_stream(coder: NibbleCoder, coded: bytes, size: int) -> bytes:
-    tables, stream, data = _ByteTables(coder), Stream(coded), bytearray()
+    tables, stream, data = _ByteTables(coder), Source(coded), bytearray()
     while len(data) < size:
         share, choice = -(-min(size - len(data), _SEGMENT) // LANES), tables.code(0, b"")
         if choice == _AS_IT_IS:
@@ -96,7 +97,7 @@ def read_stream(coder: NibbleCoder, coded: bytes, size: int) -> bytes:
 def _read_segment(tables: _ByteTables, reader: LaneReader, share: int) -> bytes:
     lanes = [bytearray(1) for _ in range(LANES)]
     for _ in range(share):
-        for lane, own in enumerate(lanes):
-            own.append(reader.read(lane, tables.shares[own[-1] >> (8 - tables.context_bits)]))
-            reader.end_turn(lane)
+        found = reader.pop_symbols([tables.shares[own[-1] >> (8 - tables.context_bits)] for own in lanes])
+        for own, byte in zip(lanes, found, strict=True):
+            own.append(byte)
     return b"".join(own[1:] for own in lanes)

@@ -35,6 +35,7 @@ class Counts(NamedTuple):
     classes: int = 1
     words: int = 0
     rules: int = 0
+    book_size: int = 0  # Of all their texts.
     symbols: int = 0
 
 
@@ -49,20 +50,21 @@ def encode(coder: "NibbleCoder", text: bytes, recipe: Recipe, metered: bool) -> 
         return None
 
     rules = parse.symbol_count - parse.word_count
-    counts = Counts(len(copies) // 2, len(rest), width, parse.class_count, parse.word_count, rules, parse.length)
+    book_counts = parse.class_count, parse.word_count, rules, parse.book_size()
+    counts = Counts(len(copies) // 2, len(rest), width, *book_counts, parse.length)
     _code_counts(coder, counts, len(text))
     meter.note("header")
     coder.code_copies(copies, counts.copies)
     meter.note("repeats")
-    book = kernel.Book(counts.classes, counts.words, counts.rules, counts.size, parse)
+    book = kernel.Book(*book_counts, parse)
     kernel.code_words(coder, book)
     meter.note("words")
     kernel.code_rules(coder, book)
     meter.note("rules")
-    steps, places = kernel.write_symbols(coder, book)
+    order, steps = kernel.write_symbols(coder, book)
     meter.note("tables")
-    bits = meter.bits | {"wraps": 8.0 * len(wraps), "classes": 8.0 * len(steps), "places": 8.0 * len(places)}
-    return BlockReport(payload.join(payload.PHRASES, [coder.finish(), wraps, steps, places]), parse.length, bits)
+    bits = meter.bits | {"wraps": 8.0 * len(wraps), "order": 8.0 * len(order), "symbols": 8.0 * len(steps)}
+    return BlockReport(payload.join(payload.PHRASES, [coder.finish(), wraps, order, steps]), parse.length, bits)
 
 
 def unwrap(text: bytes) -> tuple[bytes, int, bytes]:
@@ -109,14 +111,14 @@ def _find_rules(parse: "Parse", recipe: Recipe) -> None:
 
 def decode(coder: "NibbleCoder", streams: list[bytes], size: int) -> bytes:
     kernel = _backend.phrase.kernel
-    wraps, steps, places = streams
+    wraps, order, steps = streams
     counts = _code_counts(coder, Counts(), size)
     copies = coder.code_copies(array("I"), counts.copies)
-    book = kernel.Book(counts.classes, counts.words, counts.rules, counts.size)
+    book = kernel.Book(counts.classes, counts.words, counts.rules, counts.book_size)
     kernel.code_words(coder, book)
     kernel.code_rules(coder, book)
     wrapper = kernel.NibbleCoder(wraps) if counts.width else None
-    rest = kernel.read_symbols(coder, book, steps, places, counts.symbols, counts.size, counts.width, wrapper)
+    rest = kernel.read_symbols(coder, book, order, steps, counts.symbols, counts.size, counts.width, wrapper)
     del book
     if wrapper:
         wrapper.finish()
@@ -125,7 +127,7 @@ def decode(coder: "NibbleCoder", streams: list[bytes], size: int) -> bytes:
 
 def memory(size: int) -> int:
     """The copies, the symbols, the pool and two texts follow the size, and the book follows the number of symbols."""
-    return (8 + 5 + 2 + 2) * size + 48 * min(2 * size, MOST_WORDS + MOST_RULES)
+    return (8 + 5 + 2 + 2) * size + 49 * min(2 * size, MOST_WORDS + MOST_RULES)
 
 
 def _code_counts(coder: "NibbleCoder", counts: Counts, text_size: int) -> Counts:
@@ -137,5 +139,6 @@ def _code_counts(coder: "NibbleCoder", counts: Counts, text_size: int) -> Counts
     classes = 1 + coder.code_number(counts.classes - 1, CLASSES - 1)
     words = coder.code_number(counts.words, min(size + 1, MOST_WORDS))
     rules = coder.code_number(counts.rules, min(size, MOST_RULES))
+    book_size = coder.code_number(counts.book_size, 2 * size)
     symbols = LANES * coder.code_number(counts.symbols // LANES, most_symbols(size) // LANES)
-    return Counts(copies, size, width, classes, words, rules, symbols)
+    return Counts(copies, size, width, classes, words, rules, book_size, symbols)

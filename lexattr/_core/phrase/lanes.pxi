@@ -1,0 +1,141 @@
+# An rANS coder with static tables, whose sixteen states take each step together and share one stream of words.
+
+cdef enum:
+    LANE_BITS = 4
+    LANES = 1 << LANE_BITS
+    OCTETS = LANES // 8
+    WORD_BITS = 16
+    # A slot of a decoder's table holds its symbol, its place among that symbol's slots, and how many those are.
+    OFFSET_SHIFT = 8
+    WIDTH_SHIFT = 20
+    # A decoder looks where it is in its stream only after so many turns, each of three steps at most.
+    BATCH = 64
+    BATCH_BYTES = 3 * 2 * LANES * BATCH + 16
+
+
+ctypedef volatile uint32_t Unmoved  # Read from memory, which takes fewer instructions than picking it out of a vector.
+
+cdef uint32_t[LANES] LANE_NUMBERS = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15]
+
+
+cdef struct LaneWriter:  # It takes the steps last first, and so writes backwards.
+    uint32_t states[LANES]
+    uint8_t* start
+
+
+cdef struct LaneReader:
+    Octet states[OCTETS]
+    const uint8_t* words
+
+
+cdef struct Source:
+    const uint8_t* end
+    bint moved  # Whether the stream's last bytes are in `tail`, where zeros follow them.
+    uint8_t tail[2 * BATCH_BYTES]
+
+
+cdef inline Octet lane_numbers(size_t part) noexcept nogil:
+    return octets.load(LANE_NUMBERS + 8 * part)
+
+
+cdef inline void start_writing(LaneWriter* writer, uint8_t* end) noexcept nogil:
+    """There must be room before `end` for two bytes a step, and for the states."""
+    cdef size_t lane
+    writer.start = end
+    for lane in range(LANES):
+        writer.states[lane] = 1 << WORD_BITS
+
+
+cdef inline uint32_t with_room(LaneWriter* writer, size_t lane, uint32_t width, int bits) noexcept nogil:
+    """Return a lane's state, less its low word if the step would not fit otherwise."""
+    cdef uint32_t state = writer.states[lane]
+    cdef uint64_t full = (<uint64_t>state << bits >> 32) >= width
+    store16(writer.start - 2, state)
+    writer.start -= 2 * full
+    return state >> (WORD_BITS * full)
+
+
+cdef inline void push_symbol(LaneWriter* writer, size_t lane, Share share, int bits) noexcept nogil:
+    cdef uint32_t width = share.width, state = with_room(writer, lane, width, bits)
+    writer.states[lane] = (state // width << bits) + state % width + share.start
+
+
+cdef inline void push_bits(LaneWriter* writer, size_t lane, uint32_t value, int count) noexcept nogil:
+    """Push a value below 2**count, and of WORD_BITS at most."""
+    writer.states[lane] = with_room(writer, lane, 1, count) << count | value
+
+
+cdef inline uint8_t* finish_writing(LaneWriter* writer) noexcept nogil:
+    cdef size_t lane
+    writer.start -= 4 * LANES
+    for lane in range(LANES):
+        store32(writer.start + 4 * lane, writer.states[lane])
+    return writer.start
+
+
+cdef void fill_slots(const Share* shares, size_t count, uint32_t* slots) noexcept nogil:
+    """Write a decoder's table, and up to eight numbers past its end."""
+    cdef uint32_t symbol, place
+    cdef Octet offsets = octets.left(lane_numbers(0), OFFSET_SHIFT), eight
+    for symbol in range(count):
+        eight = octets.add(offsets, octets.all(<uint32_t>shares[symbol].width << WIDTH_SHIFT | symbol))
+        octets.store(slots + shares[symbol].start, eight)
+        for place in range(8, shares[symbol].width, 8):
+            eight = octets.add(eight, octets.all(8 << OFFSET_SHIFT))
+            octets.store(slots + shares[symbol].start + place, eight)
+
+
+cdef inline const uint8_t* open_source(Source* source, bytes stream) noexcept:
+    cdef const uint8_t* words = stream
+    source.end, source.moved = words + len(stream), False
+    return words
+
+
+cdef const uint8_t* with_a_batch_ahead(Source* source, const uint8_t* words) except NULL nogil:
+    """Return where the same words are, with BATCH_BYTES or more that may be read."""
+    if words > source.end:
+        fail("a stream is cut short")
+    cdef size_t rest = source.end - words
+    if source.moved or rest >= BATCH_BYTES:
+        return words
+    memcpy(source.tail, words, rest)
+    memset(source.tail + rest, 0, BATCH_BYTES)
+    source.end, source.moved = source.tail + rest, True
+    return source.tail
+
+
+cdef inline int start_reading(LaneReader* reader, Source* source, const uint8_t* words) except -1 nogil:
+    cdef uint32_t[LANES] states
+    cdef size_t lane, part
+    words = with_a_batch_ahead(source, words)
+    for lane in range(LANES):
+        states[lane] = load32(words + 4 * lane)
+    for part in range(OCTETS):
+        reader.states[part] = octets.load(states + 8 * part)
+    reader.words = words + 4 * LANES
+    return 0
+
+
+cdef inline void pop_symbols(
+    LaneReader* reader, const uint32_t* slots, int bits, const Octet* contexts, Octet* symbols
+) noexcept nogil:
+    """Each context has a table of 2**bits slots."""
+    cdef uint32_t[LANES] places
+    cdef Octet slot, offset, state
+    cdef size_t part
+    for part in range(OCTETS):
+        slot = octets.both(reader.states[part], octets.all((1 << bits) - 1))
+        octets.store(places + 8 * part, octets.add(octets.left(contexts[part], bits), slot))
+    for part in range(OCTETS):
+        slot = octets.look_up(slots, places + 8 * part)
+        symbols[part] = octets.both(slot, octets.all((1 << OFFSET_SHIFT) - 1))
+        offset = octets.right(octets.both(slot, octets.all((1 << WIDTH_SHIFT) - 1)), OFFSET_SHIFT)
+        state = octets.times(octets.right(reader.states[part], bits), octets.right(slot, WIDTH_SHIFT))
+        reader.states[part] = octets.refill(octets.add(state, offset), &reader.words)
+
+
+cdef inline Octet pop_bits(LaneReader* reader, size_t part, Octet counts) noexcept nogil:
+    """Take a step with eight of the lanes."""
+    cdef Octet values = octets.lowest(reader.states[part], counts)
+    reader.states[part] = octets.refill(octets.right_each(reader.states[part], counts), &reader.words)
+    return values
