@@ -150,9 +150,9 @@ def test_options_pickle_by_their_public_name():
 @pytest.mark.parametrize(
     ("layout", "parts"),
     [
-        ("phrases", {"words", "tables", "classes", "places"}),
+        ("phrases", {"words", "tables", "order", "symbols"}),
         ("records", {"records"}),
-        ("bytes", {"tables", "literals", "copies"}),
+        ("bytes", {"tables", "sequences"}),
     ],
 )
 def test_the_parts_of_an_analysis_add_up(layout, parts):

@@ -17,9 +17,10 @@ cdef enum:
     MOST_BYTE_WORTH = 32
     COPY_COST = 36
     DISTANCE_BIT_COST = 4
-    # Literals in a row after which the search takes longer strides.
-    PATIENCE_BITS = 9
-    LONGEST_STRIDE = 7
+    # The search takes longer strides as its misses mount, and a copy makes up for some by what it is worth.
+    PATIENCE_BITS = 6
+    MOST_MISSES = 15 << PATIENCE_BITS
+    MISSES_A_WORTH = 2
 
 
 cdef struct Match:
@@ -116,13 +117,15 @@ cdef int32_t worth_of_a_byte(const uint8_t* text, size_t size) noexcept nogil:
 cdef int find_sequences(Search search, Sequences* sequences) except -1 nogil:
     # The first distances reach back four bytes, and each place that is searched has twelve ahead.
     cdef const uint8_t* text = search.text
-    cdef size_t at = 4, start = 0, place, noted, checked = 0, last = search.size - min(search.size, <size_t>13)
+    cdef size_t at = 4, start = 0, place, noted, checked = 0, misses = 0
+    cdef size_t last = search.size - min(search.size, <size_t>13)
     cdef Match match, later
     while at < last:
         match, noted = best_at(&search, at), at + 1
         if not match.worth:
-            at += 1 + min((at - start) >> PATIENCE_BITS, <size_t>LONGEST_STRIDE)
+            at, misses = at + 1 + (misses >> PATIENCE_BITS), misses + (misses < MOST_MISSES)
             continue
+        misses -= min(misses, <size_t>MISSES_A_WORTH * match.worth)
         if match.length < LAZY_LENGTH:
             later, noted = best_at(&search, at + 1), at + 2
             if later.worth > match.worth:
@@ -187,6 +190,7 @@ def write_sequences(NibbleCoder nibbles not None, bytes text not None):
     cdef Search search
     cdef Sequences sequences
     cdef uint8_t* starts[STREAMS]
+    cdef size_t[STREAMS] sizes
     cdef int bits = min(bit_length(size | 0xFFF), 16)
     search.text, search.size, search.shift = text, size, 64 - bits
     search.by_three = <uint32_t*>arena.allocate(1 << (bits - 1), sizeof(uint32_t))
@@ -201,12 +205,13 @@ def write_sequences(NibbleCoder nibbles not None, bytes text not None):
     with nogil:
         search.byte_worth = worth_of_a_byte(search.text, size)
         find_sequences(search, &sequences)
-    sizes = [sequences.ends[stream] - starts[stream] for stream in range(STREAMS)]
+    for stream in range(STREAMS):
+        sizes[stream] = sequences.ends[stream] - starts[stream]
     for stream in range(DISTANCES):
         nibbles.code_number(sizes[stream], size)
-    streams = [write_stream(nibbles, starts[stream], sizes[stream]) for stream in range(STREAMS)]
+    coded, stored = write_streams(nibbles, starts, sizes, STREAMS)
     low_bits = sequences.low_bits.data[:(sequences.low_bits.position + 7) >> 3]
-    return [*streams, low_bits], sizes[LITERALS] + sizes[SHAPES]
+    return [coded, stored, low_bits], sizes[<size_t>LITERALS] + sizes[<size_t>SHAPES]
 
 
 cdef inline void move_to_front(uint32_t* distances, size_t index, uint32_t distance) noexcept nogil:
@@ -221,20 +226,21 @@ cdef inline uint64_t read_number(Bits* bits, uint32_t code) noexcept nogil:
     return (<uint64_t>(code - 8 * count) << count) + read_bits(bits, count)
 
 
-def read_sequences(NibbleCoder nibbles not None, streams, size_t size):
-    if not nibbles.coder.decoding or len(streams) != STREAMS + 1 or size >> 25:
-        raise ValueError("reading needs a decoder, five streams and a size in range")
+def read_sequences(
+    NibbleCoder nibbles not None, bytes coded not None, bytes stored not None, bytes low not None, size_t size
+):
+    if not nibbles.coder.decoding or size >> 25:
+        raise ValueError("reading needs a decoder and a size in range")
     cdef Arena arena = Arena(size)
     cdef size_t stream
     cdef size_t[STREAMS] sizes
-    cdef const uint8_t* data[STREAMS]
+    cdef uint8_t* data[STREAMS]
     for stream in range(DISTANCES):
         sizes[stream] = nibbles.code_number(0, size)
     sizes[<size_t>DISTANCES] = sizes[<size_t>SHAPES]
-    for stream in range(STREAMS):
-        data[stream] = read_stream(nibbles, arena, streams[stream], sizes[stream])
-    cdef Bits bits = open_bits(arena, streams[STREAMS])
-    cdef size_t bit_count = 8 * len(streams[STREAMS])
+    read_streams(nibbles, arena, coded, stored, data, sizes, STREAMS)
+    cdef Bits bits = open_bits(arena, low)
+    cdef size_t bit_count = 8 * len(low)
     cdef Output output = Output(size)
     with nogil:
         play_sequences(data, sizes, bits, bit_count, output.data, size)
@@ -242,7 +248,7 @@ def read_sequences(NibbleCoder nibbles not None, streams, size_t size):
 
 
 cdef int play_sequences(
-    const uint8_t** streams, const size_t* sizes, Bits bits, size_t bit_count, uint8_t* text, size_t size
+    uint8_t** streams, const size_t* sizes, Bits bits, size_t bit_count, uint8_t* text, size_t size
 ) except -1 nogil:
     cdef const uint8_t* literals = streams[LITERALS]
     cdef const uint8_t* shapes = streams[SHAPES]

@@ -1,7 +1,8 @@
-# Codes a stream of bytes with static tables: a segment at a time, each byte after the top bits of the one before.
+# Codes streams of bytes with static tables: a segment at a time, each byte after the top bits of the one before.
 
 cdef enum:
-    SEGMENT = 1 << 15
+    # Were it a power of two, the lanes would all compete for the same few places in a cache.
+    SEGMENT = 33 << 10
     BYTE_SLOT_BITS = 11
     MOST_CONTEXT_BITS = 4
     # In place of a segment's number of context bits.
@@ -21,10 +22,9 @@ cdef struct ByteTables:
     int context_bits  # -1 before the first tables.
 
 
-cdef ByteTables* byte_tables(Arena arena) except NULL:
-    cdef ByteTables* tables = <ByteTables*>arena.reserve(1, sizeof(ByteTables))
+cdef int start_stream(ByteTables* tables, Arena arena) except -1 nogil:
     tables.levels, tables.context_bits = flat_tables(arena, 2 * LEVEL_CONTEXTS + 1), -1
-    return tables
+    return 0
 
 
 cdef uint32_t code_byte_tables(Coder* coder, ByteTables* tables, uint32_t choice) noexcept nogil:
@@ -77,75 +77,107 @@ cdef uint32_t choose_tables(ByteTables* tables, const uint8_t* segment, size_t s
     return AS_BEFORE if cost < least else choice
 
 
-cdef bytes write_stream(NibbleCoder nibbles, uint8_t* data, size_t size):
-    """`data` must have room for LANES bytes more."""
+cdef struct Segment:  # That an encoder has yet to give to the lanes.
+    const uint8_t* data
+    size_t share
+    const Share* shares
+    int context_bits
+
+
+cdef tuple write_streams(NibbleCoder nibbles, uint8_t** streams, const size_t* sizes, size_t count):
+    """Encode the tables, and return the lanes' stream and the stored segments. Each stream has LANES bytes to spare."""
     cdef Arena arena = Arena()
-    cdef ByteTables* tables = byte_tables(arena)
-    cdef size_t segment, start, share, turn, lane, place, length = 0, room = 2 * SEGMENT + 4 * LANES
-    cdef uint8_t* end = <uint8_t*>arena.reserve(room, 1) + room
-    cdef uint8_t* first
-    cdef Output output = Output(2 * size + (size // SEGMENT + 1) * 16 * LANES)
-    cdef LaneWriter writer
-    cdef Share step
-    cdef int shift
-    with nogil:
-        memset(data + size, 0, LANES)
-        for segment in range((size + SEGMENT - 1) // SEGMENT):
-            start = segment * SEGMENT
-            share = (min(size - start, <size_t>SEGMENT) + LANES - 1) // LANES
-            if code_byte_tables(&nibbles.coder, tables, choose_tables(tables, data + start, share)) == AS_IT_IS:
-                memcpy(output.data + length, data + start, share * LANES)
-                length += share * LANES
-                continue
-            shift = 8 - tables.context_bits
-            start_writing(&writer, end)
-            for turn in range(share, 0, -1):
-                for lane in range(LANES, 0, -1):
-                    place = start + (lane - 1) * share + turn - 1
-                    step = tables.shares[data[place - 1] >> shift if turn > 1 else 0][data[place]]
-                    push_symbol(&writer, lane - 1, step, BYTE_SLOT_BITS)
-            first = finish_writing(&writer)
-            memcpy(output.data + length, first, end - first)
-            length += end - first
-    return output.finish(length)
-
-
-cdef uint8_t* read_stream(NibbleCoder nibbles, Arena arena, bytes stream, size_t size) except NULL:
-    """Return `size` bytes, and COPY_SIZE more that may be read."""
-    cdef Arena scratch = Arena()
-    cdef ByteTables* tables = byte_tables(scratch)
-    cdef uint8_t* data = <uint8_t*>arena.reserve(size + COPY_SIZE, 1)
-    cdef Source* source = <Source*>scratch.reserve(1, sizeof(Source))
-    cdef const uint8_t* words = open_source(source, stream)
-    cdef size_t segment, start, share
+    cdef ByteTables* tables
+    cdef size_t stream, index, total = 0, coded = 0, stored_size = 0, start, share, shares_size
     cdef uint32_t choice
+    for stream in range(count):
+        total += sizes[stream] + LANES
+    cdef Segment* segments = <Segment*>arena.reserve(total // SEGMENT + count, sizeof(Segment))
+    cdef Output stored = Output(total)
+    cdef uint8_t* end = <uint8_t*>arena.reserve(2 * total + 4 * LANES, 1) + 2 * total + 4 * LANES
+    cdef uint8_t* first
+    cdef Share* shares = NULL
     with nogil:
-        memset(data + size, 0, COPY_SIZE)
-        for segment in range((size + SEGMENT - 1) // SEGMENT):
-            start = segment * SEGMENT
-            share = (min(size - start, <size_t>SEGMENT) + LANES - 1) // LANES
-            choice = code_byte_tables(&nibbles.coder, tables, 0)
-            if choice == AS_IT_IS:
-                if <size_t>(source.end - words) < share * LANES:
-                    fail("a stream is cut short")
-                memcpy(data + start, words, share * LANES)
-                words += share * LANES
-            elif choice > AS_IT_IS or tables.context_bits < 0:
-                fail("a segment has no tables")
-            else:
-                words = read_segment(tables, source, words, data + start, share)
-    return data
+        tables = <ByteTables*>arena.reserve(1, sizeof(ByteTables))
+        for stream in range(count):
+            start_stream(tables, arena)
+            memset(streams[stream] + sizes[stream], 0, LANES)
+            for index in range((sizes[stream] + SEGMENT - 1) // SEGMENT):
+                start = index * SEGMENT
+                share = (min(sizes[stream] - start, <size_t>SEGMENT) + LANES - 1) // LANES
+                choice = code_byte_tables(&nibbles.coder, tables, choose_tables(tables, streams[stream] + start, share))
+                if choice == AS_IT_IS:
+                    memcpy(stored.data + stored_size, streams[stream] + start, share * LANES)
+                    stored_size += share * LANES
+                    continue
+                if choice != AS_BEFORE:
+                    shares_size = sizeof(tables.shares[0]) << tables.context_bits
+                    shares = <Share*>memcpy(arena.reserve(shares_size, 1), tables.shares, shares_size)
+                segments[coded] = Segment(streams[stream] + start, share, shares, tables.context_bits)
+                coded += 1
+        first = write_segments(segments, coded, end)
+    return first[:end - first], stored.finish(stored_size)
 
 
-cdef const uint8_t* read_segment(
-    const ByteTables* tables, Source* source, const uint8_t* words, uint8_t* data, size_t share
-) except NULL nogil:
+cdef uint8_t* write_segments(const Segment* segments, size_t count, uint8_t* end) noexcept nogil:
+    cdef LaneWriter writer
+    cdef Segment segment
+    cdef const uint8_t* byte
+    cdef size_t index, turn, lane, context
+    start_writing(&writer, end)
+    for index in range(count, 0, -1):
+        segment = segments[index - 1]
+        for turn in range(segment.share, 0, -1):
+            for lane in range(LANES, 0, -1):
+                byte = segment.data + (lane - 1) * segment.share + turn - 1
+                context = (byte - 1)[0] >> (8 - segment.context_bits) if turn > 1 else 0
+                push_symbol(&writer, lane - 1, segment.shares[256 * context + byte[0]], BYTE_SLOT_BITS)
+    return finish_writing(&writer)
+
+
+cdef int read_streams(
+    NibbleCoder nibbles, Arena arena, bytes coded, bytes stored, uint8_t** streams, const size_t* sizes, size_t count
+) except -1:
+    """Give each stream its bytes, and COPY_SIZE more that may be read."""
+    cdef ByteTables* tables = <ByteTables*>arena.reserve(1, sizeof(ByteTables))
+    cdef Source* source = <Source*>arena.reserve(1, sizeof(Source))
+    cdef const uint8_t* words = open_source(source, coded)
+    cdef const uint8_t* plain = stored
+    cdef size_t unread = len(stored), stream, index, start, share
+    cdef uint32_t choice
     cdef LaneReader reader
+    with nogil:
+        start_reading(&reader, source, words)
+        for stream in range(count):
+            start_stream(tables, arena)
+            streams[stream] = <uint8_t*>arena.reserve(sizes[stream] + COPY_SIZE, 1)
+            memset(streams[stream] + sizes[stream], 0, COPY_SIZE)
+            for index in range((sizes[stream] + SEGMENT - 1) // SEGMENT):
+                start = index * SEGMENT
+                share = (min(sizes[stream] - start, <size_t>SEGMENT) + LANES - 1) // LANES
+                choice = code_byte_tables(&nibbles.coder, tables, 0)
+                if choice == AS_IT_IS:
+                    if unread < share * LANES:
+                        fail("a stream is cut short")
+                    memcpy(streams[stream] + start, plain, share * LANES)
+                    plain, unread = plain + share * LANES, unread - share * LANES
+                elif choice > AS_IT_IS or tables.context_bits < 0:
+                    fail("a segment has no tables")
+                else:
+                    read_segment(tables, source, &reader, streams[stream] + start, share)
+        with_a_batch_ahead(source, reader.words)
+    return 0
+
+
+cdef int read_segment(
+    const ByteTables* tables, Source* source, LaneReader* shared_reader, uint8_t* data, size_t share
+) except -1 nogil:
+    cdef LaneReader reader = shared_reader[0]
     cdef Octet[OCTETS] contexts, symbols
     cdef Octet shifts = octets.all(8 - tables.context_bits)
     cdef uint32_t[LANES] found
+    cdef uint8_t* byte
     cdef size_t turn, part, lane
-    start_reading(&reader, source, words)
     for part in range(OCTETS):
         contexts[part] = octets.all(0)
     for turn in range(share):
@@ -155,6 +187,9 @@ cdef const uint8_t* read_segment(
         for part in range(OCTETS):
             octets.store(found + 8 * part, symbols[part])
             contexts[part] = octets.right_each(symbols[part], shifts)
+        byte = data + turn
         for lane in range(LANES):
-            data[lane * share + turn] = found[lane]
-    return with_a_batch_ahead(source, reader.words)
+            byte[0] = (<Unmoved*>found)[lane]
+            byte += share
+    shared_reader[0] = reader
+    return 0

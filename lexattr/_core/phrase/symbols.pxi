@@ -2,6 +2,7 @@
 
 cdef enum:
     LOOK_AHEAD = 24
+    FAR_AHEAD = 40
     # If symbols are this short on average, few need more than a short copy, which crosses fewer cache lines.
     SHORT_SYMBOL = 7
     SHORT_COPY = 16
@@ -60,6 +61,12 @@ cdef void find_addresses(Book book, const SymbolTables* tables, Address* address
                 address.left, address.right = left, book.entries[number]
 
 
+cdef inline void prefetch_lane(Parse parse, size_t place) noexcept nogil:
+    """The lanes are more than a processor follows by itself. Each needs a new cache line once in LANES turns."""
+    prefetch(parse.text + place)
+    prefetch(parse.hits + place)
+
+
 cdef int write_once_order(
     Book book, Arena arena, SymbolTables* tables, const Address* addresses, Bits* bits
 ) except -1 nogil:
@@ -74,6 +81,8 @@ cdef int write_once_order(
     for left in range(book.class_count):
         ends[left] = tables.once_starts[left]
     for turn in range(share):
+        if turn + FAR_AHEAD < share:
+            prefetch_lane(book.parse, turn % LANES * share + turn + FAR_AHEAD)
         for lane in range(LANES):
             number = text[lane * share + turn]
             left = addresses[number].left
@@ -98,15 +107,23 @@ cdef uint8_t* write_steps(
     cdef Share[LANES] classes, chunks
     cdef const uint32_t* text = parse.text
     cdef const uint8_t* hits = parse.hits
-    cdef const Address* address
+    cdef Address[LANES] following
+    cdef Address address
     cdef size_t share = parse.length // LANES, turn, lane, place, right
     cdef uint32_t depth, group
     start_writing(&writer, end)
+    for lane in range(LANES):
+        following[lane] = addresses[text[(lane + 1) * share - 1]]
     for turn in range(share, 0, -1):
+        if turn > FAR_AHEAD:
+            prefetch_lane(parse, turn % LANES * share + turn - FAR_AHEAD)
         for lane in range(LANES, 0, -1):
             place = (lane - 1) * share + turn - 1
-            address, right = &addresses[text[place]], addresses[text[place - 1]].right if turn > 1 else 0
-            depth = hits[place]
+            address, depth, right = following[lane - 1], hits[place], 0
+            if turn > 1:
+                following[lane - 1] = addresses[text[place - 1]]
+                right = following[lane - 1].right
+                prefetch(&addresses[text[place - min(turn - 1, <size_t>3)]])
             group = bit_length(depth | 1) - 1
             classes[lane - 1] = tables.class_shares[right][address.left]
             chunks[lane - 1] = tables.chunk_shares[address.left][choose(depth, group, address.chunk)]

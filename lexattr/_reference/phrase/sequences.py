@@ -11,7 +11,7 @@ from lexattr._reference.phrase.lanes import Source
 from lexattr._reference.phrase.nibbles import NibbleCoder
 from lexattr._reference.phrase.rules import x_log_x
 from lexattr._reference.phrase.static import BitReader, BitWriter
-from lexattr._reference.phrase.streams import read_stream, write_stream
+from lexattr._reference.phrase.streams import read_streams, write_streams
 from lexattr._support.cancel import checkpoint
 
 _SHORTEST_COPY = 2
@@ -28,9 +28,10 @@ _LEAST_BYTE_WORTH = 22
 _MOST_BYTE_WORTH = 32
 _COPY_COST = 36
 _DISTANCE_BIT_COST = 4
-# Literals in a row after which the search takes longer strides.
-_PATIENCE_BITS = 9
-_LONGEST_STRIDE = 7
+# The search takes longer strides as its misses mount, and a copy makes up for some by what it is worth.
+_PATIENCE_BITS = 6
+_MOST_MISSES = 15 << _PATIENCE_BITS
+_MISSES_A_WORTH = 2
 
 
 class _Match(NamedTuple):
@@ -106,12 +107,14 @@ def _find_sequences(text: bytes) -> _Sequences:
     search, sequences = _Search(text), _Sequences()
     # The first distances reach back four bytes, and each place that is searched has twelve ahead.
     at, start, last = 4, 0, len(text) - 13
+    misses = 0
     while at < last:
         checkpoint()
         match, noted = search.best_at(at, sequences.distances), at + 1
         if not match.worth:
-            at += 1 + min((at - start) >> _PATIENCE_BITS, _LONGEST_STRIDE)
+            at, misses = at + 1 + (misses >> _PATIENCE_BITS), min(misses + 1, _MOST_MISSES)
             continue
+        misses = max(misses - _MISSES_A_WORTH * match.worth, 0)
         if match.length < _LAZY_LENGTH:
             later, noted = search.best_at(at + 1, sequences.distances), at + 2
             if later.worth > match.worth:
@@ -131,11 +134,11 @@ def _find_sequences(text: bytes) -> _Sequences:
 
 
 def write_sequences(coder: NibbleCoder, text: bytes) -> tuple[list[bytes], int]:
-    """Encode the sizes and tables. Return the five streams, and the number of literals and copies."""
+    """Encode the sizes and tables. Return the other three streams, and the number of literals and copies."""
     found = _find_sequences(text)
     for stream in found.literals, found.shapes, found.extras:
         coder.code_number(len(stream), len(text))
-    streams = [write_stream(coder, bytes(each)) for each in (found.literals, found.shapes, found.extras, found.codes)]
+    streams = write_streams(coder, [bytes(each) for each in (found.literals, found.shapes, found.extras, found.codes)])
     return [*streams, found.low_bits.finish()], len(found.literals) + len(found.shapes)
 
 
@@ -149,11 +152,11 @@ def _read_number(bits: BitReader, code: int) -> int:
     return ((code - 8 * count) << count) + bits.read(count)
 
 
-def read_sequences(coder: NibbleCoder, streams: Sequence[bytes], size: int) -> bytes:
+def read_sequences(coder: NibbleCoder, coded: bytes, stored: bytes, low: bytes, size: int) -> bytes:
     literal_count, copies, extra_count = (coder.code_number(0, size) for _ in range(3))
     sizes = literal_count, copies, extra_count, copies
-    all_literals, shapes, all_extras, codes = (read_stream(coder, *each) for each in zip(streams, sizes, strict=False))
-    literals, extras, bits = Source(all_literals), Source(all_extras), BitReader(streams[-1])
+    all_literals, shapes, all_extras, codes = read_streams(coder, coded, stored, sizes)
+    literals, extras, bits = Source(all_literals), Source(all_extras), BitReader(low)
     text, distances = bytearray(), list(_FIRST_DISTANCES)
     for shape, code in zip(shapes, codes, strict=True):
         run, length = (

@@ -1,6 +1,6 @@
-"""Codes a stream of bytes with static tables: a segment at a time, each byte after the top bits of the one before."""
+"""Codes streams of bytes with static tables: a segment at a time, each byte after the top bits of the one before."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from lexattr._errors import LexattrError
 from lexattr._reference.common.fixedpoint import LOG_BITS
@@ -13,7 +13,8 @@ from lexattr._reference.phrase.rules import x_log_x
 from lexattr._reference.phrase.static import Shares, code_counts
 from lexattr._support.cancel import checkpoint
 
-_SEGMENT = 1 << 15
+# Were it a power of two, the lanes would all compete for the same few places in a cache.
+_SEGMENT = 33 << 10
 _SLOT_BITS = 11
 _MOST_CONTEXT_BITS = 4
 # In place of a segment's number of context bits.
@@ -67,31 +68,35 @@ class _ByteTables:
         return min(costs, key=costs.__getitem__)
 
 
-def write_stream(coder: NibbleCoder, data: bytes) -> bytes:
-    """Encode the tables, and return the coded bytes."""
-    tables, parts = _ByteTables(coder), []
-    for start in range(0, len(data), _SEGMENT):
-        segment = data[start : start + _SEGMENT]
-        segment += bytes(-len(segment) % LANES)
-        if tables.code(tables.choose(segment), segment) == _AS_IT_IS:
-            parts.append(segment)
-        else:
-            turns = _turns(segment, tables.context_bits)
-            parts.append(write_lanes([step_for(tables.shares[context], byte) for context, byte in turns]))
-    return b"".join(parts)
+def write_streams(coder: NibbleCoder, streams: Sequence[bytes]) -> tuple[bytes, bytes]:
+    """Encode the tables, and return the lanes' stream and the stored segments."""
+    steps, stored = [], []
+    for data in streams:
+        tables = _ByteTables(coder)
+        for start in range(0, len(data), _SEGMENT):
+            segment = data[start : start + _SEGMENT]
+            segment += bytes(-len(segment) % LANES)
+            if tables.code(tables.choose(segment), segment) == _AS_IT_IS:
+                stored.append(segment)
+            else:
+                turns = _turns(segment, tables.context_bits)
+                steps += [step_for(tables.shares[context], byte) for context, byte in turns]
+    return write_lanes(steps), b"".join(stored)
 
 
-def read_stream(coder: NibbleCoder, coded: bytes, size: int) -> bytes:
-    tables, stream, data = _ByteTables(coder), Source(coded), bytearray()
-    while len(data) < size:
-        share, choice = -(-min(size - len(data), _SEGMENT) // LANES), tables.code(0, b"")
-        if choice == _AS_IT_IS:
-            data += stream.read(share * LANES)
-        elif choice > _AS_IT_IS or not tables.shares:
-            raise LexattrError("a segment has no tables")
-        else:
-            data += _read_segment(tables, LaneReader(stream), share)
-    return bytes(data[:size])
+def read_streams(coder: NibbleCoder, coded: bytes, stored: bytes, sizes: Sequence[int]) -> Iterator[bytes]:
+    reader, plain = LaneReader(Source(coded)), Source(stored)
+    for size in sizes:
+        tables, data = _ByteTables(coder), bytearray()
+        while len(data) < size:
+            share, choice = -(-min(size - len(data), _SEGMENT) // LANES), tables.code(0, b"")
+            if choice == _AS_IT_IS:
+                data += plain.read(share * LANES)
+            elif choice > _AS_IT_IS or not tables.shares:
+                raise LexattrError("a segment has no tables")
+            else:
+                data += _read_segment(tables, reader, share)
+        yield bytes(data[:size])
 
 
 def _read_segment(tables: _ByteTables, reader: LaneReader, share: int) -> bytes:

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 # A shorter block cannot pay for tables, and goes to mix's fastest recipe.
 SHORTEST = 1 << 14
 _MIX_RECIPE = MIX_RECIPES[1]
-_STREAMS = {PHRASES: phrase_layout.STREAMS, RECORDS: 1, BYTES: 6}
+_STREAMS = {PHRASES: phrase_layout.STREAMS, RECORDS: 1, BYTES: 4}
 
 _PROSE_PERCENT = 90
 _MOST_PROSE_BITS = 4
@@ -68,10 +68,10 @@ def encode_in_layout(
         packets = kernel.PathFinder(text, recipe.record_depth).write(coder)
         stream = coder.finish()
         return BlockReport(payload.join(RECORDS, [stream]), packets, {"records": 8.0 * len(stream)})
-    (literals, *copies), terms = kernel.write_sequences(coder, text)
+    streams, terms = kernel.write_sequences(coder, text)
     tables = coder.finish()
-    bits = {"tables": 8.0 * len(tables), "literals": 8.0 * len(literals), "copies": 8.0 * sum(map(len, copies))}
-    return BlockReport(payload.join(BYTES, [tables, literals, *copies]), terms, bits)
+    bits = {"tables": 8.0 * len(tables), "sequences": 8.0 * sum(map(len, streams))}
+    return BlockReport(payload.join(BYTES, [tables, *streams]), terms, bits)
 
 
 def decode(data: bytes, size: int) -> bytes:
@@ -93,7 +93,8 @@ def _decode_text(coder: "NibbleCoder", layout: int, streams: list[bytes], size: 
         return phrase_layout.decode(coder, streams, size)
     if layout == RECORDS:
         return _backend.phrase.kernel.read_packets(coder, size)
-    return _backend.phrase.kernel.read_sequences(coder, streams, size)
+    coded, stored, low_bits = streams
+    return _backend.phrase.kernel.read_sequences(coder, coded, stored, low_bits, size)
 
 
 def memory(size: int) -> int:
