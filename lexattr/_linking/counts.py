@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lexattr import _backend
-from lexattr._linking.sentences import Indices, Piece, stream_sentences
+from lexattr._linking.sentences import Indices, Piece
+from lexattr._linking.splitter import Splitter
 from lexattr._linking.words import is_punctuation, normal_form
 from lexattr._support.losses import warn_of_loss
 
@@ -40,6 +41,7 @@ class Counts:
 
     def __init__(self, preset: str, max_pairs: int) -> None:
         self.preset, self.max_pairs = preset, max_pairs
+        self.splitter = Splitter()
         self.numbers = {"": BOUNDARY}
         self.pairs: PairCounts = _backend.attraction.pairs.PairCounts(max_pairs)
         self.neighbours: PairCounts = _backend.attraction.pairs.PairCounts(max_pairs // 2)
@@ -51,7 +53,7 @@ class Counts:
         return self.numbers.get(normal_form(word, self.preset == "syntax")) or len(self.numbers)
 
     def read(self, pieces: Iterable[Piece]) -> None:
-        for forms, words, _, ends in stream_sentences(pieces):
+        for forms, words, _, ends, *_ in self.splitter.learn(pieces):
             terms = np.fromiter(map(self._number_of_form, forms), np.uint32, len(forms))[words]
             with self._watching_room():
                 self._count(terms, ends)
@@ -85,6 +87,7 @@ class Counts:
         return self.numbers.get(word, BOUNDARY)
 
     def add(self, other: Counts) -> None:
+        self.splitter.add(other.splitter)
         numbers = np.fromiter(map(self._number, other.numbers), np.uint32, len(other.numbers))
         for mine, theirs in (self.pairs, other.pairs), (self.neighbours, other.neighbours):
             entries, totals = tables(theirs)

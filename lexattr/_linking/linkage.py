@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from itertools import accumulate
 from typing import NamedTuple
 
 from lexattr._linking import drawing
@@ -29,12 +30,25 @@ class Linkage:
 
     heads: each word's head, counted from 0, and -1 for the root.
     spaces: whether white space follows each word.
+    offsets: each word's start and end in the text that was linked, or else in `text`. They take no part in `==`.
     """
 
     words: list[str]
     links: list[Link]
     heads: list[int]
     spaces: list[bool] = field(repr=False)
+    offsets: list[tuple[int, int]] = field(default_factory=list, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        if not self.offsets:
+            steps = (len(word) + space for word, space in zip(self.words, self.spaces, strict=False))
+            starts = zip(accumulate(steps, initial=0), self.words, strict=False)
+            object.__setattr__(self, "offsets", [(start, start + len(word)) for start, word in starts])
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        """A pickle of 1.0 has no offsets."""
+        vars(self).update({"offsets": []} | state)
+        self.__post_init__()
 
     @property
     def text(self) -> str:

@@ -14,7 +14,7 @@ from lexattr._errors import check_choice, check_integer
 from lexattr._linking import storage
 from lexattr._linking.counts import DEFAULT_MAX_PAIRS, FEWEST_PAIRS, MOST_PAIRS, PRESETS, Counts, one_bit, tables
 from lexattr._linking.linkage import Link, Linkage
-from lexattr._linking.sentences import Piece, stream_sentences
+from lexattr._linking.sentences import Piece
 from lexattr._linking.syntax import Syntax
 from lexattr._linking.words import is_punctuation
 from lexattr._models import modelfile
@@ -140,22 +140,24 @@ class Linker(Saved):
         return list(self._link_stream([text]))
 
     def _link_stream(self, pieces: Iterable[Piece]) -> Iterator[Linkage]:
-        for forms, words, spaced, ends in stream_sentences(pieces):
-            for start, end in pairwise([0, *ends.tolist()]):
-                yield self._linkage([forms[word] for word in words[start:end].tolist()], spaced[start:end].tolist())
+        for sentences in self._counts.splitter.split(pieces):
+            words = [sentences.forms[word] for word in sentences.words.tolist()]
+            spaced, offsets = sentences.spaced.tolist(), sentences.offsets()
+            for start, end in pairwise([0, *sentences.ends.tolist()]):
+                yield self._linkage(words[start:end], spaced[start:end], offsets[start:end])
 
     def link_words(self, words: Iterable[str]) -> Linkage:
         """Link one sentence that is already split into words and punctuation."""
         if isinstance(words, str | bytes) or not isinstance(words, Iterable):
             raise TypeError(f"words must be a list of str, not {type(words).__name__}; `link` takes a whole text")
         words = _checked_words(words)
-        return self._linkage(words, [True] * len(words))
+        return self._linkage(words, [True] * len(words), [])
 
-    def _linkage(self, words: list[str], spaced: list[bool]) -> Linkage:
+    def _linkage(self, words: list[str], spaced: list[bool], offsets: list[tuple[int, int]]) -> Linkage:
         terms = [self._counts.look_up(word) for word in words]
         heads = self._heads(words)
         pairs = sorted((min(word, head), max(word, head)) for word, head in enumerate(heads) if head >= 0)
-        return Linkage(words, [Link(i, j, self._bits(terms[i], terms[j])) for i, j in pairs], heads, spaced)
+        return Linkage(words, [Link(i, j, self._bits(terms[i], terms[j])) for i, j in pairs], heads, spaced, offsets)
 
     def _heads(self, words: Sequence[str], attraction: bool = True) -> list[int]:
         """A long sentence is linked in pieces, each of which hangs from the last word of the piece before."""

@@ -4,8 +4,8 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 from functools import cache
-from itertools import chain, groupby
-from typing import NamedTuple, TypeAlias, cast
+from itertools import accumulate, chain
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from lexattr import _backend
 from lexattr._linking.words import find_words
 from lexattr._support import unicode_tables
-from lexattr._support.escapes import without_colour
+from lexattr._support.escapes import COLOUR_CODE
 from lexattr.methods._attraction.terms import STOPS
 
 Indices: TypeAlias = NDArray[np.intp]
@@ -22,6 +22,8 @@ Piece: TypeAlias = str | list[str]
 
 BATCH_SIZE = 1 << 22
 
+# Colour codes, soft hyphens, marks of direction and byte-order marks are layout, and no part of a word.
+_HIDDEN = re.compile(f"{COLOUR_CODE.pattern}|[\u00ad\u061c\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]")
 _UNSPACED_STOPS = "。｡！？"
 _PARAGRAPH = re.compile("(?:(?:\r\n|\r(?!\n)|[\n\x85\u2028]).*){2}|[\f\u2029]", re.DOTALL)
 # Reads one letter for each gap and each word in turn.
@@ -44,56 +46,95 @@ class Sentences(NamedTuple):
     words: Indices  # Into `forms`.
     spaced: NDArray[np.bool_]  # Whether white space follows each word.
     ends: Indices
+    starts: Indices  # Of each word, in the text without its hidden characters.
+    hidden: Indices  # Two rows: places in that text, and how far it falls behind the real one from each on.
+
+    def offsets(self) -> list[tuple[int, int]]:
+        """Return each word's start and end in the text. Words that were given count from their sentence's start."""
+        ends = self.starts + np.fromiter(map(len, self.forms), np.intp, len(self.forms))[self.words]
+        places, shifts = self.hidden
+        starts = self.starts + shifts[np.searchsorted(places[1:], self.starts, "right")]
+        ends += shifts[np.searchsorted(places[1:], ends, "left")]
+        return list(zip(starts.tolist(), ends.tolist(), strict=True))
+
+    def divided(self, parts: dict[int, list[str]]) -> "Sentences":
+        """Return the sentences with some of the forms, given by number, cut into parts."""
+        each = (parts.get(number, [form]) for number, form in enumerate(self.forms))
+        placed = (list(zip(accumulate(map(len, words), initial=0), words, strict=False)) for words in each)
+        forms, words, starts, words_before = _expand(self.words, self.starts, placed)
+        spaced = np.zeros(len(words), bool)
+        spaced[words_before[1:] - 1] = self.spaced
+        return Sentences(forms, words, spaced, words_before[self.ends], starts, self.hidden)
 
 
-def stream_sentences(pieces: Iterable[Piece]) -> Iterator[Sentences]:
-    """Yield the sentences in batches of bounded size."""
-    for is_text, group in groupby(pieces, lambda piece: isinstance(piece, str)):
-        if is_text:
-            yield from map(find_sentences, in_batches(cast(Iterator[str], group)))
-        else:
-            yield from _already_split(cast(Iterator[list[str]], group))
-
-
-def _already_split(sentences: Iterator[list[str]]) -> Iterator[Sentences]:
+def already_split(sentences: Iterator[list[str]]) -> Iterator[Sentences]:
     while True:
         numbers: dict[str, int] = {}
         words: list[int] = []
+        starts: list[int] = []
         ends, size = [], 0
         for sentence in filter(None, sentences):
             words += [numbers.setdefault(word, len(numbers)) for word in sentence]
+            starts += accumulate([len(word) + 1 for word in sentence], initial=0)
+            size += starts.pop()
             ends.append(len(words))
-            size += len(sentence) + sum(map(len, sentence))
             if size >= BATCH_SIZE:
                 break
         if not ends:
             return
-        yield Sentences(list(numbers), np.array(words, np.intp), np.ones(len(words), bool), np.array(ends, np.intp))
+        spaced, nothing_hidden = np.ones(len(words), bool), np.zeros((2, 1), np.intp)
+        yield Sentences(list(numbers), _indices(words), spaced, _indices(ends), _indices(starts), nothing_hidden)
 
 
-def find_sentences(text: str) -> Sentences:
-    """A blank line ends a sentence, and a single line break does not."""
-    text = without_colour(text)
-    chunks, spaces = _backend.attraction.terms.Vocabulary(), _backend.attraction.terms.Vocabulary()
-    terms, gaps, _ = _backend.attraction.terms.split(
-        text.encode(errors="surrogatepass"), _space_or_not(), chunks, spaces
-    )
-
-    numbers: dict[str, int] = {}
-    parts = [[numbers.setdefault(word, len(numbers)) for word in find_words(chunk)] for chunk in _strings(chunks)]
-    sizes = np.fromiter(map(len, parts), np.intp, len(parts))
-    counts = sizes[np.asarray(terms)]
-    words_before = np.concatenate([[0], np.cumsum(counts)])
-    shifts = (np.cumsum(sizes) - sizes)[np.asarray(terms)] - words_before[:-1]
-    words = np.fromiter(chain(*parts), np.intp)[np.repeat(shifts, counts) + np.arange(words_before[-1])]
+def find_sentences(text: str, origin: int) -> Sentences:
+    """A blank line ends a sentence, and a single line break does not. The text's offsets start at `origin`."""
+    text, hidden = _without_hidden(text, origin)
+    vocabularies = _backend.attraction.terms.Vocabulary(), _backend.attraction.terms.Vocabulary()
+    numbers = _backend.attraction.terms.split(text.encode(errors="surrogatepass"), _space_or_not(), *vocabularies)
+    (chunks, spaces), (terms, gaps, _) = map(_strings, vocabularies), map(np.asarray, numbers)
+    lengths = _indices(map(len, chunks))[terms]
+    chunk_starts = np.cumsum(lengths + _indices(map(len, spaces))[gaps[:-1]]) - lengths
+    forms, words, starts, words_before = _expand(terms, chunk_starts, map(find_words, chunks))
 
     outline = np.full(2 * len(words) + 1, ord("_"), np.uint8)
-    outline[1::2] = np.fromiter((ord(_letter(word)) for word in numbers), np.uint8, len(numbers))[words]
-    breaks = np.array([bool(_PARAGRAPH.search(space)) for space in _strings(spaces)])
+    outline[1::2] = np.fromiter((ord(_letter(word)) for word in forms), np.uint8, len(forms))[words]
+    breaks = np.array([bool(_PARAGRAPH.search(space)) for space in spaces])
     outline[2 * words_before] = ord("-")
-    outline[2 * words_before[breaks[np.asarray(gaps)]]] = outline[-1] = ord("P")
-    ends = np.fromiter((match.end() // 2 for match in _SENTENCE_END.finditer(outline.tobytes().decode())), np.intp)
-    return Sentences(list(numbers), words, outline[2::2] != ord("_"), ends)
+    outline[2 * words_before[breaks[gaps]]] = outline[-1] = ord("P")
+    ends = _indices(match.end() // 2 for match in _SENTENCE_END.finditer(outline.tobytes().decode()))
+    return Sentences(forms, words, outline[2::2] != ord("_"), ends, starts, hidden)
+
+
+def _without_hidden(text: str, origin: int) -> tuple[str, Indices]:
+    spans = (match.span() for match in _HIDDEN.finditer(text))
+    starts, ends = _indices(chain([0, 0], chain.from_iterable(spans))).reshape(-1, 2).T
+    dropped = np.cumsum(ends - starts)
+    return _HIDDEN.sub("", text) if dropped[-1] else text, np.array([ends - dropped, origin + dropped])
+
+
+def _expand(
+    items: Indices, starts: Indices, parts: Iterable[list[tuple[int, str]]]
+) -> tuple[list[str], Indices, Indices, Indices]:
+    """Replace each item by its parts, which are given once for each distinct item, with their starts within it.
+
+    Return the forms, the words, their starts, and the number of words before each item and in all.
+    """
+    numbers: dict[str, int] = {}
+    table: list[int] = []
+    bounds = [0]
+    for placed in parts:
+        for start, word in placed:
+            table += start, numbers.setdefault(word, len(numbers))
+        bounds.append(len(table) // 2)
+    counts = np.diff(bounds)[items]
+    words_before = np.concatenate([[0], np.cumsum(counts)])
+    rows = np.repeat(_indices(bounds)[items] - words_before[:-1], counts) + np.arange(words_before[-1])
+    inner_starts, words = _indices(table).reshape(-1, 2).T
+    return list(numbers), words[rows], np.repeat(starts, counts) + inner_starts[rows], words_before
+
+
+def _indices(values: Iterable[int]) -> Indices:
+    return np.fromiter(values, np.intp)
 
 
 def in_batches(pieces: Iterable[str]) -> Iterator[str]:
@@ -131,8 +172,8 @@ def _space_or_not() -> bytes:
     return bytes(roles)
 
 
-def _strings(vocabulary: "_backend.attraction.terms.Vocabulary") -> Iterator[str]:
-    return (vocabulary.spelling(number).decode(errors="surrogatepass") for number in range(len(vocabulary)))
+def _strings(vocabulary: "_backend.attraction.terms.Vocabulary") -> list[str]:
+    return [vocabulary.spelling(number).decode(errors="surrogatepass") for number in range(len(vocabulary))]
 
 
 def _letter(word: str) -> str:

@@ -11,14 +11,16 @@ from numpy.typing import NDArray
 from lexattr._errors import LexattrError
 from lexattr._linking.classes import CLASSES, MOST_CLASSIFIED
 from lexattr._linking.counts import FEWEST_PAIRS, LONGEST_WORD, MAX_WORDS, MOST_PAIRS, PRESETS, Counts, as_array, tables
+from lexattr._linking.splitter import Splitter
 from lexattr._models import modelfile
 from lexattr._support.sections import join_sections, pack_numbers, split_sections, unpack_numbers
 
 # Says how words were found and counted. Counts made in another way will need another number.
-_RECIPE = 1
+_RECIPE = 2
 # Recipe, preset and max_pairs.
 _HEADER = struct.Struct("<BBI")
-_SECTIONS = 5
+# The number of sections in each recipe. The sixth is the splitter.
+_SECTIONS = {1: 5, 2: 6}
 _PAIR_SIZE = 12
 
 # What loading takes beside the hash tables: for each word, for each pair of the larger table, and in any case.
@@ -35,6 +37,7 @@ def to_bytes(counts: Counts) -> bytes:
         # Columns of differences deflate to a fraction of the rows. They wrap, and wrap back.
         entries[1:, :2] -= entries[:-1, :2]
         sections += [pack_numbers(as_array(entries.T)), pack_numbers(array("Q", totals.tobytes()))]
+    sections.append(counts.splitter.to_bytes())
     return _HEADER.pack(_RECIPE, PRESETS.index(counts.preset), counts.max_pairs) + join_sections(*sections)
 
 
@@ -51,6 +54,8 @@ def from_bytes(body: bytes) -> Counts:
             if len(entries) > table.capacity or len(totals) > 2 * len(words) or not _agree(entries, totals):
                 raise ValueError("its counts of pairs are inconsistent")
             table.absorb(as_array(entries), totals)
+        if sections:
+            counts.splitter = Splitter.from_bytes(sections[0])
     return counts
 
 
@@ -58,12 +63,13 @@ def loading_memory(body: bytes) -> int:
     """Return the most that `from_bytes`, and a linker made from its result, can take."""
     with _reporting_damage():
         _, (text, *sections) = _split(body)
-    pairs = [len(section) // _PAIR_SIZE for section in sections[::2]]
+        splitter = sum(map(Splitter.loading_memory, sections[4:]))
+    pairs = [len(section) // _PAIR_SIZE for section in sections[:4:2]]
     hash_tables = sum(2 * _PAIR_SIZE << size.bit_length() for size in pairs)
     words = text.count(b"\n") + 1
     # One wide character makes Python keep four bytes for each, in the text and again in the word.
     vocabulary = 8 * len(text) + _WORD_MEMORY * words + _CLASSIFIED_WORD_MEMORY * min(words, MOST_CLASSIFIED)
-    return len(body) + hash_tables + _PAIR_MEMORY * max(pairs) + vocabulary + _FIXED_MEMORY
+    return len(body) + hash_tables + _PAIR_MEMORY * max(pairs) + vocabulary + splitter + _FIXED_MEMORY
 
 
 @contextmanager
@@ -80,11 +86,11 @@ def _split(body: bytes) -> tuple[Counts, list[bytes]]:
     if len(body) < _HEADER.size:
         raise ValueError("it ends inside the linker's options")
     recipe, preset, max_pairs = _HEADER.unpack_from(body)
-    if recipe != _RECIPE or preset >= len(PRESETS):
+    if recipe not in _SECTIONS or preset >= len(PRESETS):
         raise LexattrError(f"unknown linker recipe {recipe}.{preset}: the file is damaged, or needs a newer lexattr")
     if not FEWEST_PAIRS <= max_pairs <= MOST_PAIRS:
         raise ValueError("its max_pairs is out of range")
-    return Counts(PRESETS[preset], max_pairs), split_sections(body[_HEADER.size :], _SECTIONS)
+    return Counts(PRESETS[preset], max_pairs), split_sections(body[_HEADER.size :], _SECTIONS[recipe])
 
 
 def _unpack_entries(section: bytes) -> NDArray[np.uint32]:

@@ -14,6 +14,10 @@ _ABBREVIATIONS = (
 
 # The pattern reads a text's shape, in which each character outside ASCII has become one that acts like it.
 _MARK, _JOINER, _LETTER, _CAPITAL, _HEBREW, _KATAKANA, _HALF_FLAG, _OTHER = map(chr, range(1, 9))
+# Letters of the scripts that put no space between words: Chinese and hiragana; and Thai, Lao, Khmer and Burmese.
+_IDEOGRAPH, _CLUSTERED = "\x0e", "\x0f"
+_RUN = re.compile(f"{_IDEOGRAPH}[{_IDEOGRAPH}{_MARK}]*|{_CLUSTERED}[{_CLUSTERED}{_MARK}{_JOINER}]*")
+_CLUSTERED_SCRIPTS = (0x0E00, 0x0EFF), (0x1000, 0x109F), (0x1780, 0x17FF)
 _PART = f"[A-Za-z0-9{_MARK}{_JOINER}{_LETTER}{_CAPITAL}{_HEBREW}]"
 _CLITIC = f"'(?i:[a-z]|ll|re|ve)(?!{_PART})"
 _WORD = re.compile(
@@ -27,17 +31,19 @@ _WORD = re.compile(
     | (?<={_PART}) {_CLITIC}                                               # it|'s
     | (?i:[cdjlmnst]|qu)' (?=(?i:[aeiouyh{_LETTER}{_CAPITAL}]))            # l'|homme
     | {_PART}+ (?: (?!{_CLITIC}) '{_PART}+ | (?<={_HEBREW}) "{_HEBREW}(?!{_PART}) )*
-    | {_KATAKANA} [{_KATAKANA}{_MARK}]* | {_HALF_FLAG}{{2}}
+    | {_RUN.pattern} | {_KATAKANA} [{_KATAKANA}{_MARK}]* | {_HALF_FLAG}{{2}}
     | \.+ | -+ | [!?]+
-    | . (?:{_JOINER}{_OTHER}|[{_MARK}{_JOINER}])*
+    | [^ ] (?:{_JOINER}{_OTHER}|[{_MARK}{_JOINER}])*
     """,
-    re.VERBOSE | re.DOTALL,
+    re.VERBOSE,
 )
 _SPECIAL_SHAPES = (
     (0x05D0, 0x05F4, _HEBREW),
     (0x066B, 0x066C, ","),  # Arabic's decimal and thousands separators.
+    (0x200B, 0x200B, " "),  # The zero-width space parts the words of Thai and Khmer, where it is used at all.
     (0x200D, 0x200D, _JOINER),
     (0x2019, 0x2019, "'"),
+    (0x3007, 0x3007, _IDEOGRAPH),
     (0x30A1, 0x30FA, _KATAKANA),
     (0x30FC, 0x30FE, _KATAKANA),
     (0xFF66, 0xFF9F, _KATAKANA),
@@ -45,10 +51,6 @@ _SPECIAL_SHAPES = (
     (0x1F3FB, 0x1F3FF, _MARK),  # Skin tones.
     (0xE0020, 0xE007F, _MARK),  # The tags that spell a region's flag.
 )
-# Soft hyphens, marks of direction and byte-order marks are layout, and no part of a word.
-_INVISIBLE = re.compile("[\u00ad\u061c\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]")
-# Parts the words of Thai and Khmer, where it is used at all.
-_ZERO_WIDTH_SPACE = "\u200b"
 
 
 @cache
@@ -56,7 +58,10 @@ def _shapes() -> str:
     by_kind = bytearray(_OTHER.encode() * 256)
     for kind, shape in (unicode_tables.LETTER, _LETTER), (unicode_tables.DIGIT, "0"), (unicode_tables.MARK, _MARK):
         by_kind[kind] = ord(shape)
+    by_kind[unicode_tables.IDEOGRAPH] = ord(_IDEOGRAPH)
     shapes = bytearray(unicode_tables.kinds().translate(by_kind))
+    for first, last in _CLUSTERED_SCRIPTS:
+        shapes[first : last + 1] = shapes[first : last + 1].replace(_LETTER.encode(), _CLUSTERED.encode())
     for capital in unicode_tables.small_letters():
         shapes[capital] = ord(_CAPITAL)
     shapes[0x20:0x7F] = range(0x20, 0x7F)
@@ -65,15 +70,25 @@ def _shapes() -> str:
     return shapes.decode()
 
 
-def find_words(chunk: str) -> list[str]:
-    """Return words and marks of punctuation. Each Chinese character, and each hiragana, counts as a word."""
+def find_words(chunk: str) -> list[tuple[int, str]]:
+    """Return each word or mark of punctuation, and its start. A run of unspaced text is left whole."""
     if chunk.isascii() and chunk.isalnum():
-        return [chunk]
-    return [
-        part[match.start() : match.end()]
-        for part in _INVISIBLE.sub("", chunk).split(_ZERO_WIDTH_SPACE)
-        for match in _WORD.finditer(part.translate(_shapes()))
-    ]
+        return [(0, chunk)]
+    return [(match.start(), chunk[match.start() : match.end()]) for match in _WORD.finditer(chunk.translate(_shapes()))]
+
+
+def is_run(word: str) -> bool:
+    """Whether it is all in a script that puts no space between words. Katakana is not: its runs are words."""
+    return word >= "\u0e00" and bool(_RUN.fullmatch(word.translate(_shapes())))
+
+
+def is_ideographic(word: str) -> bool:
+    """Whether it starts with a Han character or hiragana."""
+    return _shapes()[ord(word[0])] == _IDEOGRAPH
+
+
+def is_hiragana(word: str) -> bool:
+    return "ぁ" <= word[0] <= "ゟ"
 
 
 def is_punctuation(word: str) -> bool:

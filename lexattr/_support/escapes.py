@@ -6,12 +6,12 @@ import re
 # Control characters, line and paragraph separators, bidirectional overrides and isolates, and what UTF-8 or XML
 # cannot hold: lone surrogates and two noncharacters.
 _UNSAFE = re.compile("[\0-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
-_COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*m")
+COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*m")
 
 
 def without_colour(text: str) -> str:
     """Return the text of a log that was written for a terminal."""
-    return _COLOUR_CODE.sub("", text)
+    return COLOUR_CODE.sub("", text)
 
 
 def visible(text: str) -> str:

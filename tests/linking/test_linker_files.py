@@ -21,11 +21,12 @@ def load(body, **options):
     return lexattr.load(io.BytesIO(modelfile.wrap(modelfile.Kind.LINKER, body, level=1)), **options)
 
 
-def handmade(options=(1, 0, 1000), words=b"\nred\nfox", pairs=(1, 2, 3), totals=(0, 0, 3, 0, 0, 3)):
+def handmade(options=(2, 0, 1000), words=b"\nred\nfox", pairs=(1, 2, 3), totals=(0, 0, 3, 0, 0, 3)):
     """By default, what three times "Red fox." leaves."""
     neighbours = (0, 1, 1), (1, 1, 2**32 - 2), (3, 3, 3)
     tables = array("I", pairs), array("Q", totals), array("I", sum(neighbours, ())), array("Q", [3] * 6)
-    return struct.pack("<BBI", *options) + join_sections(words, *map(pack_numbers, tables))
+    splitter = [Linker.train(["Red fox."] * 3)._counts.splitter.to_bytes()] * (options[0] > 1)
+    return struct.pack("<BBI", *options) + join_sections(words, *map(pack_numbers, tables), *splitter)
 
 
 def test_the_layout(backend):
@@ -45,7 +46,7 @@ def test_a_loaded_linker_is_the_one_that_was_saved(backend, preset, training, tm
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"options": (2, 0, 1000)}, "needs a newer lexattr"),
+        ({"options": (255, 0, 1000)}, "needs a newer lexattr"),
         ({"options": (1, 2, 1000)}, "needs a newer lexattr"),
         ({"options": (1, 0, 15)}, "max_pairs is out of range"),
         ({"words": b"\nred\n\xff"}, "not UTF-8"),

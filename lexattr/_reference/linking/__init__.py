@@ -1,1 +1,1 @@
-"""The linker's search for the best `projective` tree."""
+"""The linker's searches: of a `lattice` for the words of unspaced text, and for the best `projective` tree."""

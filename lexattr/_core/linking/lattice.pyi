@@ -1,0 +1,1 @@
+from lexattr._reference.linking.lattice import cheapest_path as cheapest_path
