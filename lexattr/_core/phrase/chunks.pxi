@@ -111,3 +111,11 @@ cdef inline uint64_t weight_between(const uint32_t* ends, size_t bucket, size_t 
         weight += (stop - start) * bucket_weight(bucket)
         start, bucket = stop, bucket - 1
     return weight
+
+
+cdef inline Octet starts_of(Octet chunks) noexcept nogil:
+    return octets.both(chunks, octets.all((1 << START_BITS) - 1))
+
+
+cdef inline Octet place_bits_of(Octet chunks) noexcept nogil:
+    return octets.both(octets.right(chunks, START_BITS), octets.all(PLACE_BITS_MASK))

@@ -1,5 +1,9 @@
 # Codes the rules, lowest first. Those of one height that start with one symbol are a family, and go together.
 
+cdef enum:
+    JOIN_AHEAD = 8
+
+
 cdef struct FamilyTables:
     Table sizes[BUCKETS][4][2]
     Table buckets[2][BUCKETS][2]
@@ -50,6 +54,19 @@ cdef inline int join(Book book, uint32_t number, uint32_t first, uint32_t second
     return book.add_entry(number, size, one[1] & STARTS_WORD | other[1] & ENDS_WORD, book.entries[second] & CLASS_MASK)
 
 
+cdef int join_rules(Book book, const uint32_t* firsts, size_t start) except -1 nogil:
+    """Make the texts of the rules from `start` on, whose entries are their second parts until then.
+
+    A whole height is joined at once, so that its parts can be asked for early.
+    """
+    cdef size_t number, coming
+    for number in range(start, book.known):
+        coming = book.entries[min(number + JOIN_AHEAD, book.known - 1)]
+        prefetch(book.pool + (book.entries[coming] >> CLASS_BITS))
+        join(book, number, firsts[number - book.word_count], book.entries[number])
+    return 0
+
+
 cdef int walk_families(Direction direction, Coder* shared_coder, Book book, FamilyTables* tables) except -1 nogil:
     cdef Coder coder = shared_coder[0]
     coder.decoding = Direction is Decoding
@@ -58,6 +75,10 @@ cdef int walk_families(Direction direction, Coder* shared_coder, Book book, Fami
     cdef uint64_t context
     cdef uint32_t height, following, first, second = 0, number = 0, size, remaining, own, bucket, later
     cdef uint32_t second_class = 0, second_bucket = 0, place = 0, wanted = 0
+    cdef size_t joined = book.word_count
+    cdef uint32_t* firsts = NULL
+    if Direction is Decoding:
+        firsts = <uint32_t*>book.arena.reserve(book.symbol_count - book.word_count, sizeof(uint32_t))
     for height in range(1, HEIGHTS):
         following = book.first_waiting[height]
         while following:
@@ -91,10 +112,13 @@ cdef int walk_families(Direction direction, Coder* shared_coder, Book book, Fami
                 place = code_below(&coder, place, group.size)
                 if Direction is Decoding:
                     number = book.known
-                    join(book, number, first, group.members[place])
+                    firsts[number - book.word_count], book.entries[number] = first, group.members[place]
                 book.enrol(number, book.left[first], bucket)
                 code_next_height(&coder, tables.heights[bucket][0], book, number, height)
             code_next_height(&coder, tables.heights[own][min(bit_length(size), 6)], book, first, height)
+        if Direction is Decoding:
+            join_rules(book, firsts, joined)
+            joined = book.known
         if book.known >> 18:
             checkpoint()
     shared_coder[0] = coder

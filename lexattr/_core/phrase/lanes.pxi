@@ -19,7 +19,7 @@ cdef uint32_t[LANES] LANE_NUMBERS = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 1
 
 
 cdef struct LaneWriter:  # It takes the steps last first, and so writes backwards.
-    uint32_t states[LANES]
+    Octet states[OCTETS]
     uint8_t* start
 
 
@@ -40,49 +40,66 @@ cdef inline Octet lane_numbers(size_t part) noexcept nogil:
 
 cdef inline void start_writing(LaneWriter* writer, uint8_t* end) noexcept nogil:
     """There must be room before `end` for two bytes a step, and for the states."""
-    cdef size_t lane
+    cdef size_t part
     writer.start = end
-    for lane in range(LANES):
-        writer.states[lane] = 1 << WORD_BITS
+    for part in range(OCTETS):
+        writer.states[part] = octets.all(1 << WORD_BITS)
 
 
-cdef inline uint32_t with_room(LaneWriter* writer, size_t lane, uint32_t width, int bits) noexcept nogil:
-    """Return a lane's state, less its low word if the step would not fit otherwise."""
-    cdef uint32_t state = writer.states[lane]
-    cdef uint64_t full = (<uint64_t>state << bits >> 32) >= width
-    store16(writer.start - 2, state)
-    writer.start -= 2 * full
-    return state >> (WORD_BITS * full)
+cdef inline Octet with_room(LaneWriter* writer, size_t part, Octet widths, Octet bits) noexcept nogil:
+    """Return eight states, each less its low word if its step would not fit otherwise."""
+    cdef uint32_t[8] states, shed
+    cdef size_t lane
+    cdef Octet top = octets.right_each(octets.right(writer.states[part], 1), octets.minus(octets.all(31), bits))
+    cdef Octet full = octets.right(octets.minus(octets.minus(widths, octets.all(1)), top), 31)
+    octets.store(states, writer.states[part])
+    octets.store(shed, octets.left(full, 1))
+    for lane in range(8, 0, -1):
+        store16(writer.start - 2, (<Unmoved*>states)[lane - 1])
+        writer.start -= (<Unmoved*>shed)[lane - 1]
+    return octets.right_each(writer.states[part], octets.left(full, 4))
 
 
-cdef inline void push_symbol(LaneWriter* writer, size_t lane, Share share, int bits) noexcept nogil:
-    cdef uint32_t width = share.width, state = with_room(writer, lane, width, bits)
-    writer.states[lane] = (state // width << bits) + state % width + share.start
+cdef inline void push_symbols(LaneWriter* writer, const Share* shares, const uint32_t* places, int bits) noexcept nogil:
+    """Each lane's symbol has the share at its place."""
+    cdef Octet share, widths, state, others
+    cdef size_t part
+    for part in range(OCTETS, 0, -1):
+        share = octets.look_up(shares, places + 8 * (part - 1))
+        widths = octets.right(share, 16)
+        state = with_room(writer, part - 1, widths, octets.all(bits))
+        others = octets.times(octets.over(state, widths), octets.minus(octets.all(1 << bits), widths))
+        writer.states[part - 1] = octets.add(octets.add(state, octets.both(share, octets.all(0xFFFF))), others)
 
 
-cdef inline void push_bits(LaneWriter* writer, size_t lane, uint32_t value, int count) noexcept nogil:
-    """Push a value below 2**count, and of WORD_BITS at most."""
-    writer.states[lane] = with_room(writer, lane, 1, count) << count | value
+cdef inline void push_bits(LaneWriter* writer, size_t part, Octet values, Octet counts) noexcept nogil:
+    """Take a step with eight of the lanes. Each value is below 2**count, and each count is WORD_BITS at most."""
+    writer.states[part] = octets.add(octets.left_each(with_room(writer, part, octets.all(1), counts), counts), values)
 
 
 cdef inline uint8_t* finish_writing(LaneWriter* writer) noexcept nogil:
-    cdef size_t lane
+    cdef uint32_t[LANES] states
+    cdef size_t lane, part
+    for part in range(OCTETS):
+        octets.store(states + 8 * part, writer.states[part])
     writer.start -= 4 * LANES
     for lane in range(LANES):
-        store32(writer.start + 4 * lane, writer.states[lane])
+        store32(writer.start + 4 * lane, states[lane])
     return writer.start
 
 
 cdef void fill_slots(const Share* shares, size_t count, uint32_t* slots) noexcept nogil:
     """Write a decoder's table, and up to eight numbers past its end."""
-    cdef uint32_t symbol, place
+    cdef uint32_t symbol, place, width
     cdef Octet offsets = octets.left(lane_numbers(0), OFFSET_SHIFT), eight
     for symbol in range(count):
-        eight = octets.add(offsets, octets.all(<uint32_t>shares[symbol].width << WIDTH_SHIFT | symbol))
-        octets.store(slots + shares[symbol].start, eight)
-        for place in range(8, shares[symbol].width, 8):
+        width = shares[symbol] >> 16
+        eight = octets.add(offsets, octets.all(width << WIDTH_SHIFT | symbol))
+        octets.store(slots, eight)
+        for place in range(8, width, 8):
             eight = octets.add(eight, octets.all(8 << OFFSET_SHIFT))
-            octets.store(slots + shares[symbol].start + place, eight)
+            octets.store(slots + place, eight)
+        slots += width
 
 
 cdef inline const uint8_t* open_source(Source* source, bytes stream) noexcept:

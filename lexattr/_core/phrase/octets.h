@@ -2,7 +2,8 @@
  *
  * The form follows the compiler's target; LX_PORTABLE forces plain C. Sums and products wrap.
  *   left(a, n), right(a, n)   a shifted by n, which is from 1 to 31
- *   right_each(a, counts)     each number shifted by its own count, which is below 32
+ *   left_each, right_each     each number shifted by its own count, which is below 32
+ *   over(a, b)                a / b, rounded down. Each b is from 1 to 2**16, and each result below 2**31
  *   lowest(a, counts)         the lowest so many bits of each
  *   signs(a)                  the top bit of each, with the first number's in the lowest place
  *   look_up(table, places)    the numbers at eight places of a table
@@ -22,10 +23,12 @@ LX_INLINE lx_octet lx_octet_load(const uint32_t *from) { return _mm256_loadu_si2
 LX_INLINE void lx_octet_store(uint32_t *to, lx_octet a) { _mm256_storeu_si256((__m256i *)to, a); }
 LX_INLINE lx_octet lx_octet_all(uint32_t value) { return _mm256_set1_epi32((int)value); }
 LX_INLINE lx_octet lx_octet_add(lx_octet a, lx_octet b) { return _mm256_add_epi32(a, b); }
+LX_INLINE lx_octet lx_octet_minus(lx_octet a, lx_octet b) { return _mm256_sub_epi32(a, b); }
 LX_INLINE lx_octet lx_octet_times(lx_octet a, lx_octet b) { return _mm256_mullo_epi32(a, b); }
 LX_INLINE lx_octet lx_octet_both(lx_octet a, lx_octet b) { return _mm256_and_si256(a, b); }
 LX_INLINE lx_octet lx_octet_left(lx_octet a, int count) { return _mm256_slli_epi32(a, count); }
 LX_INLINE lx_octet lx_octet_right(lx_octet a, int count) { return _mm256_srli_epi32(a, count); }
+LX_INLINE lx_octet lx_octet_left_each(lx_octet a, lx_octet counts) { return _mm256_sllv_epi32(a, counts); }
 LX_INLINE lx_octet lx_octet_right_each(lx_octet a, lx_octet counts) { return _mm256_srlv_epi32(a, counts); }
 LX_INLINE lx_octet lx_octet_lowest(lx_octet a, lx_octet counts) {
     return _mm256_andnot_si256(_mm256_sllv_epi32(_mm256_set1_epi32(-1), counts), a);
@@ -33,6 +36,17 @@ LX_INLINE lx_octet lx_octet_lowest(lx_octet a, lx_octet counts) {
 LX_INLINE uint32_t lx_octet_signs(lx_octet a) { return (uint32_t)_mm256_movemask_ps(_mm256_castsi256_ps(a)); }
 LX_INLINE void lx_octet_move(uint8_t *to, const uint8_t *from) {
     _mm256_storeu_si256((__m256i *)to, _mm256_loadu_si256((const __m256i *)from));
+}
+
+/* Exact in every rounding mode: a quotient that is no integer is 2**-16 or more from one, and errs by 2**-22 at most. */
+LX_INLINE __m128i lx_quartet_over(__m128i a, __m128i b) {
+    __m256d signed_a = _mm256_cvtepi32_pd(_mm_xor_si128(a, _mm_set1_epi32(INT32_MIN)));
+    return _mm256_cvttpd_epi32(_mm256_div_pd(_mm256_sub_pd(signed_a, _mm256_set1_pd(INT32_MIN)), _mm256_cvtepi32_pd(b)));
+}
+LX_INLINE lx_octet lx_octet_over(lx_octet a, lx_octet b) {
+    __m128i low = lx_quartet_over(_mm256_castsi256_si128(a), _mm256_castsi256_si128(b));
+    __m128i high = lx_quartet_over(_mm256_extracti128_si256(a, 1), _mm256_extracti128_si256(b, 1));
+    return _mm256_inserti128_si256(_mm256_castsi128_si256(low), high, 1);
 }
 
 /* Plain loads are no slower than the gather instruction at its best, and several times faster where it is microcoded.
@@ -99,12 +113,17 @@ LX_INLINE void lx_octet_store(uint32_t *to, lx_octet a) {
 }
 LX_INLINE lx_octet lx_octet_all(uint32_t value) LX_QUARTETS(vdupq_n_u32(value), vdupq_n_u32(value))
 LX_INLINE lx_octet lx_octet_add(lx_octet a, lx_octet b) LX_BOTH_QUARTETS(vaddq_u32)
+LX_INLINE lx_octet lx_octet_minus(lx_octet a, lx_octet b) LX_BOTH_QUARTETS(vsubq_u32)
 LX_INLINE lx_octet lx_octet_times(lx_octet a, lx_octet b) LX_BOTH_QUARTETS(vmulq_u32)
 LX_INLINE lx_octet lx_octet_both(lx_octet a, lx_octet b) LX_BOTH_QUARTETS(vandq_u32)
-LX_INLINE lx_octet lx_octet_left(lx_octet a, int count) {
-    lx_octet b = lx_octet_all((uint32_t)count);
-    LX_BOTH_QUARTETS(lx_quartet_left)
+LX_INLINE lx_octet lx_octet_over(lx_octet a, lx_octet b) {
+    uint32_t numbers[8], divisors[8];
+    lx_octet_store(numbers, a), lx_octet_store(divisors, b);
+    for (int i = 0; i < 8; i++) numbers[i] /= divisors[i];
+    return lx_octet_load(numbers);
 }
+LX_INLINE lx_octet lx_octet_left_each(lx_octet a, lx_octet b) LX_BOTH_QUARTETS(lx_quartet_left)
+LX_INLINE lx_octet lx_octet_left(lx_octet a, int count) { return lx_octet_left_each(a, lx_octet_all((uint32_t)count)); }
 LX_INLINE lx_octet lx_octet_right_each(lx_octet a, lx_octet b) LX_BOTH_QUARTETS(lx_quartet_right)
 LX_INLINE lx_octet lx_octet_right(lx_octet a, int count) { return lx_octet_right_each(a, lx_octet_all((uint32_t)count)); }
 LX_INLINE lx_octet lx_octet_lowest(lx_octet a, lx_octet b) LX_BOTH_QUARTETS(lx_quartet_lowest)
@@ -126,10 +145,13 @@ LX_INLINE lx_octet lx_octet_load(const uint32_t *from) LX_EIGHT(from[i])
 LX_INLINE void lx_octet_store(uint32_t *to, lx_octet a) { memcpy(to, a.at, sizeof a.at); }
 LX_INLINE lx_octet lx_octet_all(uint32_t value) LX_EIGHT(value)
 LX_INLINE lx_octet lx_octet_add(lx_octet a, lx_octet b) LX_EIGHT(a.at[i] + b.at[i])
+LX_INLINE lx_octet lx_octet_minus(lx_octet a, lx_octet b) LX_EIGHT(a.at[i] - b.at[i])
+LX_INLINE lx_octet lx_octet_over(lx_octet a, lx_octet b) LX_EIGHT(a.at[i] / b.at[i])
 LX_INLINE lx_octet lx_octet_times(lx_octet a, lx_octet b) LX_EIGHT(a.at[i] * b.at[i])
 LX_INLINE lx_octet lx_octet_both(lx_octet a, lx_octet b) LX_EIGHT(a.at[i] & b.at[i])
 LX_INLINE lx_octet lx_octet_left(lx_octet a, int count) LX_EIGHT(a.at[i] << count)
 LX_INLINE lx_octet lx_octet_right(lx_octet a, int count) LX_EIGHT(a.at[i] >> count)
+LX_INLINE lx_octet lx_octet_left_each(lx_octet a, lx_octet counts) LX_EIGHT(a.at[i] << counts.at[i])
 LX_INLINE lx_octet lx_octet_right_each(lx_octet a, lx_octet counts) LX_EIGHT(a.at[i] >> counts.at[i])
 LX_INLINE lx_octet lx_octet_lowest(lx_octet a, lx_octet counts) LX_EIGHT(a.at[i] & ~(0xFFFFFFFFu << counts.at[i]))
 LX_INLINE lx_octet lx_octet_look_up(const uint32_t *table, const uint32_t *places) LX_EIGHT(table[places[i]])

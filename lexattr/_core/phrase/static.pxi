@@ -9,9 +9,7 @@ cdef enum:
     BITS_SLACK = 32
 
 
-cdef struct Share:
-    uint16_t start
-    uint16_t width
+ctypedef uint32_t Share  # How many slots a symbol has, above the 16 bits of its first slot.
 
 
 cdef struct Bits:
@@ -49,6 +47,7 @@ cdef void code_counts(
 
 cdef void share_out(const uint64_t* weights, size_t count, int bits, Share* shares) noexcept nogil:
     """Divide 2**bits slots among at most WIDEST_TABLE weights."""
+    cdef int32_t[WIDEST_TABLE] widths
     cdef uint64_t total = 0
     cdef int32_t excess = -(1 << bits), taken
     cdef size_t index, widest, start = 0
@@ -57,21 +56,21 @@ cdef void share_out(const uint64_t* weights, size_t count, int bits, Share* shar
     cdef int shift = max(bit_length(total) - 40, 0)
     total >>= shift
     for index in range(count):
-        shares[index].width = 0
+        widths[index] = 0
         if weights[index]:
-            shares[index].width = max(((weights[index] >> shift << bits) + total // 2) // total, <uint64_t>1)
-        excess += shares[index].width
+            widths[index] = max(((weights[index] >> shift << bits) + total // 2) // total, <uint64_t>1)
+        excess += widths[index]
     while excess:
         widest = 0
         for index in range(count):
-            if shares[index].width > shares[widest].width:
+            if widths[index] > widths[widest]:
                 widest = index
-        taken = min(excess, (shares[widest].width + 7) >> 3)
-        shares[widest].width -= taken
+        taken = min(excess, (widths[widest] + 7) >> 3)
+        widths[widest] -= taken
         excess -= taken
     for index in range(count):
-        shares[index].start = start
-        start += shares[index].width
+        shares[index] = widths[index] << 16 | start
+        start += widths[index]
 
 
 cdef inline void write_bits(Bits* bits, uint64_t value, int count) noexcept nogil:

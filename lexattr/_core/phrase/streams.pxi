@@ -70,7 +70,7 @@ cdef uint32_t choose_tables(ByteTables* tables, const uint8_t* segment, size_t s
         return choice
     counts, cost = tables.counts[tables.context_bits], 0
     for place in range(<size_t>256 << tables.context_bits):
-        count = tables.shares[place >> 8][place & 0xFF].width
+        count = tables.shares[place >> 8][place & 0xFF] >> 16
         if counts[place] and not count:
             return choice
         cost += <int64_t>counts[place] * PRICES[count << (STEP_BITS - BYTE_SLOT_BITS - PRICE_SHIFT)]
@@ -123,15 +123,17 @@ cdef uint8_t* write_segments(const Segment* segments, size_t count, uint8_t* end
     cdef LaneWriter writer
     cdef Segment segment
     cdef const uint8_t* byte
-    cdef size_t index, turn, lane, context
+    cdef uint32_t[LANES] places
+    cdef size_t index, turn, lane
     start_writing(&writer, end)
     for index in range(count, 0, -1):
         segment = segments[index - 1]
         for turn in range(segment.share, 0, -1):
-            for lane in range(LANES, 0, -1):
-                byte = segment.data + (lane - 1) * segment.share + turn - 1
-                context = (byte - 1)[0] >> (8 - segment.context_bits) if turn > 1 else 0
-                push_symbol(&writer, lane - 1, segment.shares[256 * context + byte[0]], BYTE_SLOT_BITS)
+            byte = segment.data + turn - 1
+            for lane in range(LANES):
+                places[lane] = ((byte - 1)[0] >> (8 - segment.context_bits) << 8 if turn > 1 else 0) | byte[0]
+                byte += segment.share
+            push_symbols(&writer, segment.shares, places, BYTE_SLOT_BITS)
     return finish_writing(&writer)
 
 

@@ -85,7 +85,7 @@ cdef class Tokens:
         cdef const uint8_t* word = self.text + start
         cdef const uint8_t* mask = KEY_MASKS + KEY_SIZE - min(size, <size_t>KEY_SIZE)
         cdef size_t at
-        if start + KEY_SIZE > self.size:
+        if unlikely(start + KEY_SIZE > self.size):
             memset(last, 0, KEY_SIZE)
             word = <const uint8_t*>memcpy(last, word, size)
         key.low, key.high = load64(word) & load64(mask), load64(word + 8) & load64(mask + 8)
@@ -161,7 +161,7 @@ cdef class Tokens:
                 prefetch(self.table + (hashes[index] >> (64 - self.bits)))
             for index in range(some):
                 size, kind = runs[index].size_and_kind >> 2, runs[index].size_and_kind & 3
-                if size > LONGEST_OF_KIND[kind]:
+                if unlikely(size > LONGEST_OF_KIND[kind]):
                     self.add_long(runs[index].start, runs[index].start + size, kind)
                 else:
                     entry = self.probe(hashes[index], runs[index].start, size, &keys[index])

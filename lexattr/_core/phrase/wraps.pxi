@@ -11,12 +11,14 @@ cdef enum:
 
 
 cdef inline size_t continuations(const uint8_t* text, size_t size) noexcept nogil:
-    cdef size_t count = 0, at = 0
-    cdef uint64_t eight
+    """Count the bytes that go on with a character, in less than a thousand."""
+    cdef size_t count, at = 0
+    cdef uint64_t eight, counts = 0
     while at + 8 <= size:
         eight = load64(text + at)
-        count += ((eight & ~(eight << 1)) >> 7 & 0x0101010101010101ULL) * 0x0101010101010101ULL >> 56
+        counts += (eight & ~(eight << 1)) >> 7 & 0x0101010101010101ULL
         at += 8
+    count = (counts + (counts >> 8) & 0x00FF00FF00FF00FFULL) * 0x0001000100010001ULL >> 48
     while at < size:
         count += text[at] & 0xC0 == 0x80
         at += 1

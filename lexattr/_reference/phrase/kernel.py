@@ -9,11 +9,12 @@ from lexattr._reference.phrase.nibbles import NibbleCoder
 from lexattr._reference.phrase.packets import read_packets
 from lexattr._reference.phrase.parse import Parse
 from lexattr._reference.phrase.paths import PathFinder
+from lexattr._reference.phrase.read_symbols import read_symbols
 from lexattr._reference.phrase.rules import RuleFinder
 from lexattr._reference.phrase.sequences import read_sequences, write_sequences
-from lexattr._reference.phrase.symbols import read_symbols, write_symbols
 from lexattr._reference.phrase.tokens import Tokens
 from lexattr._reference.phrase.wraps import find_width, unwrap
+from lexattr._reference.phrase.write_symbols import write_symbols
 
 __all__ = [
     "Book",

@@ -127,7 +127,7 @@ def decode(coder: "NibbleCoder", streams: list[bytes], size: int) -> bytes:
 
 def memory(size: int) -> int:
     """The copies, the symbols, the pool and two texts follow the size, and the book follows the number of symbols."""
-    return (8 + 5 + 2 + 2) * size + 49 * min(2 * size, MOST_WORDS + MOST_RULES)
+    return (8 + 5 + 2 + 2) * size + 53 * min(2 * size, MOST_WORDS + MOST_RULES)
 
 
 def _code_counts(coder: "NibbleCoder", counts: Counts, text_size: int) -> Counts:

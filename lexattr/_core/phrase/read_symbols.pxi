@@ -1,21 +1,11 @@
-# Codes the text's symbols, each in three steps of its lane: a class, a chunk of that class, and a place in the chunk.
+# Decodes the text's symbols as entries of the pool, and then copies their texts.
 
 cdef enum:
     LOOK_AHEAD = 24
-    FAR_AHEAD = 40
     # If symbols are this short on average, few need more than a short copy, which crosses fewer cache lines.
     SHORT_SYMBOL = 7
     SHORT_COPY = 16
     RING_BITS = 6
-
-
-cdef struct Address:  # How an encoder names a symbol that is no hit.
-    uint16_t place  # In its chunk.
-    uint8_t chunk
-    uint8_t bits
-    uint8_t left
-    uint8_t right
-    uint8_t padding[2]
 
 
 cdef struct Slots:
@@ -23,118 +13,6 @@ cdef struct Slots:
     uint32_t chunks[(CLASSES << CHUNK_SLOT_BITS) + 8]
     uint32_t ring_heads[CLASSES * LANES]  # Where each ring's next symbol goes, in the top bits, above its number.
     Source source
-
-
-def write_symbols(NibbleCoder nibbles not None, Book book not None):
-    book.check_coder(nibbles, book.symbol_count)
-    cdef Parse parse = book.parse
-    cdef Arena arena = book.arena
-    cdef size_t room = 6 * parse.length + 4 * LANES
-    cdef uint8_t* end = <uint8_t*>arena.reserve(room, 1) + room
-    cdef uint8_t* start
-    cdef Bits order = Bits(<uint8_t*>arena.reserve(3 * book.symbol_count + 16, 1), 0, 0)
-    cdef Address* addresses = <Address*>arena.reserve(book.symbol_count, sizeof(Address))
-    cdef SymbolTables* tables
-    with nogil:
-        tables = code_tables(&nibbles.coder, book)
-        find_addresses(book, tables, addresses)
-        write_once_order(book, arena, tables, addresses, &order)
-        start = write_steps(parse, tables, addresses, end)
-    return order.data[:(order.position + 7) >> 3], start[:end - start]
-
-
-cdef void find_addresses(Book book, const SymbolTables* tables, Address* addresses) noexcept nogil:
-    cdef size_t left, index, place, start, end
-    cdef uint32_t number, chunk, bits
-    cdef Address* address
-    for left in range(book.class_count):
-        for index in range(ONCE_CHUNK, tables.chunk_counts[left]):
-            chunk = tables.chunks[left * MOST_CHUNKS + index]
-            start, bits = chunk & ((1 << START_BITS) - 1), chunk >> START_BITS & PLACE_BITS_MASK
-            end = start + (1 << bits)
-            if index == ONCE_CHUNK:
-                start, end = tables.once_starts[left], tables.once_ends[left]
-            for place in range(end - start):
-                number = tables.listed[start + place]
-                address = &addresses[number]
-                address.place, address.chunk, address.bits = place & ((1 << bits) - 1), index, bits
-                address.left, address.right = left, book.entries[number]
-
-
-cdef inline void prefetch_lane(Parse parse, size_t place) noexcept nogil:
-    """The lanes are more than a processor follows by itself. Each needs a new cache line once in LANES turns."""
-    prefetch(parse.text + place)
-    prefetch(parse.hits + place)
-
-
-cdef int write_once_order(
-    Book book, Arena arena, SymbolTables* tables, const Address* addresses, Bits* bits
-) except -1 nogil:
-    """Shuffle each class's symbols of one use into the order in which the lanes need them."""
-    cdef uint32_t* wanted = <uint32_t*>arena.reserve(RING_ENTRIES + book.symbol_count, sizeof(uint32_t))
-    cdef uint32_t[CLASSES] ends
-    cdef const uint32_t* text = book.parse.text
-    cdef const uint8_t* hits = book.parse.hits
-    cdef size_t share = book.parse.length // LANES, turn, lane, left, start, place, other, count
-    cdef uint32_t number, once
-    cdef int width
-    for left in range(book.class_count):
-        ends[left] = tables.once_starts[left]
-    for turn in range(share):
-        if turn + FAR_AHEAD < share:
-            prefetch_lane(book.parse, turn % LANES * share + turn + FAR_AHEAD)
-        for lane in range(LANES):
-            number = text[lane * share + turn]
-            left = addresses[number].left
-            once = <uint32_t>(addresses[number].chunk == ONCE_CHUNK) & <uint32_t>(hits[lane * share + turn] == 0)
-            wanted[ends[left] & -once] = number
-            ends[left] += once
-    for left in range(book.class_count):
-        start = tables.once_starts[left]
-        for place in range(start, ends[left]):
-            other, count = start + book.places[wanted[place]], ends[left] - place
-            width = bit_length(count) - 1
-            write_bits(bits, other - place, width + (((other - place) & ((1 << width) - 1)) + (1 << width) < count))
-            number = tables.listed[other] = tables.listed[place]
-            book.places[number] = other - start
-    return 0
-
-
-cdef uint8_t* write_steps(
-    Parse parse, const SymbolTables* tables, const Address* addresses, uint8_t* end
-) noexcept nogil:
-    cdef LaneWriter writer
-    cdef Share[LANES] classes, chunks
-    cdef const uint32_t* text = parse.text
-    cdef const uint8_t* hits = parse.hits
-    cdef Address[LANES] following
-    cdef Address address
-    cdef size_t share = parse.length // LANES, turn, lane, place, right
-    cdef uint32_t depth, group
-    start_writing(&writer, end)
-    for lane in range(LANES):
-        following[lane] = addresses[text[(lane + 1) * share - 1]]
-    for turn in range(share, 0, -1):
-        if turn > FAR_AHEAD:
-            prefetch_lane(parse, turn % LANES * share + turn - FAR_AHEAD)
-        for lane in range(LANES, 0, -1):
-            place = (lane - 1) * share + turn - 1
-            address, depth, right = following[lane - 1], hits[place], 0
-            if turn > 1:
-                following[lane - 1] = addresses[text[place - 1]]
-                right = following[lane - 1].right
-                prefetch(&addresses[text[place - min(turn - 1, <size_t>3)]])
-            group = bit_length(depth | 1) - 1
-            classes[lane - 1] = tables.class_shares[right][address.left]
-            chunks[lane - 1] = tables.chunk_shares[address.left][choose(depth, group, address.chunk)]
-            push_bits(
-                &writer, lane - 1, choose(depth, depth ^ 1 << group, address.place), choose(depth, group, address.bits)
-            )
-        for lane in range(LANES, 0, -1):
-            push_symbol(&writer, lane - 1, chunks[lane - 1], CHUNK_SLOT_BITS)
-        for lane in range(LANES, 0, -1):
-            push_symbol(&writer, lane - 1, classes[lane - 1], CLASS_SLOT_BITS)
-    return finish_writing(&writer)
 
 
 def read_symbols(
@@ -205,7 +83,7 @@ cdef inline uint32_t read_places(
 ) noexcept nogil:
     """Take a turn, and return a bit for each lane whose chunk is not listed. Every slot names something that exists."""
     cdef Octet[OCTETS] classes, indices
-    cdef Octet chunk, counts, start
+    cdef Octet chunk
     cdef uint32_t unlisted = 0
     cdef size_t part
     pop_symbols(reader, slots.classes, CLASS_SLOT_BITS, rights, classes)
@@ -216,9 +94,7 @@ cdef inline uint32_t read_places(
     for part in range(OCTETS):
         chunk = octets.look_up(tables.chunks, places + 8 * part)
         unlisted |= octets.signs(chunk) << 8 * part
-        counts = octets.both(octets.right(chunk, START_BITS), octets.all(PLACE_BITS_MASK))
-        start = octets.both(chunk, octets.all((1 << START_BITS) - 1))
-        octets.store(places + 8 * part, octets.add(start, pop_bits(reader, part, counts)))
+        octets.store(places + 8 * part, octets.add(starts_of(chunk), pop_bits(reader, part, place_bits_of(chunk))))
     return unlisted
 
 

@@ -1,57 +1,20 @@
-"""Codes the text's symbols, each in three steps of its lane: a class, a chunk of that class, and a place in the chunk.
-
-The text is cut into sixteen lanes, which take each step in turn, so that a processor can decode them side by side.
-"""
+"""Decodes the text's symbols, and then joins their texts."""
 
 from collections import defaultdict
 
 from lexattr._errors import LexattrError
-from lexattr._reference.phrase.book import ONCE, Book
-from lexattr._reference.phrase.chunks import ONCE_CHUNK, ClassTables, code_tables, in_turns
-from lexattr._reference.phrase.lanes import LaneReader, Source, Step, step_for, write_lanes
+from lexattr._reference.phrase.book import Book
+from lexattr._reference.phrase.chunks import ONCE_CHUNK, ClassTables, code_tables
+from lexattr._reference.phrase.lanes import LaneReader, Source
 from lexattr._reference.phrase.limits import LANES, most_symbols
 from lexattr._reference.phrase.nibbles import NibbleCoder
-from lexattr._reference.phrase.parse import Parse, Piece
-from lexattr._reference.phrase.static import BitReader, BitWriter
+from lexattr._reference.phrase.parse import Piece
+from lexattr._reference.phrase.static import BitReader
 from lexattr._reference.phrase.wraps import code_wraps
 from lexattr._support.cancel import checkpoint
 
 # What a ring gives from a depth that it has not reached.
 _NOTHING = Piece(b"", False, False), 0
-
-
-def write_symbols(coder: NibbleCoder, book: Book) -> tuple[bytes, bytes]:
-    """Encode the tables, and return the order of the symbols of one use, and the lanes' stream."""
-    assert book.parse
-    tables, order, steps = code_tables(coder, book), BitWriter(), []
-    addresses = {symbol: (ONCE_CHUNK, 0) for own in tables for symbol in own.once} | {
-        symbol: (chunk, place)
-        for own in tables
-        for chunk, symbols in own.chunks.items()
-        for place, symbol in enumerate(symbols)
-    }
-    _write_once_order(book, book.parse, tables, order)
-    for right, symbol, hit in in_turns(book.parse):
-        left, group = book.left[symbol], hit.bit_length() - 1
-        chunk, place = (group, hit - (1 << group)) if hit else addresses[symbol]
-        choices = step_for(tables[right].following, left), step_for(tables[left].shares, chunk)
-        steps.append([*choices, Step(place, 1, tables[left].place_bits(chunk))])
-    turns = [steps[start : start + LANES] for start in range(0, len(steps), LANES)]
-    return order.finish(), write_lanes([own[stage] for turn in turns for stage in range(3) for own in turn])
-
-
-def _write_once_order(book: Book, parse: Parse, tables: list[ClassTables], bits: BitWriter) -> None:
-    """Shuffle each class's symbols of one use into the order in which the lanes need them."""
-    wanted = defaultdict(list)
-    for _, symbol, hit in in_turns(parse):
-        if book.buckets[symbol] == ONCE and not hit:
-            wanted[book.left[symbol]].append(symbol)
-    for left, own in enumerate(tables):
-        for place, symbol in enumerate(wanted[left]):
-            other, count = own.once.index(symbol, place) - place, len(own.once) - place
-            width = count.bit_length() - 1
-            bits.write(other, width + (other % (1 << width) + (1 << width) < count))
-            own.once[place + other] = own.once[place]
 
 
 def read_symbols(
