@@ -1,5 +1,7 @@
 """The phrase kernels write what their reference writes, on every vector path, and agree about damaged payloads."""
 
+import itertools
+import math
 import random
 import textwrap
 
@@ -159,3 +161,13 @@ def test_a_rare_compound_is_split_into_known_words(backend):
 def test_folding_case_never_changes_how_a_character_is_cut():
     kinds = token_kinds()
     assert all(kinds[capital] == kinds[small] != SINGLE for capital, small in small_letters().items())
+
+
+def test_a_class_of_more_symbols_than_one_step_can_tell_apart():
+    """All the words have one count and one ending, and with no rounds they keep that ending's class."""
+    words = ["".join(letters) + "ing" for letters in itertools.product("bcdfghklmnprstvwxyz", repeat=4)] * 2
+    random.Random(0).shuffle(words)
+    text = " ".join(words).encode()
+    report = encode(text, PHRASES, RECIPES[1]._replace(class_rounds=0))
+    assert report.bits["symbols"] / len(words) == pytest.approx(math.log2(len(words) // 2), abs=0.02)
+    assert blocks.decode(report.payload, len(text)) == text
