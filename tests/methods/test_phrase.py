@@ -242,7 +242,7 @@ FORMS = {
 def test_how_a_text_was_saved_costs_little(text, save, undone, level):
     with features_decoded() as reached:
         size = size_of(save(text), level)
-    assert reached - {"copies", "width", "rules"} == {"phrases", *undone}
+    assert reached - {"copies", "width", "rules", "phrases", "records"} == undone
     assert size <= 1.02 * size_of(text.encode(), level) + len(ODD_ESCAPES)
 
 
@@ -263,6 +263,17 @@ def test_sizes_on_the_prose_suite(corpora, level, mean):
 def test_no_file_is_larger_than_under_xz(corpora, name):
     data = (corpora / name).read_bytes()
     assert size_of(data) <= (len(lzma.compress(data, preset=6)) if THOROUGH else XZ_SIZES[name])
+
+
+@pytest.mark.parametrize("count", [3000, 20_000])
+def test_a_list_of_words_is_not_taken_for_prose(count):
+    """It is nearly all letters, as YAML and SQL are, but each line copies the last."""
+    choices = random.Random(0).choices
+    syllables = [first + second for first in "bdgklmnprst" for second in "aeiou"]
+    words = sorted("".join(choices(syllables, k=4)) for _ in range(count))
+    text = "".join(f"{word} {word}n {word}ssa\n" for word in words[: count // 3]).encode()
+    assert layouts_of(lexattr.compress(text, 2)) == ["records"]
+    assert size_of(text) < len(lzma.compress(text))
 
 
 @both_levels

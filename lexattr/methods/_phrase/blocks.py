@@ -21,10 +21,14 @@ SHORTEST = 1 << 14
 _MIX_RECIPE = MIX_RECIPES[1]
 _STREAMS = {PHRASES: phrase_layout.STREAMS, RECORDS: 1, BYTES: 4}
 
-_PROSE_PERCENT = 90
+_LETTERS_PERCENT = 90
 _MOST_PROSE_BITS = 4
-# Records come to about this share of what the bytes layout writes, at best.
+# Shares of what the bytes layout writes. Records come to about this one, at best.
 _RECORDS_PERCENT = 74
+# Phrases stay below these on prose: of a text that is its own sample, of a longer one, and of the sample of that.
+_SHORT_PROSE_PERCENT = 88
+_LONG_PROSE_PERCENT = 80
+_SAMPLED_PROSE_PERCENT = 66
 # Tables of fixed size, and the padding that puts each large array on a huge page.
 _FIXED_MEMORY = 24 << 20
 
@@ -40,22 +44,31 @@ def encode(block: bytes, recipe: Recipe, metered: bool = False) -> BlockReport:
 
     if binary:
         return in_layout(BYTES)
-    phrases = in_layout(PHRASES)
-    if _is_prose(text, len(phrases.payload)):
+    phrases, sample = in_layout(PHRASES), sampling.sample_of(text)
+    worded = _is_worded(sample, len(text), len(phrases.payload))
+    if worded and not (recipe.record_depth and _copies_come_near(sample, len(text), len(phrases.payload))):
         return phrases
     # The bytes layout is quick, and shows what copies alone would make of the text.
     reports = [phrases, copies := in_layout(BYTES)]
+    enough = _RECORDS_PERCENT if not worded else _SHORT_PROSE_PERCENT if sample == text else _LONG_PROSE_PERCENT
     mostly_copies = 2 * copies.terms < len(text)
-    if recipe.record_depth and mostly_copies and 100 * len(phrases.payload) > _RECORDS_PERCENT * len(copies.payload):
+    if recipe.record_depth and mostly_copies and 100 * len(phrases.payload) > enough * len(copies.payload):
         reports.append(in_layout(RECORDS))
     return min(reports, key=lambda report: len(report.payload) or len(block))
 
 
-def _is_prose(text: bytes, coded_size: int) -> bool:
+def _is_worded(sample: bytes, size: int, coded_size: int) -> bool:
     """Nearly all letters, and neither too regular nor too random to be a language."""
-    sample = sampling.sample_of(text)
-    mostly_letters = 100 * sampling.count_of(sample, sampling.PROSE) >= _PROSE_PERCENT * len(sample)
-    return mostly_letters and len(text) < 8 * coded_size < _MOST_PROSE_BITS * len(text)
+    mostly_letters = 100 * sampling.count_of(sample, sampling.PROSE) >= _LETTERS_PERCENT * len(sample)
+    return mostly_letters and size < 8 * coded_size < _MOST_PROSE_BITS * size
+
+
+def _copies_come_near(sample: bytes, size: int, coded_size: int) -> bool:
+    """As they do in YAML, SQL and lists of words, which are nearly all letters too."""
+    if len(sample) == size:
+        return True
+    copies = _encode_bytes(_backend.phrase.kernel.NibbleCoder(), sample)
+    return 100 * coded_size * len(sample) > _SAMPLED_PROSE_PERCENT * len(copies.payload) * size
 
 
 def encode_in_layout(
@@ -68,7 +81,11 @@ def encode_in_layout(
         packets = kernel.PathFinder(text, recipe.record_depth).write(coder)
         stream = coder.finish()
         return BlockReport(payload.join(RECORDS, [stream]), packets, {"records": 8.0 * len(stream)})
-    streams, terms = kernel.write_sequences(coder, text)
+    return _encode_bytes(coder, text)
+
+
+def _encode_bytes(coder: "NibbleCoder", text: bytes) -> BlockReport:
+    streams, terms = _backend.phrase.kernel.write_sequences(coder, text)
     tables = coder.finish()
     bits = {"tables": 8.0 * len(tables), "sequences": 8.0 * sum(map(len, streams))}
     return BlockReport(payload.join(BYTES, [tables, *streams]), terms, bits)
