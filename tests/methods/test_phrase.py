@@ -239,10 +239,11 @@ FORMS = {
 
 @both_levels
 @pytest.mark.parametrize(("text", "save", "undone"), FORMS.values(), ids=FORMS)
-def test_how_a_text_was_saved_costs_little(text, save, undone, level):
+def test_how_a_text_was_saved_costs_little(text, save, undone, level, monkeypatch):
+    force_layout(monkeypatch, "phrases")
     with features_decoded() as reached:
         size = size_of(save(text), level)
-    assert reached - {"copies", "width", "rules", "phrases", "records"} == undone
+    assert reached - {"copies", "width", "rules"} == {"phrases", *undone}
     assert size <= 1.02 * size_of(text.encode(), level) + len(ODD_ESCAPES)
 
 
