@@ -26,7 +26,7 @@ from lexattr._core.common.runtime import VECTOR_PATHS
 from lexattr._core.phrase import kernel as phrase_kernel
 from lexattr._frames import coders
 from lexattr._models import modelfile
-from lexattr._text import encodings, escapes
+from lexattr._text import encodings
 from lexattr.methods._codec import Codec, Method
 from lexattr.methods._mix import blocks as mix_blocks
 from lexattr.methods._mix.recipes import RECIPE_OF_LEVEL
@@ -59,8 +59,17 @@ _SAYINGS = [
 ]
 _STORY = textwrap.fill(" ".join(random.Random(0).choices(_SAYINGS, k=300)), 60)
 _ESCAPED = json.dumps("Ёж и кот 🐐\nsat by \\ the \ud83d door.\n" * 4).encode()
+# Forms that only the later recipes of mix undo, and a repeat with an edit.
+FORM_TEXTS = [
+    b"&lt;Zo&euml;&gt; &#1078;&#1080; &#x436;&#x43E; it&#039;s &amp; " * 4,
+    "我是一隻貓。名字還沒有，".encode("big5") * 4,
+    "Işık kapıda, İki kedi ılık. ".encode() * 3,
+    _STORY[:600].encode() + b"\xff" + _STORY[:600].replace("1984", "1985", 1).encode(),
+]
 PHRASE_TEXTS = [
     *TEXTS,
+    *FORM_TEXTS,
+    "我是一只猫。名字还没有，".encode("gbk") * 4,
     # Wraps, rules, a long repeat, and the byte that marks one.
     _STORY.encode() + b"\xff" + _STORY[:300].encode(),
     _ESCAPED + "é\n".encode(),
@@ -119,7 +128,7 @@ def first_recipes() -> AbstractContextManager[object]:
 
 
 def texts_of(method: str) -> list[bytes]:
-    return PHRASE_TEXTS if method == "phrase" else TEXTS
+    return {"phrase": PHRASE_TEXTS, "mix": TEXTS + FORM_TEXTS}.get(method, TEXTS)
 
 
 def layouts(method: str) -> list[int | None]:
@@ -203,32 +212,32 @@ def long_seeds() -> list[bytes]:
 
 def restore_form(data: bytes) -> None:
     """A changed payload seldom ends where it should, so this goes straight to the form that one may claim."""
-    choice, size, text = split(data)
-    flags = size - 1
-    saving = encodings.Saving(
-        encoding=choice % (encodings.DOUBLE_BYTE + 1),
-        odd_byte=b"!" * (flags & 1),
-        byte_order_mark=bool(flags & 2),
-        mostly_crlf=bool(flags & 4),
-        escaped_line_feeds=bool(flags & 8),
-        escape_digits=(flags >> 4) % len(escapes.HEX_DIGITS),
-    )
-    # The lower limits stop a swap in mid-text.
-    limit = len(text) + choice // 6 * len(text) // 8
-    swaps = encodings.Saving(escape_digits=saving.escape_digits, escaped_line_feeds=saving.escaped_line_feeds)
-    for swap in (swaps, encodings.Saving(mostly_crlf=True)):
-        assert encodings.restore(encodings.restore(text, swap), swap) == text
-    encodings.restore(text, saving, limit)
+    count, size, rest = split(data)
+    numbers, text = iter(rest[: count % 32]), rest[count % 32 :]
+    saving = encodings.code_saving(lambda _, most: next(numbers, 0) % (most + 1), encodings.Saving())
+    with nothing_refused():
+        if swapped := saving.escaping.swap(text, False, _LONGEST_TEXT):
+            assert saving.escaping.swap(swapped, True, len(text)) == text
+        plain, found, _ = encodings.prepare(text, all_forms=True, folds_case=True)
+        assert encodings.restore(plain, found, len(text)) == text
+    # A size that is too small stops a swap in mid-text.
+    encodings.restore(text, saving, size)
 
 
 def form_seeds() -> list[bytes]:
-    seeds = []
-    for block in PHRASE_TEXTS:
-        text, saving = encodings.normalize(block, code_pages=True, all_forms=True)
-        switches = [saving.odd_byte, saving.byte_order_mark, saving.mostly_crlf, saving.escaped_line_feeds]
-        flags = sum(bool(switch) << bit for bit, switch in enumerate(switches)) | saving.escape_digits << 4
-        seeds.append(join(240 + saving.encoding, 1 + flags, text))
-    return seeds
+    """Each text plain, with the saving that restores it, and as it was saved, with none."""
+
+    def seed(block: bytes) -> bytes:
+        def note(value: int, most: int) -> int:
+            numbers.append(value)
+            return value
+
+        numbers = bytearray()
+        text, saving, _ = encodings.prepare(block, all_forms=True, folds_case=True)
+        encodings.code_saving(note, saving)
+        return join(len(numbers), len(block), bytes(numbers) + text)
+
+    return [*map(seed, PHRASE_TEXTS), *(join(0, len(block), block) for block in PHRASE_TEXTS)]
 
 
 def restore_repeats(data: bytes) -> None:

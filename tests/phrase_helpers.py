@@ -17,8 +17,8 @@ _NAMES = {payload.MIX: "mix"} | {number: name for name, number in LAYOUTS.items(
 EVERYTHING = {
     *_NAMES.values(),
     *("copies", "width", "rules"),
-    *("odd_byte", "byte_order_mark", "mostly_crlf", "escaped_line_feeds", "escape_digits 1", "escape_digits 2"),
-    *(f"encoding {number}" for number in range(1, encodings.DOUBLE_BYTE + 1)),
+    *("odd_byte", "byte_order_mark", "mostly_crlf", "marks", "first_style"),
+    *(f"encoding {number}" for number in encodings.ENCODINGS[1:]),
 }
 
 
@@ -72,7 +72,8 @@ def features_decoded():
 
     def note_saving(*arguments):
         saving, size = code_saving(*arguments)
-        fields = saving._asdict().items()
+        marks, first_style = saving.escaping
+        fields = (saving._asdict() | {"escaping": None, "marks": marks, "first_style": first_style is not None}).items()
         reached.update(f"{name} {value}" if type(value) is int else name for name, value in fields if value)
         return saving, size
 

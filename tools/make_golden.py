@@ -18,6 +18,7 @@ import re
 import textwrap
 from collections.abc import Callable, Iterator
 from functools import partial
+from html.entities import name2codepoint
 from pathlib import Path
 from typing import TypeAlias
 from unittest import mock
@@ -26,7 +27,7 @@ import lexattr
 from lexattr._text.encodings import prepare
 from lexattr.methods import PPM, Attraction, Extension, Grammar, Mix, Phrase
 from lexattr.methods._codec import Method
-from lexattr.methods._mix import blocks
+from lexattr.methods._mix import blocks, repeats
 from lexattr.methods._phrase import blocks as phrase_blocks
 from lexattr.methods._phrase.payload import BYTES, PHRASES, RECORDS
 from lexattr.methods._phrase.recipes import RECIPES as PHRASE_RECIPES
@@ -95,12 +96,15 @@ def plan(folder: Path) -> Plan:
     saved = texts(source)
     for name, content in saved.items():
         yield f"{name}.txt", partial(bytes, content)
-    yield from frames(folder, ["utf8", *(name for name in saved if name not in ("excerpt", "empty", "binary"))])
+    forms = [name for name in (*saved, *later_forms(source)) if name not in ("excerpt", "empty", "binary")]
+    for name, content in later_forms(source).items():
+        yield f"{name}.txt", partial(bytes, content)
+    yield from frames(folder, ["utf8", *forms])
     for name, options in RECIPES.items():
         for label, layout in LAYOUTS.items():
             yield (
                 f"{name}-{label}.long",
-                lambda layout=layout, options=options: in_layout(layout, options, long_text(source)),
+                lambda layout=layout, options=options: uncut(layout, options, long_text(source)),
             )
     yield from phrase_files(folder, source)
     yield from trained(folder, [line for line in source.split("\n") if line])
@@ -159,6 +163,12 @@ def in_layout(layout: int, options: Mix, text: bytes) -> bytes:
         return lexattr.compress(text, method=options)
 
 
+def uncut(layout: int, options: Mix, text: bytes) -> bytes:
+    """The text is there to fill the tables, so the model must see its repeats too."""
+    with mock.patch.object(repeats, "cut", return_value=(text, ())):
+        return in_layout(layout, options, text)
+
+
 def in_blocks(text: bytes) -> bytes:
     """A block with sizes of one byte, a stored one, one with sizes of two bytes, and an empty one."""
     compressor = lexattr.Compressor()
@@ -171,9 +181,8 @@ def in_frames(text: bytes) -> bytes:
 
 
 def phrase_files(folder: Path, source: str) -> Plan:
-    forms, frame = phrase_forms(source), partial(frame_in, folder)
-    for name, content in (forms | {"wrapped": wrapped_text(source)}).items():
-        yield f"{name}.txt", partial(bytes, content)
+    forms, frame = later_forms(source), partial(frame_in, folder)
+    yield "wrapped.txt", partial(wrapped_text, source)
     for number, options in PHRASE_OPTIONS.items():
         yield frame(f"phrase-recipe{number}-mix", "excerpt", partial(lexattr.compress, method=options))
         for label, layout in PHRASE_LAYOUTS.items():
@@ -190,15 +199,25 @@ def phrase_files(folder: Path, source: str) -> Plan:
     yield "phrase-recipe1-bytes.noise", lambda: in_phrase_layout(BYTES, PHRASE_OPTIONS[1], noise())
 
 
-def phrase_forms(source: str) -> dict[str, bytes]:
-    """The forms that mix leaves alone, each with a few exceptions to its habit."""
+def later_forms(source: str) -> dict[str, bytes]:
+    """The forms that release 1.0 left alone, each with a few exceptions to its habit."""
     lines = source.splitlines(keepends=True)
     escaped = json.dumps("".join(lines[5::6]) + "\\ \ud83d").encode() + "\\u0041 \\u00E9 é\n".encode()
+    chinese = "".join(line for line in lines if "河" in line) + "、，。"
+    once = "".join(lines[2::6]).encode()[:700]
+    styles = ["&#{:d};", "&#{:03d};", "&#x{:x};", "&#x{:X};", "&#x{:04x};", "&#x{:04X};"]
+    references = "".join(style.format(ord(each)) * 4 for style in styles for each in "éо漢😀'")
+    # Twice, since a name is expected only once it has been met.
+    references += "".join(f"&{name};" * 2 for name in name2codepoint) + "&lt;it&apos;s&gt; " * 20
     return {
         "shift-jis": "".join(line for line in lines if "は" in line).encode("shift_jis") * 4 + b"\x80 \x81",
         "mixed-crlf": "".join(lines[2::6]).replace("\n", "\r\n").encode() + b"the\nferry\r\r\n\r",
         "escapes-lower": escaped,
         "escapes-upper": re.sub(rb"(?<=\\u)[0-9a-f]{4}", lambda digits: digits[0].upper(), escaped),
+        "references": references.encode() + b" &#0233; &#xD800; &nosuch; &amp;lt; &",
+        **{name: chinese.encode(name, "ignore") * 2 + b"\x80 \xa1" for name in ("gbk", "big5")},
+        "turkish": "Işık kapıyı açtı, İki kayıkçı ılık suda yıkandı. Ĳ ĳ\n".encode() * 3 + b"\xc4",
+        "edited": once + b"\xff" + once[:300] + once[303:400] + b"ferry" + once[400:500] + b"!" + once[501:],
     }
 
 

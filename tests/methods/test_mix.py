@@ -80,7 +80,7 @@ def test_back_ends_train_and_use_the_same_models(level, samples, message):
 )
 def test_normalizing_loses_nothing(text, encoding, tail):
     block = text.encode(encoding, "ignore") + tail
-    assert encodings.restore(*encodings.normalize(block, code_pages=True)) == block
+    assert encodings.restore(*encodings.prepare(block)[:2], len(block)) == block
 
 
 @pytest.mark.parametrize("units", ["d800", "dc00 d800", "d800 d800 dc00", "ffff fffe"])

@@ -5,6 +5,7 @@ from collections import defaultdict
 from functools import cache
 
 import pytest
+from form_helpers import FORMS
 from helpers import prose
 from stream_helpers import ROOT
 
@@ -12,12 +13,13 @@ import lexattr
 from lexattr._reference.common.fixedpoint import log2_fixed
 from lexattr._reference.common.rangecoder import RangeCoder
 from lexattr._reference.mix import plan
-from lexattr._support import unicode_tables
+from lexattr._support import escape_styles, unicode_tables
 from lexattr._text.encodings import Saving
 from lexattr.methods._mix import blocks
 from lexattr.methods._mix.recipes import RECIPES
 
 PAGES = {path.name: path.read_text("utf-8") for path in (ROOT / "docs" / "format").glob("mix*.md")}
+PAGES["saving.md"] = (ROOT / "docs" / "format" / "saving.md").read_text("utf-8")
 TEXT = prose(500).replace(b"the ", b'("THE ').replace(b"box", b'box")').replace(b"ed a", b"ed\n  a") + (
     "«Ёж» спит, 漢字。 The millers' mill\n\n".encode() + b"\xff millstone"
 )
@@ -42,7 +44,8 @@ def pseudocode(payload):
     """Return the pages' functions, with what they take from the notation, about to read the payload."""
     coder, small = RangeCoder(payload), unicode_tables.small_letters()
     capital = {letter: raised for raised, letter in small.items()}
-    names = {name: value for name, value in (vars(plan) | vars(unicode_tables)).items() if name.isupper()}
+    tables = vars(escape_styles) | vars(plan) | vars(unicode_tables)
+    names = {name: value for name, value in tables.items() if name.isupper()}
     names.update(
         bit=lambda p: coder.code_bit(0, p),
         uniform=lambda n: coder.code_uniform(0, n),
@@ -76,6 +79,16 @@ def decode(names, recipe, limit):
 def test_the_pseudocode_decodes_a_block(number, layout):
     payload = blocks.encode_in_layout(TEXT, Saving(), layout, RECIPES[number]).payload
     assert decode(pseudocode(payload), RECIPES[number], len(TEXT)) == TEXT
+
+
+@pytest.mark.parametrize("name", ["utf-16-be", "turkish", "html", "stray-bytes"])
+def test_the_pseudocode_reads_a_saving_and_repeats(name):
+    text, save, _ = FORMS[name]
+    block = save(text[:500])
+    block += b"\xff" + block[:240] + block[243:480] + b"!" + block[480:] if name == "stray-bytes" else b""
+    report = blocks.encode(block, RECIPES[4])
+    assert ("repeats" in report.bits) == (name == "stray-bytes")
+    assert pseudocode(report.payload)["read_block"](RECIPES[4], len(block)) == block
 
 
 def test_the_worked_example_is_what_the_pseudocode_does():

@@ -1,11 +1,9 @@
 """The phrase method through the public interface. Its kernels have their own tests."""
 
 import io
-import json
 import lzma
 import pickle
 import random
-import re
 import zlib
 from statistics import geometric_mean
 
@@ -13,7 +11,7 @@ import pytest
 from helpers import prose, texts
 from hypothesis import given
 from hypothesis import strategies as st
-from phrase_helpers import LAYOUTS, features_decoded, force_layout, layouts_of, text_for
+from phrase_helpers import force_layout, layouts_of, text_for
 from stream_helpers import THOROUGH, headers
 
 import lexattr
@@ -199,59 +197,6 @@ def test_more_words_than_a_phrasebook_holds(monkeypatch):
     assert layouts_of(packed_and_checked(words.translate(bytes.maketrans(b"0123456789", b"ghijklmnop")), 1)) == [
         "bytes"
     ]
-
-
-def in_script(letters, space=" "):
-    """The text, with other letters in place of its twelve."""
-    return TEXT.decode().lower().translate(str.maketrans("etaoinshrdlu", letters)).replace(" ", space)
-
-
-def upper_escapes(text):
-    return re.sub(rb"(?<=\\u)[0-9a-f]{4}", lambda digits: digits[0].upper(), json.dumps(text).encode())
-
-
-LATIN, RUSSIAN = in_script("étaöinshrdlü"), in_script("еотаинсврдлу")
-ODD_ESCAPES = rb" \\u0416 \u0041 \u04Af \ud83d \udc10 \ud83d\udc10 \u12 \/ " + "\\é ж 🐐\n".encode() + b"\xff\\"
-# Each text, how it is saved, and what must be undone.
-FORMS = {
-    "utf-8-sig": (RUSSIAN, lambda text: text.encode("utf-8-sig"), {"byte_order_mark"}),
-    "utf-16-le": (RUSSIAN, lambda text: f"\ufeff{text}".encode("utf-16-le"), {"encoding 1", "byte_order_mark"}),
-    "utf-16-be": (LATIN, lambda text: text.encode("utf-16-be") + b"\xd8\0!", {"encoding 2", "odd_byte"}),
-    "cp1252": (LATIN, lambda text: text.encode("cp1252") + b"\x81", {"encoding 3"}),
-    "cp1251": (RUSSIAN, lambda text: text.encode("cp1251") + b"\x98", {"encoding 4"}),
-    **{
-        name: (in_script(letters, space), lambda text, name=name: text.encode(name) + b"\x80\xff\x81", {"encoding 5"})
-        for name, letters, space in [
-            ("shift_jis", "のにはを船頭客港手紙表十", ""),
-            ("gbk", "的一是不了人我在有他这们", ""),
-            ("big5", "的一是不來人我說有中大許", ""),
-            ("euc_kr", "이다는에을가의고지하로한", " "),
-        ]
-    },
-    "crlf": (LATIN, lambda text: text.replace("\n", "\r\n").encode(), {"mostly_crlf"}),
-    "mixed-crlf": (LATIN, lambda text: b"\n\r\r\n" + text.replace("\n", "\r\n", 500).encode() + b"\r", {"mostly_crlf"}),
-    "json": (RUSSIAN, lambda text: json.dumps(text).encode() + ODD_ESCAPES, {"escape_digits 1", "escaped_line_feeds"}),
-    "json-upper": (RUSSIAN, lambda text: upper_escapes(text) + ODD_ESCAPES, {"escape_digits 2", "escaped_line_feeds"}),
-    "json-raw": (RUSSIAN, lambda text: json.dumps(text, ensure_ascii=False).encode(), {"escaped_line_feeds"}),
-    "stray-bytes": (RUSSIAN, lambda text: b"\xd0 \xed\xa0\x80\0" + text.encode() + b"\xff\xe2\x82", set()),
-}
-
-
-@both_levels
-@pytest.mark.parametrize(("text", "save", "undone"), FORMS.values(), ids=FORMS)
-def test_how_a_text_was_saved_costs_little(text, save, undone, level, monkeypatch):
-    force_layout(monkeypatch, "phrases")
-    with features_decoded() as reached:
-        size = size_of(save(text), level)
-    assert reached - {"copies", "width", "rules"} == {"phrases", *undone}
-    assert size <= 1.02 * size_of(text.encode(), level) + len(ODD_ESCAPES)
-
-
-@pytest.mark.parametrize("layout", LAYOUTS)
-def test_every_form_comes_back_in_every_layout(layout, monkeypatch):
-    force_layout(monkeypatch, layout)
-    for text, save, _ in FORMS.values():
-        assert layouts_of(packed_and_checked(save(text[:5000]))) == [layout]
 
 
 @pytest.mark.parametrize(("level", "mean"), [(1, 1.87), (2, 1.785)])

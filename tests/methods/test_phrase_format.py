@@ -7,16 +7,18 @@ from bisect import bisect_right
 from collections import defaultdict
 
 import pytest
+from form_helpers import in_every_style
 from helpers import prose
 from stream_helpers import ROOT
 from test_mix_format import Record, require
 
-from lexattr._support import unicode_tables
+from lexattr._support import escape_styles, unicode_tables
 from lexattr._text import encodings
 from lexattr.methods._phrase import blocks, payload
 from lexattr.methods._phrase.recipes import RECIPES
 
 PAGES = {path.name: path.read_text("utf-8") for path in (ROOT / "docs" / "format").glob("phrase*.md")}
+PAGES["saving.md"] = (ROOT / "docs" / "format" / "saving.md").read_text("utf-8")
 TEXT = textwrap.fill(prose(5000).decode(errors="ignore"), 60) + " «Ёж» спит, 漢字 ไทย 😀 THE " + "long" * 80
 BLOCKS = {
     "plain": TEXT.encode() + b"\xff" + TEXT[:900].encode(),
@@ -24,7 +26,9 @@ BLOCKS = {
     "escapes": json.dumps(TEXT).encode() + "é\n\\é\\ud800\\u0041".encode(),
     "windows-1252": (TEXT + "€").encode("cp1252", "ignore") + b"\x81",
     "windows-1251": "Ёж спит, а мельник не спит. ".encode("cp1251") * 9,
-    "double bytes": "吾輩は猫である。名前はまだ無い。\n".encode("shift_jis") * 9 + b"\xff",
+    "shift_jis": "吾輩は猫である。名前は、まだ無いﾈｺ，\n".encode("shift_jis") * 9 + b"\xff",
+    **{name: "我是一隻貓。名字、還沒有，\n".encode(name) * 9 + b"\xff" for name in ("gbk", "big5")},
+    "references": in_every_style("«Ёж» é 漢😀 <'>"),
 }
 
 
@@ -35,7 +39,7 @@ def to_utf8(letters):
 def pseudocode():
     """Return the pages' functions, with what they take from the notation."""
     capital = {letter: raised for raised, letter in unicode_tables.small_letters().items()}
-    names = {name: value for name, value in vars(unicode_tables).items() if name.isupper()}
+    names = {name: value for name, value in (vars(escape_styles) | vars(unicode_tables)).items() if name.isupper()}
     names.update(
         bits=int.bit_length,
         bisect_right=bisect_right,

@@ -15,8 +15,13 @@ cdef enum:
     PLACE_BITS = 25
     TAG_SHIFT = PLACE_BITS + 2
     MOST_SEEN = 3
+    LONGEST_TAIL = 3
     WIDE_WEIGHT = 4
     FIRST_WIDE_LEAD = 0xE4
+    LONG_CHAIN = 256
+    NEAR = 256
+    FAR = 2 * NEAR - 1
+    TYPO = 4
 
 cdef uint64_t GOLDEN = 0x9E3779B97F4A7C15ULL
 
@@ -26,7 +31,7 @@ cdef inline bint is_letter(uint8_t byte) noexcept nogil:
 
 
 cdef inline bint splits_word(const uint8_t* text, size_t at) noexcept nogil:
-    return text[at] & 0xC0 == 0x80 or (is_letter(text[at]) and is_letter(text[at - 1]))
+    return is_letter(text[at]) and is_letter(text[at - 1])
 
 
 cdef inline size_t weight_of(const uint8_t* text, size_t size) noexcept nogil:
@@ -43,12 +48,16 @@ cdef struct Cutting:
     uint8_t* rest
     size_t rest_size
     uint32_t* copies
-    size_t count  # Of numbers in `copies`: a length and a distance for each.
+    size_t count  # Of numbers in `copies`: a length and a step for each.
+    # Of the last copy: its distance, where it would end if it could split a word, and the length of its chain.
+    size_t last_distance
+    size_t last_end
+    size_t chain
 
 
-cdef inline int add_copy(Cutting* cutting, Buffer buffer, size_t length, size_t distance) except -1 nogil:
+cdef inline int add_copy(Cutting* cutting, Buffer buffer, size_t length, size_t step) except -1 nogil:
     cutting.copies = <uint32_t*>buffer.reserve((cutting.count + 2) * sizeof(uint32_t))
-    cutting.copies[cutting.count], cutting.copies[cutting.count + 1] = length, distance
+    cutting.copies[cutting.count], cutting.copies[cutting.count + 1] = length, step
     cutting.count += 2
     return 0
 
@@ -88,15 +97,50 @@ cdef size_t find_anchors(const uint8_t* text, size_t start, size_t end, int bits
     return count
 
 
+cdef int consider(
+    Cutting* cutting, Buffer buffer, size_t size, size_t at, size_t distance, size_t least
+) except -1 nogil:
+    """Cut out what repeats around this place, if it is enough."""
+    cdef const uint8_t* text = cutting.text
+    cdef size_t first = at, last = at + common_length(text + at - distance, text + at, size - at)
+    if last - at < KEY_SIZE:
+        return 0
+    while first > max(cutting.done, distance) and text[first - 1] == text[first - 1 - distance]:
+        first -= 1
+    for _ in range(LONGEST_TAIL):
+        first += text[first] & 0xC0 == 0x80
+        last -= last < size and text[last] & 0xC0 == 0x80
+    cdef size_t start = first, end = last
+    for _ in range(KEY_SIZE // 2):
+        start += start < end and splits_word(text, start)
+        end -= start < end < size and splits_word(text, end)
+    cdef size_t move = max(distance, cutting.last_distance) - min(distance, cutting.last_distance)
+    cdef bint near = move < NEAR
+    if near and cutting.chain >= LONG_CHAIN and end > max(start, cutting.last_end):
+        if first <= cutting.last_end + TYPO:
+            # A chain has a copy, and nothing has been kept since.
+            cutting.copies[cutting.count - 2] += cutting.last_end - cutting.done
+            start, cutting.done = max(first, cutting.last_end), cutting.last_end
+    elif end - start < 4 * least and weight_of(text + start, end - start) < least:
+        return 0
+    keep_to(cutting, buffer, start)
+    add_copy(cutting, buffer, end - start, 2 * move - (distance < cutting.last_distance) if near else FAR + distance)
+    cutting.rest[cutting.rest_size] = MARK
+    cutting.rest_size += 1
+    cutting.done, cutting.last_distance, cutting.last_end = end, distance, last
+    cutting.chain = near * cutting.chain + end - start
+    return 0
+
+
 def cut_repeats(bytes data not None, size_t shortest, int anchor_bits):
     cdef const uint8_t* text = data
-    cdef size_t size = len(data), first = 1, at, count, index, start, end, distance, least
+    cdef size_t size = len(data), first = 1, at, count, index, distance
     if size >> PLACE_BITS or not shortest or not 0 < anchor_bits <= 4:
         raise ValueError("the text is too long, or an option out of range")
     cdef Arena arena = Arena()
     cdef Buffer buffer = Buffer()
     cdef Output output = Output(size)
-    cdef Cutting cutting = Cutting(text, 0, output.data, 0, NULL, 0)
+    cdef Cutting cutting = Cutting(text, 0, output.data, 0, NULL, 0, 0, 0, 0)
     cdef int bits = bit_length(size >> anchor_bits | 0xFF)
     # By a hash of the key at an anchor: more of that hash, how often it came back, and its last place. 0 is empty.
     cdef uint32_t* table = <uint32_t*>arena.allocate(<size_t>1 << bits, sizeof(uint32_t))
@@ -118,24 +162,10 @@ def cut_repeats(bytes data not None, size_t shortest, int anchor_bits):
                     continue
                 seen = earlier >> PLACE_BITS & MOST_SEEN
                 table[hashes[index] >> (64 - bits)] += min(seen + 1, <uint32_t>MOST_SEEN) << PLACE_BITS
-                if at < cutting.done:
-                    continue
-                # What keeps coming back is better left to a model, unless it is much longer.
-                distance, start, least = at - (earlier & ((1 << PLACE_BITS) - 1)), at, shortest << seen
-                end = at + common_length(text + at - distance, text + at, size - at)
-                if end - at < KEY_SIZE:
-                    continue
-                while start > max(cutting.done, distance) and text[start - 1] == text[start - 1 - distance]:
-                    start -= 1
-                for _ in range(KEY_SIZE // 2):
-                    start += splits_word(text, start)
-                    end -= end < size and splits_word(text, end)
-                if end - start >= 4 * least or weight_of(text + start, end - start) >= least:
-                    keep_to(&cutting, buffer, start)
-                    add_copy(&cutting, buffer, end - start, distance)
-                    cutting.rest[cutting.rest_size] = MARK
-                    cutting.rest_size += 1
-                    cutting.done = end
+                if at >= cutting.done:
+                    # What keeps coming back is better left to a model, unless it is much longer.
+                    distance = at - (earlier & ((1 << PLACE_BITS) - 1))
+                    consider(&cutting, buffer, size, at, distance, shortest << seen)
             first = max(first + STRETCH, cutting.done)
         keep_to(&cutting, buffer, size)
     return output.finish(cutting.rest_size), copy_symbols(cutting.copies, cutting.count)
@@ -148,13 +178,16 @@ def restore_repeats(bytes rest not None, copies, size_t size):
     cdef const uint8_t* mark
     cdef Output output = Output(size)
     cdef uint8_t* text = output.data
-    cdef size_t at = 0, index, run, length, distance
+    cdef size_t at = 0, index, run, length, step, distance = 0
     with nogil:
         for index in range(view.count // 2):
             mark = <const uint8_t*>memchr(unread, MARK, end - unread)
             if mark == NULL:
                 fail("a copy has no place in its text")
-            length, distance = view.data[2 * index], view.data[2 * index + 1]
+            length, step = view.data[2 * index], view.data[2 * index + 1]
+            if length:
+                # One that would be negative wraps, and is refused as too long.
+                distance = step - FAR if step >= FAR else distance + (0 - (step + 1) // 2 if step % 2 else step // 2)
             run = mark - unread + (length == 0)
             if run + length > size - at or (length and distance - 1 >= at + run):
                 fail("a copy lies outside its text")

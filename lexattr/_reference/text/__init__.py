@@ -1,1 +1,1 @@
-"""What is done to a text before any method models it: converting its `forms`, and cutting out its long `repeats`."""
+"""What is done to a text before any method models it: undoing its `forms` and `escapes`, and cutting `repeats`."""

@@ -9,6 +9,9 @@ from lexattr._text.sampling import PROSE, count_of, sample_of
 from lexattr.methods._mix.parts import FIRST_SEPARATORS
 
 _LEAST_SEPARATOR_COUNT = 4
+# The first bytes of Hangul, and of the ideographs that a double-byte encoding becomes.
+_SYLLABLE_LEADS = bytes(range(0xE3, 0xEE))
+_LONGEST_SPACED_WORD = 6
 # Any run of blanks but a lone space. Starting with a set makes the search quick.
 _BLANK_RUN = re.compile(rb"[ \t\r\n](?:[ \t\r\n]+|(?<! ))")
 
@@ -18,6 +21,14 @@ def is_prose(sample: bytes) -> bool:
     if 10 * (count_of(sample, PROSE) - sample.count(b"    ")) < 9 * len(sample):
         return False
     return 20 * _backend.mix.tokens.TokenizedText([sample], [b"", b" "]).token_count > len(sample)
+
+
+def is_spaced_syllables(sample: bytes) -> bool:
+    """Korean, in any encoding. Its words have so many forms, in so large an alphabet, that characters do better."""
+    if sample.isascii():
+        return False
+    syllables = count_of(sample, _SYLLABLE_LEADS)
+    return len(sample) < 6 * syllables < 6 * _LONGEST_SPACED_WORD * sample.count(b" ")
 
 
 def is_random(block: bytes) -> bool:

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 # A shorter block cannot pay for tables, and goes to mix's fastest recipe.
 SHORTEST = 1 << 14
-_MIX_RECIPE = MIX_RECIPES[1]
+_MIX_RECIPE = MIX_RECIPES[4]
 _STREAMS = {PHRASES: phrase_layout.STREAMS, RECORDS: 1, BYTES: 4}
 
 _LETTERS_PERCENT = 90
@@ -102,7 +102,7 @@ def decode(data: bytes, size: int) -> bytes:
     saving, text_size = payload.code_saving(coder, Saving(), 0, size)
     text = _decode_text(coder, layout, streams, text_size)
     coder.finish()
-    return encodings.restore(text, saving, encodings.longest_text(size))
+    return encodings.restore(text, saving, size)
 
 
 def _decode_text(coder: "NibbleCoder", layout: int, streams: list[bytes], size: int) -> bytes:
