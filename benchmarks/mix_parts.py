@@ -4,9 +4,11 @@ import argparse
 from collections.abc import Callable
 from pathlib import Path
 from types import SimpleNamespace
+from typing import Any
 
 import lexattr
 from benchmarks.common import corpus, print_table, round_trip
+from lexattr._reference.ensemble.plan import Attractors, Caches, Ensemble, Lanes
 from lexattr._reference.mix.plan import HASHED, HISTORY, Plan
 from lexattr.methods._mix import blocks
 from lexattr.methods._mix.design import Recipe
@@ -46,6 +48,38 @@ REMOVALS: dict[str, Callable[[Recipe], Recipe]] = {
 }
 
 
+def in_plans(*names: str, **changes: Callable[[Any], object]) -> Callable[[Recipe], Recipe]:
+    """Change these fields in these plans of an ensemble."""
+
+    def apply(recipe: Recipe) -> Recipe:
+        plans = recipe.ensemble._asdict()
+        for name in names:
+            plans[name] = plans[name]._replace(
+                **{key: each(getattr(plans[name], key)) for key, each in changes.items()}
+            )
+        return recipe._replace(ensemble=Ensemble(**plans))
+
+    return apply
+
+
+def no_contexts(lanes: Lanes) -> Lanes:
+    return lanes._replace(contexts="none " * len(lanes.contexts.split()))
+
+
+WORDS = ("words", "ideographs")
+NO_VECTORS, NO_RECALL = {"attractors": lambda _: Attractors()}, {"recalls": lambda _: ()}
+ENSEMBLE_REMOVALS: dict[str, Callable[[Recipe], Recipe]] = {
+    "Word histories": in_plans(*WORDS, histories=no_contexts),
+    "Hashed word contexts": in_plans(*WORDS, hashed=no_contexts),
+    "Lexical attraction": in_plans(*Ensemble._fields, **NO_VECTORS, **NO_RECALL),
+    "Its vectors": in_plans(*Ensemble._fields, **NO_VECTORS),
+    "Its recall": in_plans(*WORDS, **NO_RECALL),
+    "Caches of recent words": in_plans(*WORDS, caches=lambda _: Caches()),
+    "The hidden layer": in_plans(*Ensemble._fields, mixer=lambda mixer: mixer._replace(units=0)),
+    "Word classes": REMOVALS["Word classes"],
+}
+
+
 def size_of(text: bytes, recipe: Recipe) -> int:
     payload, _, _ = round_trip(
         text,
@@ -59,7 +93,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("files", nargs="*", type=Path, metavar="FILE", help="only the first 8 MiB of each is read")
     parser.add_argument("--level", type=int, choices=RECIPE_OF_LEVEL, default=6)
+    parser.add_argument("--only", nargs="+", metavar="PART", help="the rows to measure, by their names")
     arguments = parser.parse_args()
+    recipe = RECIPES[RECIPE_OF_LEVEL[arguments.level]]
+    removals = ENSEMBLE_REMOVALS if recipe.ensemble else REMOVALS
+    if unknown := set(arguments.only or ()) - set(removals):
+        parser.error(f"{min(unknown)!r} is none of: {', '.join(removals)}")
     paths = arguments.files or list(map(corpus, FILES))
     texts, names = [path.read_bytes()[: 1 << 23] for path in paths], [path.name for path in paths]
 
@@ -72,7 +111,6 @@ def main() -> None:
         ),
     )
 
-    recipe = RECIPES[RECIPE_OF_LEVEL[arguments.level]]
     whole = [size_of(text, recipe) for text in texts]
     print_table(
         ["Growth without", *names],
@@ -81,7 +119,8 @@ def main() -> None:
                 name,
                 *(f"{size_of(text, remove(recipe)) / size - 1:.1%}" for text, size in zip(texts, whole, strict=True)),
             ]
-            for name, remove in REMOVALS.items()
+            for name, remove in removals.items()
+            if name in (arguments.only or removals)
         ),
     )
 

@@ -15,6 +15,7 @@ from array import array
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from functools import cache, partial
+from types import ModuleType
 from typing import NamedTuple
 from unittest import mock
 
@@ -23,12 +24,14 @@ from lexattr import LexattrError, _backend
 from lexattr._commands.lexattr import compressed, text_input
 from lexattr._commands.lexattr.records import findings, reader
 from lexattr._core.common.runtime import VECTOR_PATHS
+from lexattr._core.ensemble import kernel as ensemble_kernel
 from lexattr._core.phrase import kernel as phrase_kernel
 from lexattr._frames import coders
 from lexattr._models import modelfile
 from lexattr._text import encodings
 from lexattr.methods._codec import Codec, Method
 from lexattr.methods._mix import blocks as mix_blocks
+from lexattr.methods._mix import word_layout
 from lexattr.methods._mix.recipes import RECIPE_OF_LEVEL
 from lexattr.methods._mix.recipes import RECIPES as MIX_RECIPES
 from lexattr.methods._phrase import blocks as phrase_blocks
@@ -104,7 +107,7 @@ def variants(method: str) -> list[tuple[Method, int]]:
     """Return the options and levels that take a method down its different paths."""
     default = choose_codec(method).options
     if method == "mix":
-        return [(default, level) for level in (1, 6, 9)]
+        return [(default, level) for level in (1, 6, 8, 9)]
     if method == "phrase":
         return [(default, level) for level in (1, 2)]
     return [(type(default)(**fields), 6) for fields in [{}, *_VARIANTS[method]]]
@@ -255,13 +258,28 @@ def repeat_seeds() -> list[bytes]:
     ]
 
 
-def on_a_vector_path(run: Callable[[bytes], None], data: bytes) -> None:
-    """The input's length chooses which build of phrase's kernels runs."""
-    phrase_kernel.use_vector_path(VECTOR_PATHS[len(data) % len(VECTOR_PATHS)])
+def on_a_vector_path(run: Callable[[bytes], None], data: bytes, kernel: ModuleType = phrase_kernel) -> None:
+    """The input's length chooses which build of a kernel runs."""
+    kernel.use_vector_path(VECTOR_PATHS[len(data) % len(VECTOR_PATHS)])
     try:
         run(data)
     finally:
-        phrase_kernel.use_vector_path(VECTOR_PATHS[0])
+        kernel.use_vector_path(VECTOR_PATHS[0])
+
+
+def decode_ensemble(data: bytes) -> None:
+    """Past the fields that would lead most inputs to another recipe or layout."""
+    _, size, payload = split(data)
+    word_layout.decode(_backend.common.rangecoder.RangeCoder(payload), size, MIX_RECIPES[7])
+
+
+def ensemble_seeds() -> list[bytes]:
+    def seed(text: bytes) -> bytes:
+        coder = _backend.common.rangecoder.RangeCoder()
+        word_layout.encode(coder, text, MIX_RECIPES[7], {}, False)
+        return join(0, len(text), coder.finish())
+
+    return [seed(text) for text in [*TEXTS, "船夫回到港口。ミラーの船は港に。".encode() * 3] if text]
 
 
 def train_then_pack(method: str, data: bytes) -> None:
@@ -455,6 +473,9 @@ def phrase_targets() -> dict[str, Target]:
 def targets_of(group: str) -> dict[str, Target]:
     if group == "phrase":
         return phrase_targets()
+    if group == "mix":
+        ensemble = Target(partial(on_a_vector_path, decode_ensemble, kernel=ensemble_kernel), ensemble_seeds)
+        return method_targets(group) | {"ensemble": ensemble}
     if group in NUMBERS:
         return method_targets(group)
     if group == "frames":

@@ -27,7 +27,7 @@ import lexattr
 from lexattr._text.encodings import prepare
 from lexattr.methods import PPM, Attraction, Extension, Grammar, Mix, Phrase
 from lexattr.methods._codec import Method
-from lexattr.methods._mix import blocks, repeats
+from lexattr.methods._mix import blocks, repeats, survey
 from lexattr.methods._phrase import blocks as phrase_blocks
 from lexattr.methods._phrase.payload import BYTES, PHRASES, RECORDS
 from lexattr.methods._phrase.recipes import RECIPES as PHRASE_RECIPES
@@ -106,6 +106,7 @@ def plan(folder: Path) -> Plan:
                 f"{name}-{label}.long",
                 lambda layout=layout, options=options: uncut(layout, options, long_text(source)),
             )
+    yield "mix-recipe7-ideographs.long", lambda: as_ideographs(long_text(source))
     yield from phrase_files(folder, source)
     yield from trained(folder, [line for line in source.split("\n") if line])
 
@@ -149,8 +150,9 @@ def frames(folder: Path, encodings: list[str]) -> Plan:
     for name, options in RECIPES.items():
         yield frame(name, "binary", partial(lexattr.compress, method=options))
         for label, layout in LAYOUTS.items():
-            # A form is undone alike after every model, so the fastest recipe holds them all.
-            for text in encodings if (options.level, label) == (3, "characters") else ["utf8"]:
+            # A form is undone alike after every model, so the fastest recipe holds them all. The slowest has little.
+            plain = "excerpt" if options.level == 9 else "utf8"
+            for text in encodings if (options.level, label) == (3, "characters") else [plain]:
                 yield frame(f"{name}-{label}", text, partial(in_layout, layout, options))
     yield frame("one-block", "empty", lexattr.compress)
     yield frame("several-blocks", "excerpt", in_blocks)
@@ -167,6 +169,11 @@ def uncut(layout: int, options: Mix, text: bytes) -> bytes:
     """The text is there to fill the tables, so the model must see its repeats too."""
     with mock.patch.object(repeats, "cut", return_value=(text, ())):
         return in_layout(layout, options, text)
+
+
+def as_ideographs(text: bytes) -> bytes:
+    with mock.patch.object(survey, "is_ideographic", return_value=True):
+        return uncut(blocks.WORDS, Mix(9), text)
 
 
 def in_blocks(text: bytes) -> bytes:

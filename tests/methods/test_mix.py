@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 from stream_helpers import THOROUGH
 
 import lexattr
+from benchmarks.mix_record import PAQ8PX
 from lexattr._text import encodings
 from lexattr.methods import Mix
 from lexattr.methods._mix import blocks, survey
@@ -135,16 +136,22 @@ def test_one_stray_line_end_does_not_spoil_a_crlf_text(corpora):
     assert size_of(text.replace(b"\n", b"\r\n") + b"\n") <= 1.01 * size_of(text)
 
 
-@pytest.mark.parametrize(("level", "column", "margin", "mean"), [(1, 0, 1, 1.75), (6, 1, 1, 1.655), (9, 2, 0.97, 1.61)])
+@pytest.mark.parametrize(("level", "column", "margin", "mean"), [(1, 0, 1, 1.75), (6, 1, 1, 1.655), (8, 2, 0.97, 1.61)])
 def test_sizes_on_the_prose_suite(corpora, level, column, margin, mean):
-    """Level 9 is slow, so it leaves out the long files unless the run is thorough."""
+    """Level 8 is slow, so it leaves out the long files unless the run is thorough."""
     rates = []
     for name, peers in PEERS.items():
         data = (corpora / name).read_bytes()
-        if level < 9 or len(data) < 1_250_000 or THOROUGH:
+        if level < 8 or len(data) < 1_250_000 or THOROUGH:
             rates.append(8 * size_of(data, level) / len(data))
             assert rates[-1] < margin * peers[column], name
     assert geometric_mean(rates) <= mean
+
+
+@pytest.mark.parametrize("name", PAQ8PX if THOROUGH else ["canterbury/alice29.txt", "calgary/book2"])
+def test_level_9_is_smaller_than_paq8px(corpora, name):
+    length, record = PAQ8PX[name]
+    assert len(lexattr.compress((corpora / name).read_bytes()[:length], 9)) < record
 
 
 def test_a_model_is_no_worse_for_sorted_samples():
@@ -186,9 +193,9 @@ def test_endless_repeats_shrink_to_almost_nothing(level, unit):
     assert size_of(unit * 200_000, level) < 600
 
 
-def test_levels_share_three_recipes():
+def test_levels_share_four_recipes():
     frames = [lexattr.compress(prose(3000), level, method="mix") for level in range(1, 10)]
-    assert [frames.index(frame) for frame in frames] == [0, 0, 0, 3, 3, 3, 6, 6, 6]
+    assert [frames.index(frame) for frame in frames] == [0, 0, 0, 3, 3, 3, 6, 6, 8]
     assert lexattr.compress(prose(3000)) == frames[5]
     assert lexattr.compress(prose(3000), 1, method=Mix(9)) == frames[8]
 

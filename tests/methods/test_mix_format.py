@@ -15,7 +15,7 @@ from lexattr._reference.common.rangecoder import RangeCoder
 from lexattr._reference.mix import plan
 from lexattr._support import escape_styles, unicode_tables
 from lexattr._text.encodings import Saving
-from lexattr.methods._mix import blocks
+from lexattr.methods._mix import blocks, survey
 from lexattr.methods._mix.recipes import RECIPES
 
 PAGES = {path.name: path.read_text("utf-8") for path in (ROOT / "docs" / "format").glob("mix*.md")}
@@ -71,6 +71,8 @@ def decode(names, recipe, limit):
     assert names["uniform"](2) == 1, "the text is plain"
     if names["uniform"](3) == 0:
         return names["read_characters"](recipe, limit)
+    if recipe.ensemble:
+        return names["read_ensemble"](recipe.ensemble, limit)
     return names["read_words"](names["word_models"](recipe, names["read_header"](limit)), limit)
 
 
@@ -89,6 +91,13 @@ def test_the_pseudocode_reads_a_saving_and_repeats(name):
     report = blocks.encode(block, RECIPES[4])
     assert ("repeats" in report.bits) == (name == "stray-bytes")
     assert pseudocode(report.payload)["read_block"](RECIPES[4], len(block)) == block
+
+
+def test_the_pseudocode_decodes_ideographs():
+    text = "船夫回到港口。ミラーの船は（港）に。船夫回到港。".encode()
+    payload = blocks.encode_in_layout(text, Saving(), blocks.WORDS, RECIPES[7]).payload
+    assert survey.is_ideographic(text)
+    assert decode(pseudocode(payload), RECIPES[7], len(text)) == text
 
 
 def test_the_worked_example_is_what_the_pseudocode_does():

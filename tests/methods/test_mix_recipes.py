@@ -1,6 +1,7 @@
 """A frame names its recipe, so a released recipe must go on writing the same bytes. A new one adds its guard here."""
 
 import hashlib
+import json
 import textwrap
 from functools import cache
 
@@ -23,6 +24,7 @@ GUARDS = {
 }
 # These have the same models, and differ in a block's header.
 GUARDS |= {number + 3: GUARDS[number] for number in (1, 2, 3)}
+GUARDS[7] = GUARDS[3] | {"words": "70c783c17e3690d5", "plans": "441e53dcdb8ffda8"}
 
 
 @cache
@@ -66,6 +68,8 @@ def guard_of(recipe):
     character_layout.encode(characters, sample(), True, recipe, {})
     limits = str([limits_of(getattr(recipe, name)) for name in PARTS]).encode()
     outputs = {"words": words.finish(), "characters": characters.finish(), "limits": limits}
+    if recipe.ensemble:
+        outputs["plans"] = json.dumps(recipe.ensemble).encode()
     return {name: hashlib.sha256(output).hexdigest()[:16] for name, output in outputs.items()}
 
 

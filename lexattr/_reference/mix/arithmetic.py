@@ -11,10 +11,10 @@ _STRIDE = 0x2F0B4C47
 _POWER_STEP = 4271771996  # 2 ** (-1 / 128), with 32 fractional bits.
 
 _LOGS = [log2_fixed(value) >> (LOG_BITS - 12) for value in range(1 << 12)]
-_POWERS = [1 << 30]
-while len(_POWERS) <= 2048:
-    _POWERS.append(_POWERS[-1] * _POWER_STEP >> 32)
-_LIKELY = [min((1 << 46) // ((1 << 30) + power), 65535) for power in _POWERS]
+POWERS = [1 << 30]
+while len(POWERS) <= 2048:
+    POWERS.append(POWERS[-1] * _POWER_STEP >> 32)
+_LIKELY = [min((1 << 46) // ((1 << 30) + power), 65535) for power in POWERS]
 
 
 def wrap(value: int) -> int:
@@ -69,7 +69,7 @@ def miss(logit: int) -> int:
 
 def annealed(rate: int, energy: int) -> int:
     """Return about rate / energy ** 0.25, below 32768."""
-    return min(rate * _POWERS[16 * (energy * energy).bit_length()] >> 30, 32767)
+    return min(rate * POWERS[16 * (energy * energy).bit_length()] >> 30, 32767)
 
 
 def combine(first: int, second: int) -> int:

@@ -38,8 +38,8 @@ FEATURES = (
 END, LETTERS, DIGITS, IDEOGRAPH, BREAK, FIRST_MARK = range(6)
 NO_CASE = CASES
 
-_PLAIN, _STOP, _COMMA, _OTHER = range(4)
-_ROLES = {**dict.fromkeys(".?!。؟।", _STOP), **dict.fromkeys(",，、،", _COMMA)}
+_PLAIN, STOP, _COMMA, _OTHER = range(4)
+_ROLES = {**dict.fromkeys(".?!。؟।", STOP), **dict.fromkeys(",，、،", _COMMA)}
 _OPENING = "([“«「（"
 _CLOSING = ")]”»」）"
 _FIRST_ENDING_CLASS = MAX_CLASSES
@@ -103,7 +103,7 @@ class WordFeatures(dict[str, int]):
         mark = chr(word.kind - FIRST_MARK) if word.kind >= FIRST_MARK else "\0"
         if word.kind >= BREAK:
             self["punctuation"] = word.hash
-        if plain and self["role1"] == _STOP:
+        if plain and self["role1"] == STOP:
             self["opener"] = word.hash
         self["role1"] = _PLAIN if plain else _ROLES.get(mark, _OTHER)
         self["roles"] = (self["roles"] << 2 | self["role1"]) & 0xFF

@@ -82,8 +82,10 @@ def _layouts(text: bytes, saving: Saving, recipe: Recipe) -> list[int]:
         return [WORDS]
     start = (len(text) - recipe.trial_size) // 2
     trial = text[start : start + recipe.trial_size]
+    # An ensemble is too slow for a trial, so the allowance stands for what it would gain.
+    quick = recipe._replace(ensemble=None)
     words, characters = (
-        len(encode_in_layout(trial, Saving(), layout, recipe).payload) for layout in (WORDS, CHARACTERS)
+        len(encode_in_layout(trial, Saving(), layout, quick).payload) for layout in (WORDS, CHARACTERS)
     )
     # Words are faster, and gain more than characters do from a longer text.
     return [WORDS if 100 * words <= recipe.word_allowance * characters else CHARACTERS]

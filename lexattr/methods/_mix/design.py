@@ -8,6 +8,7 @@ log2 of the most items that a table may have. `_reference/mix/plan.py` gives the
 from functools import lru_cache
 from typing import NamedTuple
 
+from lexattr._reference.ensemble.plan import Ensemble
 from lexattr._reference.mix.plan import (
     ATTRACTION,
     BALANCE,
@@ -146,6 +147,8 @@ class Recipe(NamedTuple):
     word_allowance: int  # How large, in percent of the other, the word layout of that sample may be and still win.
     # A decoder needs this one: whether a block's header can name every saved form, or only those of release 1.0.
     all_forms: bool = False
+    # And this one. It takes the place of the first six parts in a block, but not in a trained model.
+    ensemble: Ensemble | None = None
 
 
 @lru_cache

@@ -13,6 +13,7 @@ from lexattr.methods._mix.design import Part
 if TYPE_CHECKING:
     from lexattr._core.common.rangecoder import RangeCoder
     from lexattr._core.mix.symbols import SymbolModel
+    from lexattr._core.mix.tree import SymbolTree
 
 LONGEST_BUCKET = 25
 # Every block has these, so its header lists only the others.
@@ -55,11 +56,15 @@ def expected_symbols(counts: Sequence[int]) -> int:
 
 def alphabet_model(part: Part, features: Sequence[str], counts: Sequence[int]) -> "SymbolModel":
     """Return a model of symbols that occur at most so many times each."""
+    bits = table_bits(part, expected_symbols(counts))
+    return _backend.mix.symbols.SymbolModel(alphabet_tree(counts), part.plan, features, bits, -1)
+
+
+def alphabet_tree(counts: Sequence[int]) -> "SymbolTree":
     counts = counts if any(counts) else [1, *counts[1:]]
-    groups = [(0, count, int(count > 0)) for count in counts]
-    model = symbol_model(part, features, groups, expected_symbols(counts), -1)
-    model.tree.fill(counts)
-    return model
+    tree = _backend.mix.tree.SymbolTree([(0, count, int(count > 0)) for count in counts])
+    tree.fill(counts)
+    return tree
 
 
 def code_bounded(coder: "RangeCoder", value: int, most: int) -> int:

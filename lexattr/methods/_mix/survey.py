@@ -12,6 +12,7 @@ _LEAST_SEPARATOR_COUNT = 4
 # The first bytes of Hangul, and of the ideographs that a double-byte encoding becomes.
 _SYLLABLE_LEADS = bytes(range(0xE3, 0xEE))
 _LONGEST_SPACED_WORD = 6
+_IDEOGRAPH_LEADS = bytes(range(0xE3, 0xEA))
 # Any run of blanks but a lone space. Starting with a set makes the search quick.
 _BLANK_RUN = re.compile(rb"[ \t\r\n](?:[ \t\r\n]+|(?<! ))")
 
@@ -29,6 +30,11 @@ def is_spaced_syllables(sample: bytes) -> bool:
         return False
     syllables = count_of(sample, _SYLLABLE_LEADS)
     return len(sample) < 6 * syllables < 6 * _LONGEST_SPACED_WORD * sample.count(b" ")
+
+
+def is_ideographic(sample: bytes) -> bool:
+    """Kana and the common ideographs, whose three bytes start with one of these, are over half of it."""
+    return 6 * count_of(sample, _IDEOGRAPH_LEADS) > len(sample)
 
 
 def is_random(block: bytes) -> bool:

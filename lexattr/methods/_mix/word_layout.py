@@ -5,13 +5,15 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from lexattr import _backend
 from lexattr._errors import LexattrError
+from lexattr._reference.ensemble.plan import Ensemble
 from lexattr._reference.mix.limits import BUCKETS, CASES, MAX_CLASSES, MAX_LEAVES
 from lexattr._text import sampling
-from lexattr.methods._mix import parts, survey
+from lexattr.methods._mix import ensemble_tables, parts, survey
 from lexattr.methods._mix.design import Recipe
 
 if TYPE_CHECKING:
     from lexattr._core.common.rangecoder import RangeCoder
+    from lexattr._core.ensemble import kernel
     from lexattr._core.mix.symbols import SymbolModel
     from lexattr._core.mix.words import WordModel
 
@@ -37,7 +39,8 @@ class Census(NamedTuple):
 
 def encode(coder: "RangeCoder", data: bytes, recipe: Recipe, bits: dict[str, float], metered: bool) -> int | None:
     """Return the number of tokens, or None if the text has too many different characters."""
-    separators = survey.choose_separators(sampling.sample_of(data))
+    sample = sampling.sample_of(data)
+    separators = survey.choose_separators(sample)
     text = _backend.mix.tokens.TokenizedText([data], separators)
     clusters, singles = class_counts(text.token_count, recipe)
     groups, sizes = _backend.mix.classes.group_words(
@@ -49,18 +52,29 @@ def encode(coder: "RangeCoder", data: bytes, recipe: Recipe, bits: dict[str, flo
     census = Census(
         text.token_count, spelled, clusters, sizes, letters, separators, text.separator_counts, text.case_counts
     )
-    meter = _backend.mix.words.Meter() if metered else None
-    _build(code_census(coder, census, len(data)), recipe).encode(coder, text, groups, True, meter)
-    if meter:
-        bits.update(zip(_backend.mix.words.PARTS, meter.parts, strict=True))
+    census = code_census(coder, census, len(data))
+    if recipe.ensemble:
+        model = _build_ensemble(coder, census, recipe.ensemble, survey.is_ideographic(sample))
+        costs = model.encode(coder, text, groups, metered)
+    else:
+        meter = _backend.mix.words.Meter() if metered else None
+        _build(census, recipe).encode(coder, text, groups, True, meter)
+        costs = meter.parts if meter else []
+    if metered:
+        bits.update(zip(_backend.mix.words.PARTS, costs, strict=True))
     return text.token_count
 
 
 def decode(coder: "RangeCoder", limit: int, recipe: Recipe) -> bytes:
-    return _build(code_census(coder, Census(), limit), recipe).decode(coder, limit, True)
+    census = code_census(coder, Census(), limit)
+    if recipe.ensemble:
+        return _build_ensemble(coder, census, recipe.ensemble, False).decode(coder, limit)
+    return _build(census, recipe).decode(coder, limit, True)
 
 
 def memory(limit: int, recipe: Recipe) -> int:
+    if recipe.ensemble:
+        return ensemble_tables.memory(limit, recipe.ensemble)
     leaves = min(limit + 2, MAX_LEAVES)
     large = parts.table_bytes(recipe.words, limit + 1, leaves) + parts.table_bytes(recipe.spelling, 3 * limit, leaves)
     small = (recipe.separators, recipe.case, recipe.counts, recipe.classes)
@@ -105,22 +119,37 @@ def word_model(models: Sequence["SymbolModel"], census: Census) -> "WordModel":
     )
 
 
-def _build(census: Census, recipe: Recipe) -> "WordModel":
-    tokens, spelled, sizes = census.tokens, census.spelled, census.group_sizes
-    features = _backend.mix.features.FEATURES
-    words = parts.symbol_model(recipe.words, features, word_groups(sizes, spelled), tokens, -1)
-    words.tree.fill([spelled])
+def _alphabets(census: Census) -> list[Sequence[int]]:
+    """Return how often each symbol occurs at most, for each part but the words."""
+    spelled, sizes = census.spelled, census.group_sizes
     bucket_counts = [spelled - sum(sizes)] + [sum(sizes[bucket::BUCKETS]) for bucket in range(1, BUCKETS)]
     class_sizes = [sum(sizes[start + LEAST_BUCKET : start + BUCKETS]) for start in range(0, len(sizes), BUCKETS)]
-    models = [
-        words,
-        parts.alphabet_model(recipe.spelling, features, [spelled, *census.letters.values(), 0]),
-        parts.alphabet_model(recipe.separators, features, census.separator_counts),
-        parts.alphabet_model(recipe.case, features, census.case_counts),
-        parts.alphabet_model(recipe.counts, features, bucket_counts),
-        parts.alphabet_model(recipe.classes, features, class_sizes),
-    ]
+    letters = [spelled, *census.letters.values(), 0]
+    return [letters, census.separator_counts, census.case_counts, bucket_counts, class_sizes]
+
+
+def _build(census: Census, recipe: Recipe) -> "WordModel":
+    features, groups = _backend.mix.features.FEATURES, word_groups(census.group_sizes, census.spelled)
+    models = [parts.symbol_model(recipe.words, features, groups, census.tokens, -1)]
+    models[0].tree.fill([census.spelled])
+    others = (recipe.spelling, recipe.separators, recipe.case, recipe.counts, recipe.classes)
+    models += [parts.alphabet_model(part, features, n) for part, n in zip(others, _alphabets(census), strict=True)]
     return word_model(models, census)
+
+
+def _build_ensemble(coder: "RangeCoder", census: Census, ensemble: Ensemble, ideographic: bool) -> "kernel.WordModel":
+    """Code which of its two plans the words take. A decoder's `ideographic` is ignored."""
+    build = _backend.ensemble.kernel
+    words = _backend.mix.tree.SymbolTree(word_groups(census.group_sizes, census.spelled))
+    words.fill([census.spelled])
+    plan = ensemble.ideographs if coder.code_uniform(ideographic, 2) else ensemble.words
+    others = (ensemble.spelling, ensemble.separators, ensemble.case, ensemble.counts, ensemble.classes)
+    models = [build.SymbolModel(words, plan, census.tokens)] + [
+        build.SymbolModel(parts.alphabet_tree(counts), plan, parts.expected_symbols(counts))
+        for plan, counts in zip(others, _alphabets(census), strict=True)
+    ]
+    bits = ensemble_tables.text_bits(census.tokens + sum(census.letters.values()))
+    return build.WordModel(models, list(census.letters), census.separators, census.clusters, LEAST_BUCKET, bits)
 
 
 def _code_group_sizes(coder: "RangeCoder", census: Census) -> tuple[int, list[int]]:

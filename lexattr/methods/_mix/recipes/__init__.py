@@ -3,7 +3,7 @@
 `design` explains the fields. `python -m benchmarks.tuning.mix` searches from a recipe, and prints a file like these.
 """
 
-from lexattr.methods._mix.recipes import balanced, fast, smallest
+from lexattr.methods._mix.recipes import balanced, fast, record, smallest
 
 RECIPES = {
     1: fast.RECIPE,
@@ -12,5 +12,6 @@ RECIPES = {
     4: fast.RECIPE._replace(all_forms=True),
     5: balanced.RECIPE._replace(all_forms=True),
     6: smallest.RECIPE._replace(all_forms=True),
+    7: smallest.RECIPE._replace(all_forms=True, word_allowance=107, ensemble=record.ENSEMBLE),
 }
-RECIPE_OF_LEVEL = {1: 4, 2: 4, 3: 4, 4: 5, 5: 5, 6: 5, 7: 6, 8: 6, 9: 6}
+RECIPE_OF_LEVEL = {1: 4, 2: 4, 3: 4, 4: 5, 5: 5, 6: 5, 7: 6, 8: 6, 9: 7}

@@ -1,0 +1,1 @@
+"""The kernels of lexattr._reference.ensemble, compiled. Read that first."""

@@ -1,0 +1,1 @@
+from lexattr._core.ensemble import kernel as kernel

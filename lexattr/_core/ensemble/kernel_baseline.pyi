@@ -1,0 +1,3 @@
+"""`kernel` gives its names."""
+
+NAME: str
