@@ -2,12 +2,17 @@
 
 A shard is UTF-8 text with one message a line. The output folder gets model.lxm, linker.lxm, and for each shard a
 MessagePack file that holds the shard's path, the model's id and the packed messages.
+
+With --filter, it gets instead a shard of the lines that are most like that model's samples, for each that was read.
 """
 
 import argparse
+import json
+import math
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import ExitStack
-from itertools import chain, islice
+from itertools import accumulate, chain, islice
 
 import dask
 import dask.bag
@@ -19,6 +24,8 @@ from fsspec.core import OpenFile
 import lexattr
 
 TRAINING_MESSAGES = 100_000
+# Scores are counted in steps this fine, so that no machine needs those of the whole corpus.
+STEPS_A_BIT = 1000
 
 
 def read_messages(shard: OpenFile) -> Iterator[str]:
@@ -68,13 +75,71 @@ def run(shards: list[OpenFile], output: str) -> int:
     return sum(counts)
 
 
+def score_shard(shard: OpenFile, model: lexattr.Model, field: str | None) -> list[int | None]:
+    """Return each line's bits a character, in steps, or None if it has no text."""
+    scores = []
+    with shard as binary, lexattr.open(binary) as lines:
+        for number, line in enumerate(lines, 1):
+            try:
+                text = line.decode("utf-8-sig").strip()
+                text = ((json.loads(text)[field] or "") if field and text else text).strip()
+            except (ValueError, KeyError, TypeError, AttributeError) as error:
+                raise ValueError(f"{shard.path}: line {number} has no text that can be read: {error!r}") from None
+            scores.append(math.ceil(STEPS_A_BIT * model.bits(text) / len(text)) if text else None)
+    return scores
+
+
+def find_limit(tallies: list[Counter[int | None]], percentile: float) -> int:
+    """Return the lowest score that lets that share of the texts pass."""
+    tally = sum(tallies, Counter())
+    del tally[None]
+    wanted, scores = tally.total() * percentile / 100, sorted(tally)
+    passing = accumulate(tally[score] for score in scores)
+    return next((score for score, count in zip(scores, passing, strict=True) if count >= wanted), 0)
+
+
+def filter_shard(shard: OpenFile, scores: list[int | None], limit: int, target: str) -> tuple[int, int]:
+    """Return how many lines were kept, and how many there were."""
+    passes = [score is not None and score <= limit for score in scores]
+    with (
+        shard as source,
+        lexattr.open(source) as lines,
+        fsspec.open(target, "wb") as file,
+        lexattr.open(file, "wb") as kept,
+    ):
+        kept.writelines(line for line, keep in zip(lines, passes, strict=True) if keep)
+    return sum(passes), len(passes)
+
+
+def run_filter(shards: list[OpenFile], output: str, arguments: argparse.Namespace, model: lexattr.Model) -> str:
+    """Each shard is scored once. Its scores wait on its worker until the limit for them all is known."""
+    shared = dask.delayed(model)
+    scores = [dask.delayed(score_shard)(shard, shared, arguments.field) for shard in shards]
+    limit = dask.delayed(find_limit)([dask.delayed(Counter)(each) for each in scores], arguments.percentile)
+    counts = [
+        dask.delayed(filter_shard)(shard, scores[number], limit, f"{output}/{number:05}.lxa")
+        for number, shard in enumerate(shards)
+    ]
+    counts, limit = dask.compute(counts, limit)
+    kept, read = map(sum, zip(*counts, strict=True))
+    return f"Kept {kept} of {read} lines, of up to {limit / STEPS_A_BIT} bits a character."
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("shards", help="a quoted pattern of paths or fsspec URLs, such as 'shards/*.lxa'")
     parser.add_argument("output", help="a new folder, which every worker can write to")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="default: start a cluster on this machine")
     parser.add_argument("--workers", type=int, help="for the cluster on this machine (default: chosen by Dask)")
+    parser.add_argument("--filter", metavar="MODEL", help="filter the shards by this model, and do nothing else")
+    parser.add_argument("--percentile", type=float, default=50, help="how much the filter keeps (default: 50)")
+    parser.add_argument(
+        "--field", metavar="NAME", help="the shards to filter are JSON Lines, with the text in this key"
+    )
     arguments = parser.parse_args()
+    if not 0 < arguments.percentile <= 100 or (arguments.field and not arguments.filter):
+        parser.error("--percentile must be above 0 and at most 100, and --field needs --filter")
+    model = lexattr.load(arguments.filter) if arguments.filter else None
     shards = list(fsspec.open_files(arguments.shards, "rb"))
     if not shards or not shards[0].fs.isfile(shards[0].path):
         parser.error(f"no file matches {arguments.shards}")
@@ -87,8 +152,11 @@ def main() -> None:
             LocalCluster(n_workers=arguments.workers, host="127.0.0.1", dashboard_address=None)
         )
         stack.enter_context(Client(cluster))
-        count = run(shards, files.unstrip_protocol(folder))
-    print(f"Packed {count} messages from {len(shards)} shards.")
+        output = files.unstrip_protocol(folder)
+        if model:
+            print(run_filter(shards, output, arguments, model))
+        else:
+            print(f"Packed {run(shards, output)} messages from {len(shards)} shards.")
 
 
 if __name__ == "__main__":

@@ -32,7 +32,7 @@ from lexattr._text import encodings
 from lexattr.methods._codec import Codec, Method
 from lexattr.methods._mix import blocks as mix_blocks
 from lexattr.methods._mix import word_layout
-from lexattr.methods._mix.recipes import RECIPE_OF_LEVEL
+from lexattr.methods._mix.recipes import MODEL_RECIPE_OF_LEVEL
 from lexattr.methods._mix.recipes import RECIPES as MIX_RECIPES
 from lexattr.methods._phrase import blocks as phrase_blocks
 from lexattr.methods._phrase.payload import BYTES, PHRASES, RECORDS
@@ -126,8 +126,8 @@ def models(method: str) -> list["lexattr.Model"]:
 
 
 def first_recipes() -> AbstractContextManager[object]:
-    """Let the levels of mix mean what they did in release 1.0, whose frames and models are still read."""
-    return mock.patch.dict(RECIPE_OF_LEVEL, {level: (level + 2) // 3 for level in RECIPE_OF_LEVEL})
+    """Let the levels of mix train what they did in release 1.0, whose models are still read."""
+    return mock.patch.dict(MODEL_RECIPE_OF_LEVEL, {level: (level + 2) // 3 for level in MODEL_RECIPE_OF_LEVEL})
 
 
 def texts_of(method: str) -> list[bytes]:

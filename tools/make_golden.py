@@ -41,6 +41,7 @@ Plan: TypeAlias = Iterator[tuple[str, Callable[[], bytes]]]
 
 # Named by recipe, not by level, so that a new recipe asks for new files.
 RECIPES = {f"mix-recipe{choose_codec('mix', level).setting()}": Mix(level) for level in range(1, 10)}
+MODEL_RECIPES = {f"mix-recipe{choose_codec('mix', level).model_setting()}": Mix(level) for level in range(1, 10)}
 LAYOUTS = {"characters": blocks.CHARACTERS, "words": blocks.WORDS}
 PHRASE_OPTIONS = {choose_codec("phrase", level).setting(): Phrase(level) for level in range(9, 0, -1)}
 PHRASE_LAYOUTS = {"phrases": PHRASES, "records": RECORDS, "bytes": BYTES}
@@ -65,6 +66,8 @@ MESSAGES = [
     "Мельник спросил: «Where is the wooden box?» 河水很高。".encode(),
     "The miller wrote ბორანი in the log, and the clerk wrote 2048 in the log.\n".encode(),
     b"",
+    # With copies, if the model has them.
+    b"ha" * 40 + b", said the goat 77-QX of Zzyzx to the goat 77-QX of Zzyzx, and slept.",
     # Stored, after its mark.
     bytes(range(255, 0, -17)) + b"\0",
 ]
@@ -256,7 +259,7 @@ def in_phrase_layout(layout: int, options: Phrase, block: bytes) -> bytes:
 def trained(folder: Path, lines: list[str]) -> Plan:
     # Some lines of the excerpt are left out, so that a primed frame meets both old and new words.
     samples = [line for number, line in enumerate(lines) if number % 5]
-    for name, options in (RECIPES | OPTIONS).items():
+    for name, options in (MODEL_RECIPES | OPTIONS).items():
         path = folder / f"model-{name}.lxm"
         yield path.name, partial(model_file, samples, options)
         yield f"{path.stem}.json", partial(answers, path)

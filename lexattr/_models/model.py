@@ -72,6 +72,11 @@ class Model(Saved, Trained):
         encoder.narrow(0, _STORED, 256)
         self._predictor.write_message(encoder, message)
         packed = encoder.finish()
+        if write := self._predictor.other_writer(message):
+            encoder = self._coder_type()
+            encoder.narrow(0, _STORED, 256)
+            write(encoder)
+            packed = min(packed, encoder.finish(), key=len)
         size = len(message)
         if len(packed) > size:
             return _STORED_MARK + message
@@ -105,7 +110,10 @@ class Model(Saved, Trained):
             raise LexattrError(f"cannot unpack the message: {error}") from None
 
     def bits(self, text: Text) -> float:
-        """Return the bits that the coder spends on the text and its end, before rounding to whole bytes."""
+        """Return the bits that the coder spends on the text and its end, before rounding to whole bytes.
+
+        `pack` may do better on a text that repeats itself. Here a repeat costs in full, so spam gains nothing.
+        """
         encoder = self._coder_type()
         self._predictor.write_message(encoder, text_bytes(text))
         return encoder.tell()
@@ -166,7 +174,7 @@ class Model(Saved, Trained):
 
 
 def _trained_codec(method: int, setting: int) -> Codec[Any]:
-    codec = stored_codec(method, setting)
+    codec = stored_codec(method, setting, of_model=True)
     if codec.name not in TRAINABLE:
         raise LexattrError(f"a model of the {codec.name} method: the file is damaged, or needs a newer lexattr")
     return codec

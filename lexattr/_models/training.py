@@ -22,7 +22,7 @@ def train(samples: Iterable[Text], *, method: str | Method = "mix", level: int =
     if first is None:
         raise ValueError("there are no samples to train on")
     predictor = codec.train(chain([first], stream))
-    header = header_of(NUMBERS[codec.name], codec.setting(), predictor.dump())
+    header = header_of(NUMBERS[codec.name], codec.model_setting(), predictor.dump())
     return _model_type(header.method)(header, predictor)
 
 

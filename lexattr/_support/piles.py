@@ -9,7 +9,7 @@ from itertools import accumulate, pairwise
 from typing import IO, NamedTuple
 
 # More than this waits in a temporary file.
-_MEMORY = 1 << 24
+_MEMORY = 1 << 26
 # What Python takes to hold a text, beside its bytes.
 _OVERHEAD = 48
 

@@ -1,7 +1,7 @@
 """What a method gives to frames, to `analyze` and to trained models."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, ClassVar, Generic, NamedTuple, TypeVar
 
@@ -83,9 +83,13 @@ class Predictor(BlockCoder):
     def write_message(self, encoder: "RangeCoder", message: bytes) -> None:
         """Code any bytes, and their end."""
 
+    def other_writer(self, message: bytes) -> "Callable[[RangeCoder], None] | None":
+        """Return another way to write the message, if one may be shorter. It is for packing, and never for scoring."""
+        return None
+
     @abstractmethod
     def read_message(self, decoder: "RangeCoder", limit: int) -> bytes:
-        """Undo `write_message`. Raise LexattrError as soon as the message passes `limit` bytes."""
+        """Undo either way of writing. Raise LexattrError as soon as the message passes `limit` bytes."""
 
     @abstractmethod
     def message_costs(self, message: bytes) -> list[tuple[int, float]]:
@@ -120,12 +124,21 @@ class Codec(BlockCoder, Generic[Options]):
     def analyze(self, block: bytes) -> BlockReport:
         """Encode, and say where the bits went."""
 
+    def model_setting(self) -> int:
+        """Return the setting of the models that `train` makes, and of their frames."""
+        return self.setting()
+
+    @classmethod
+    def from_model_setting(cls, setting: int) -> "Codec[Options]":
+        """Like `from_setting`, for a codec that restores a model."""
+        return cls.from_setting(setting)
+
     def train(self, samples: Iterable[bytes]) -> Predictor:
         """Read the samples once, within a memory budget."""
         raise ValueError(f"the {self.name} method cannot be trained")
 
     def restore(self, state: bytes) -> Predictor:
-        """Undo `Predictor.dump`, on the codec made from the trainer's setting. Raise LexattrError for bad state."""
+        """Undo `Predictor.dump`, on the codec made by `from_model_setting`. Raise LexattrError for bad state."""
         raise ValueError(f"the {self.name} method cannot be trained")
 
     def restore_memory(self, state: bytes) -> int:

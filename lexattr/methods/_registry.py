@@ -53,8 +53,9 @@ def choose_trainer(method: str | Method, level: int) -> Codec[Any]:
     return codec
 
 
-def stored_codec(number: int, setting: int) -> Codec[Any]:
+def stored_codec(number: int, setting: int, of_model: bool = False) -> Codec[Any]:
     """Return the codec that a frame or a model file names."""
     if number not in NAMES:
         raise LexattrError(f"unknown method number {number}: the data is damaged, or needs a newer lexattr")
-    return _codec_type(NAMES[number]).from_setting(setting)
+    codec_type = _codec_type(NAMES[number])
+    return codec_type.from_model_setting(setting) if of_model else codec_type.from_setting(setting)

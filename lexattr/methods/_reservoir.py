@@ -63,11 +63,7 @@ class Reservoir:
         if self._first_refused < _TICKETS:
             dropped = self._samples_seen - sum(1 for _ in groupby(self._owners))
             kept = sum(map(len, self._slices))
-            warn_of_loss(
-                f"{learner} trains on at most {self._budget / (1 << 20):g} MiB, so it dropped {dropped:,} of "
-                f"{self._samples_seen:,} samples and {self._bytes_seen - kept:,} of {self._bytes_seen:,} bytes, "
-                "at random from all over the input"
-            )
+            warn_of_draw(learner, self._budget, dropped, self._samples_seen, self._bytes_seen - kept, self._bytes_seen)
 
     def _by_ticket(self) -> list[int]:
         return sorted(range(len(self._tickets)), key=self._tickets.__getitem__)
@@ -83,6 +79,13 @@ class Reservoir:
         self._first_refused = self._tickets[last]
         self._slices = list(compress(self._slices, kept))
         self._tickets, self._owners = (array("Q", compress(column, kept)) for column in (self._tickets, self._owners))
+
+
+def warn_of_draw(learner: str, budget: int, dropped: int, samples: int, dropped_bytes: int, size: int) -> None:
+    warn_of_loss(
+        f"{learner} trains on at most {budget / (1 << 20):g} MiB, so it dropped {dropped:,} of {samples:,} samples and "
+        f"{dropped_bytes:,} of {size:,} bytes, at random from all over the input"
+    )
 
 
 def _ticket(place: int) -> int:

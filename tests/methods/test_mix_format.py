@@ -15,7 +15,7 @@ from lexattr._reference.common.rangecoder import RangeCoder
 from lexattr._reference.mix import plan
 from lexattr._support import escape_styles, unicode_tables
 from lexattr._text.encodings import Saving
-from lexattr.methods._mix import blocks, survey
+from lexattr.methods._mix import blocks, messages, survey
 from lexattr.methods._mix.recipes import RECIPES
 
 PAGES = {path.name: path.read_text("utf-8") for path in (ROOT / "docs" / "format").glob("mix*.md")}
@@ -40,9 +40,10 @@ def require(condition):
     assert condition
 
 
-def pseudocode(payload):
+def pseudocode(payload, start=lambda coder: None):
     """Return the pages' functions, with what they take from the notation, about to read the payload."""
     coder, small = RangeCoder(payload), unicode_tables.small_letters()
+    start(coder)
     capital = {letter: raised for raised, letter in small.items()}
     tables = vars(escape_styles) | vars(plan) | vars(unicode_tables)
     names = {name: value for name, value in tables.items() if name.isupper()}
@@ -120,3 +121,11 @@ def test_the_worked_example_is_what_the_pseudocode_does():
     names["decide"] = traced
     assert decode(names, RECIPES[1], len(text)) == text
     assert "--: |\n" + "".join(rows) + "\n" in PAGES["mix.md"], "".join(rows)
+
+
+def test_the_pseudocode_restores_the_copies_of_a_message():
+    message, model = b"ha" * 30 + b", said the goat 77-QX to the goat 77-QX, and slept.", lexattr.train([TEXT], level=1)
+    packed, (copies, rest) = model.pack(message), messages.cut_copies(message)
+    names = pseudocode(packed, lambda coder: coder.narrow(0, 255, 256))
+    names["read_words"] = lambda *_: rest
+    assert (len(copies), names["read_message"](None, len(message))) == (2, message)

@@ -10,7 +10,7 @@ from helpers import on_both_backends, prose
 import lexattr
 from lexattr.methods import PPM, Grammar
 from lexattr.methods._grammar import spool
-from lexattr.methods._mix import trained
+from lexattr.methods._mix import training
 from lexattr.methods._ppm import text as ppm_text
 from lexattr.methods._reservoir import Reservoir
 
@@ -63,14 +63,15 @@ def test_long_samples_are_shortened_rather_than_dropped():
 @pytest.mark.parametrize("order", ORDERS)
 def test_mix_learns_both_languages_and_says_what_it_dropped(order, monkeypatch):
     whole = costs(lexattr.train(ORDERS[order]))
-    monkeypatch.setattr(trained, "TRAINING_BUDGET", 100_000)
+    monkeypatch.setattr(training, "TRAINING_BUDGET", 100_000)
     with pytest.warns(UserWarning, match="dropped .* of 800 samples") as caught:
         model = lexattr.train(iter(ORDERS[order]))
     assert costs(model) == pytest.approx(whole, rel=0.15)
     (warning,) = caught
     assert warning.filename == __file__
     dropped = int(re.search(r"dropped (\d+)", str(warning.message))[1])
-    assert dropped == 800 - len(Reservoir(100_000, map(str.encode, ORDERS[order]), overhead=8).in_order()) > 400
+    ends = {word: mass for word, _, mass in model._predictor._model.vocabulary()}[b""]
+    assert dropped == 800 - ends > 400
 
 
 @pytest.mark.parametrize("method", [PPM(order=8), Grammar(rules=10, order=8)], ids=repr)
@@ -94,7 +95,7 @@ def test_a_grammar_has_rules_for_late_samples_and_drops_none(monkeypatch):
 
 
 def test_a_classifier_names_the_label_that_lost_samples(monkeypatch):
-    monkeypatch.setattr(trained, "TRAINING_BUDGET", 1000)
+    monkeypatch.setattr(training, "TRAINING_BUDGET", 1000)
     with pytest.warns(UserWarning, match="^label 'ru': the mix method .* of 8 samples") as caught:
         on_both_backends(lambda: lexattr.Classifier.train({"en": ENGLISH[:2], "ru": RUSSIAN[:8]}, level=1))
     assert [warning.filename for warning in caught] == [__file__] * 2

@@ -1,5 +1,6 @@
 """Runs examples/dask_shards.py as its users do, on a local cluster of worker processes."""
 
+import json
 import sys
 
 import pytest
@@ -34,6 +35,22 @@ def test_the_cluster_gives_what_one_process_does(tmp_path):
     merged, whole = lexattr.load(tmp_path / "output" / "linker.lxm"), lexattr.Linker.train(messages)
     assert merged.attraction("wooden", "box") > 0
     assert sorted(merged.collocations(10_000)) == sorted(whole.collocations(10_000))
+
+
+def test_the_cluster_keeps_the_best_records_of_all_the_shards(tmp_path):
+    good = prose(1000).decode(errors="ignore").split(". ")[:6]
+    lexattr.train(prose(5000, 1).split(b". "), level=1).save(tmp_path / "model.lxm")
+    shards = [[good[0], "zq 9#k", "", *good[1:4]], ["xx;Jv", "7 qQ"], [], [good[4], good[5], "wW#p"]]
+    lines = [[json.dumps({"text": text}).encode() + b" \r\n" for text in texts] for texts in shards]
+    (tmp_path / "shards").mkdir()
+    for number, content in enumerate(lines):
+        (tmp_path / "shards" / f"{number}.lxa").write_bytes(lexattr.compress(b"".join(content)))
+
+    result = run([*COMMAND, "--filter", "model.lxm", "--field", "text", "--percentile", "60"], cwd=tmp_path)
+    assert (result.returncode, result.stdout.decode().startswith("Kept 6 of 11 lines")) == (0, True)
+    for number, content in enumerate(lines):
+        kept = lexattr.decompress((tmp_path / "output" / f"{number:05}.lxa").read_bytes())
+        assert kept == b"".join(line for line in content if json.loads(line)["text"] in good)
 
 
 def test_an_earlier_output_is_left_alone(tmp_path):

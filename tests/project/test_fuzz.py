@@ -11,7 +11,7 @@ from stream_helpers import ROOT, THOROUGH
 
 from lexattr import LexattrError
 from lexattr.methods._mix import character_layout, word_layout
-from lexattr.methods._mix.recipes import RECIPES
+from lexattr.methods._mix.recipes import MODEL_RECIPES, RECIPES
 
 TARGETS = runpy.run_path(str(ROOT / "fuzz" / "targets.py"))
 
@@ -48,7 +48,7 @@ def test_the_seeds_reach_every_recipe_and_layout_of_mix():
                     target.run(seed)
             reached |= {(name, layout, id(call.args[-1])) for call in decode.call_args_list}
     assert len(reached) == 2 * 2 * len(RECIPES)
-    assert {model._header.setting for model in TARGETS["models"]("mix")} == set(RECIPES)
+    assert {model._header.setting for model in TARGETS["models"]("mix")} == set(MODEL_RECIPES)
 
 
 @pytest.mark.parametrize("name", ["decode", "round-trip"])

@@ -12,7 +12,7 @@ from phrase_helpers import EVERYTHING, features_decoded, layouts_of
 from stream_helpers import ROOT, headers
 
 import lexattr
-from lexattr.methods._mix.recipes import RECIPES
+from lexattr.methods._mix.recipes import MODEL_RECIPES, RECIPES
 from lexattr.methods._phrase.recipes import RECIPES as PHRASE_RECIPES
 from lexattr.methods._registry import NUMBERS, TRAINABLE
 
@@ -92,7 +92,8 @@ def test_every_method_and_recipe_is_there(with_model):
     found = [first_header(path).frame for path in GOLDEN.glob("*.lxa")]
     found = [frame for frame in found if bool(frame.model_id) == with_model]
     assert {frame.method for frame in found} == {NUMBERS[name] for name in (TRAINABLE if with_model else NUMBERS)}
-    assert {frame.setting for frame in found if frame.method == NUMBERS["mix"]} == set(RECIPES)
+    recipes = MODEL_RECIPES if with_model else RECIPES
+    assert {frame.setting for frame in found if frame.method == NUMBERS["mix"]} == set(recipes)
     assert with_model or {frame.setting for frame in found if frame.method == NUMBERS["phrase"]} == set(PHRASE_RECIPES)
 
 

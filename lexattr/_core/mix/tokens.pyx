@@ -64,6 +64,14 @@ cdef class TokenizedText:
     def case_counts(self):
         return list(self.case_tally)
 
+    def count_words(self):
+        return self.word_count
+
+    def spelling(self, size_t word):
+        if word >= self.word_count:
+            raise IndexError("there is no such word")
+        return (<char*>self.letters + self.words[word].start)[:self.words[word].size]
+
     def count_letters(self, groups):
         cdef SymbolView view = SymbolView(groups)
         if view.count != self.word_count:

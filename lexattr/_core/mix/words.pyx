@@ -23,7 +23,10 @@ from lexattr._core.mix.features cimport (
     NO_CASE, Values, Word, WordFeatures, add_case, add_letter, add_separator, add_word, describe, set_known,
     start_spelling
 )
+from lexattr._core.mix.foresight cimport foresee
+from lexattr._core.mix.journal cimport Journal, Step
 from lexattr._core.mix.limits cimport BUCKETS, LONGEST_WORD, MAX_SEPARATORS, SPARE
+from lexattr._core.mix.ranks cimport RankTable
 from lexattr._core.mix.symbols cimport SymbolModel, code_symbol, find_shortcut, prepare, remember
 from lexattr._core.mix.tables cimport Tables, Visit, Walk
 from lexattr._core.mix.tokens cimport (
@@ -92,8 +95,10 @@ cdef class WordModel:
     cdef Word* words  # By rank. A leaf that has no word yet reads as the end of the text.
     cdef Buffer spellings  # Of the separators and the placed words, end to end.
     cdef size_t spellings_size  # In bytes.
-    cdef dict ranks  # By spelling, of the words from `add_vocabulary`. Copies share it.
+    cdef RankTable ranks  # As of the last `index_vocabulary`, or None. Copies share it.
     cdef uint32_t* used  # How many leaves of each group have a word.
+    cdef WordModel original  # Of a copy, or else None.
+    cdef Journal journal  # What a copy has learned, or else None.
 
     def __cinit__(self, models, alphabet, separators, uint32_t clusters, uint32_t least_bucket, int known_bits):
         cdef SymbolModel model
@@ -124,7 +129,6 @@ cdef class WordModel:
         self.words = <Word*>self.arena.allocate(self.tree.node_count + 2, sizeof(Word))
         self.used = <uint32_t*>self.arena.allocate(self.tree.group_count, sizeof(uint32_t))
         self.spellings = Buffer()
-        self.ranks = {}
         for index, separator in enumerate(separators):
             self.describe_bytes(&self.separators[index], separator, 0)
             self.keep_spelling(&self.separators[index], separator)
@@ -137,30 +141,53 @@ cdef class WordModel:
         memcpy(twin.used, self.used, self.tree.group_count * sizeof(uint32_t))
         memcpy(twin.spellings.reserve(self.spellings_size + COPY_STEP), self.spellings.data, self.spellings_size)
         twin.spellings_size = self.spellings_size
-        twin.ranks = self.ranks
+        twin.ranks, twin.original, twin.journal = self.ranks, self, Journal(self.models)
         return twin
 
+    def rewind(self):
+        cdef WordModel original = self.original
+        cdef const Step* step
+        cdef size_t index, byte, group
+        if self.journal is None or self.journal.overflowed:
+            return False
+        for index in range(len(self.models)):
+            self.journal.rewind(index, self.models[index], original.models[index])
+        for index in range(self.journal.count):
+            step = &self.journal.steps[index]
+            if step.part == WORDS:
+                byte, group = step.word_hash >> self.known_shift >> 3, self.tree.groups[step.rank]
+                self.known[byte], self.used[group] = original.known[byte], original.used[group]
+                self.words[step.rank] = original.words[step.rank]
+        self.spellings_size, self.ranks, self.journal.count = original.spellings_size, original.ranks, 0
+        return True
+
     def vocabulary(self):
-        cdef list masses = self.tree.leaf_masses(), vocabulary = []
+        cdef list masses = self.tree.leaf_masses()
+        return [(spelling, self.tree.groups[<uint32_t>rank], masses[rank]) for spelling, rank in self.placed_words()]
+
+    cdef list placed_words(self):
+        cdef list placed = []
         cdef const char* spellings = <char*>self.spellings.data
         cdef uint32_t rank, group
         for rank in range(1, self.tree.node_count + 2):
             group = self.tree.groups[rank]
             # A group's leaves are placed from its first, and a placed word's spelling has been kept.
             if rank - self.tree.first_ranks[group] < self.used[group]:
-                spelling = (spellings + self.words[rank].start)[:self.words[rank].size]
-                vocabulary.append((spelling, group, masses[rank]))
-        return vocabulary
+                placed.append(((spellings + self.words[rank].start)[:self.words[rank].size], rank))
+        return placed
 
     def add_vocabulary(self, vocabulary):
         cdef bytes spelling
         cdef uint32_t group, mass
         cdef Word word
-        self.ranks = dict(self.ranks)
         for spelling, group, mass in vocabulary:
             self.describe_bytes(&word, spelling, group // BUCKETS)
-            self.ranks[spelling] = self.place(&word, spelling, group, mass)
+            self.place(&word, spelling, group, mass)
             self.add_known(word.hash)
+        self.index_vocabulary()
+
+    def index_vocabulary(self):
+        self.ranks = RankTable(dict(self.placed_words()))
 
     def encode(self, RangeCoder coder not None, TokenizedText text not None, groups, bint learning, Meter meter=None):
         cdef SymbolView view = None if groups is None else SymbolView(groups)
@@ -172,17 +199,19 @@ cdef class WordModel:
         cdef const Spelling* word
         cdef size_t index
         cdef uint32_t token, number
-        if self.ranks:
-            for index in range(text.word_count):
-                word = &text.words[index]
-                ranks[index] = self.ranks.get((<char*>text.letters + word.start)[:word.size], 0)
+        cdef RankTable known_ranks = self.ranks
         # A token's word is below `word_count`, the length of `text.words`, `ranks` and `given`.
         with nogil:
+            for index in range(0 if known_ranks is None else text.word_count):
+                word = &text.words[index]
+                ranks[index] = known_ranks.rank_of(text.letters + word.start, word.size)
             for index in range(text.token_count):
                 token = text.tokens[index]
                 number = token >> WORD_SHIFT
                 if index + 1 < text.token_count:
                     prefetch(&self.words[ranks[text.tokens[index + 1] >> WORD_SHIFT]])
+                if self.trained:
+                    foresee(self.parts[WORDS].tables, &walk.visit, ranks[number])
                 ranks[number] = walk.code_token(
                     ranks[number],
                     text.letters,
@@ -262,6 +291,7 @@ cdef class TextWalk:
     cdef WordModel model  # Only read, unless learning.
     cdef Coder* coder  # The caller keeps its RangeCoder alive.
     cdef bint learning  # Whether the model changes.
+    cdef bint journalling  # Whether its changes are noted.
     cdef bint metering  # Whether `part_bits` and `costs` are kept.
     cdef bint ended  # Whether the last token was the empty word.
     cdef Arena arena  # Owns an encoder's ranks.
@@ -277,6 +307,7 @@ cdef class TextWalk:
 
     def __cinit__(self, WordModel model, RangeCoder coder, bint learning, bint metering):
         self.model, self.coder, self.learning, self.metering = model, &coder.state, learning, metering
+        self.journalling = learning and model.journal is not None
         self.arena, self.output, self.costs = Arena(), Buffer(), Buffer()
         prepare(model.parts[WORDS].tables, <uint32_t*>&self.features.values, &self.visit)
 
@@ -297,6 +328,10 @@ cdef class TextWalk:
             word = &self.model.words[rank]
         if self.learning:
             remember(words.tables, &self.visit, rank or new_rank)
+        if self.journalling:
+            self.model.journal.note_word(WORDS, &self.visit, rank or new_rank, word.hash)
+            if new:
+                self.model.journal.note_word(WORDS, &self.visit, new_rank, word.hash)
 
         self.ended = not word.size
         if self.ended:
@@ -404,6 +439,8 @@ cdef class TextWalk:
         # The rank only steers an encoder. Even 0 leads it to a leaf.
         cdef uint32_t rank = part.first_ranks[group] if group < part.group_count else 0
         rank = code_symbol(part.tables, part.code, self.coder, <uint32_t*>&self.features.values, rank, self.learning)
+        if self.journalling:
+            self.model.journal.note_symbol(index, part.tables, <uint32_t*>&self.features.values, rank)
         self.charge(index, start)
         return part.groups[rank]
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from array import array
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
 
 from lexattr._reference.mix.limits import BLANKS, CASES, LONGEST_WORD
@@ -44,7 +44,7 @@ class TokenizedText:
     The first separator is the empty one. Words are folded to small letters and numbered by first appearance.
     """
 
-    def __init__(self, pieces: Sequence[bytes], separators: Sequence[bytes]) -> None:
+    def __init__(self, pieces: Iterable[bytes], separators: Sequence[bytes]) -> None:
         self.tokens: list[tuple[int, int, int]] = []
         self.counts: list[int] = []
         self.separator_counts = [0] * len(separators)
@@ -55,6 +55,12 @@ class TokenizedText:
             self._split(decode(piece), blanks)
         self.words = list(self._numbers)
         self.token_count = len(self.tokens)
+
+    def count_words(self) -> int:
+        return len(self.words)
+
+    def spelling(self, word: int) -> bytes:
+        return encode(self.words[word])
 
     def count_letters(self, groups: array[int]) -> tuple[int, dict[int, int]]:
         """Return how many words are spelled, and how often each character. Group 0 is spelled every time."""

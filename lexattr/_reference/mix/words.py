@@ -57,13 +57,24 @@ class WordModel:
         self._words: dict[int, Word] = {}
         self._ranks: dict[str, int] = {}
         self._used = [0] * len(models[_WORDS].tree.sizes)
+        self._original: WordModel | None = None
 
     def copy(self) -> WordModel:
         twin = shallow_copy(self)
         twin.models = [model.copy() for model in self.models]
         for table in ("_known", "_words", "_ranks", "_used"):
             setattr(twin, table, getattr(self, table).copy())
+        twin._original = self
         return twin
+
+    def rewind(self) -> bool:
+        """Make a copy forget what it has learned. Its original must not have changed.
+
+        The compiled kernel undoes just that, and returns False, with nothing done, if a new copy would be as cheap.
+        """
+        if self._original:
+            vars(self).update(vars(self._original.copy()))
+        return self._original is not None
 
     def vocabulary(self) -> list[tuple[bytes, int, int]]:
         """Return the spelling, group and mass of each word in the tree, by rank."""
@@ -72,13 +83,18 @@ class WordModel:
         return [(encode(word.spelling), tree.groups[rank], masses[rank]) for rank, word in sorted(self._words.items())]
 
     def add_vocabulary(self, vocabulary: Sequence[tuple[bytes, int, int]]) -> None:
-        """Undo `vocabulary`, in a new model. Only these words are known to an encoder from the start."""
+        """Undo `vocabulary`, in a new model."""
         for spelling, group, mass in vocabulary:
             word = describe(decode(spelling), group // BUCKETS)
             if len(word.spelling) > LONGEST_WORD:
                 raise LexattrError("a word is too long")
-            self._ranks[word.spelling] = self._place(word, group, mass)
+            self._place(word, group, mass)
             self._known.add(word.hash >> self._known_shift)
+        self.index_vocabulary()
+
+    def index_vocabulary(self) -> None:
+        """Make the words that have leaves known to an encoder. It starts each text knowing no others."""
+        self._ranks = {word.spelling: rank for rank, word in sorted(self._words.items())}
 
     def encode(
         self,

@@ -3,9 +3,10 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from lexattr._errors import LexattrError
 from lexattr.methods._codec import BlockReport, Method, Predictor
-from lexattr.methods._mix import blocks, trained
-from lexattr.methods._mix.recipes import RECIPE_OF_LEVEL, RECIPES
+from lexattr.methods._mix import blocks, trained, training
+from lexattr.methods._mix.recipes import MODEL_RECIPE_OF_LEVEL, MODEL_RECIPES, RECIPE_OF_LEVEL, RECIPES
 from lexattr.methods._recipe_codec import RecipeCodec
 
 
@@ -30,6 +31,18 @@ class MixCodec(RecipeCodec[Mix]):
 
     def __init__(self, options: Mix, level: int = 6) -> None:
         super().__init__(options, options.level or level)
+        self._model_number = MODEL_RECIPE_OF_LEVEL[options.level or level]
+
+    def model_setting(self) -> int:
+        return self._model_number
+
+    @classmethod
+    def from_model_setting(cls, setting: int) -> "MixCodec":
+        if setting not in MODEL_RECIPES:
+            raise LexattrError(f"unknown mix recipe {setting}: the model is damaged, or needs a newer lexattr")
+        codec = cls(Mix())
+        codec._model_number = setting
+        return codec
 
     def encode(self, block: bytes) -> bytes:
         return blocks.encode(block, RECIPES[self._number]).payload
@@ -44,13 +57,13 @@ class MixCodec(RecipeCodec[Mix]):
         return blocks.encode(block, RECIPES[self._number], metered=True)
 
     def train(self, samples: Iterable[bytes]) -> Predictor:
-        return self.restore(trained.train(samples, RECIPES[self._number]))
+        return self.restore(training.train(samples, MODEL_RECIPES[self._model_number]))
 
     def restore(self, state: bytes) -> Predictor:
-        return trained.MixPredictor(state, RECIPES[self._number])
+        return trained.MixPredictor(state, MODEL_RECIPES[self._model_number])
 
     def restore_memory(self, state: bytes) -> int:
-        return trained.memory(state, RECIPES[self._number])
+        return trained.memory(state, MODEL_RECIPES[self._model_number])
 
 
 CODEC = MixCodec

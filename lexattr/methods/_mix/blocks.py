@@ -11,10 +11,10 @@ from lexattr._text.encodings import Saving
 from lexattr.methods._codec import BlockReport
 from lexattr.methods._mix import character_layout, repeats, survey, word_layout
 from lexattr.methods._mix.design import Recipe
+from lexattr.methods._mix.learners import Learners
 
 if TYPE_CHECKING:
     from lexattr._core.common.rangecoder import RangeCoder
-    from lexattr._core.mix.words import WordModel
 
 CHARACTERS, WORDS, PRIMED = range(3)
 
@@ -32,10 +32,11 @@ def encode(block: bytes, recipe: Recipe, metered: bool = False) -> BlockReport:
     return min(reports, key=lambda report: len(report.payload))
 
 
-def encode_primed(block: bytes, model: "WordModel", separators: list[bytes], recipe: Recipe) -> bytes:
+def encode_primed(block: bytes, learners: Learners, separators: list[bytes], recipe: Recipe) -> bytes:
     def coded(text: bytes, saving: Saving) -> bytes:
         coder = _start(saving, (), PRIMED, recipe)
-        model.copy().encode(coder, _backend.mix.tokens.TokenizedText([text], separators), None, True)
+        with learners.borrow() as model:
+            model.encode(coder, _backend.mix.tokens.TokenizedText([text], separators), None, True)
         return coder.finish()
 
     text, saving, _ = encodings.prepare(block, recipe.all_forms)
@@ -44,7 +45,7 @@ def encode_primed(block: bytes, model: "WordModel", separators: list[bytes], rec
     return plain if saving == Saving() else min(plain, coded(block, Saving()), key=len)
 
 
-def decode(payload: bytes, size: int, recipe: Recipe, model: "WordModel | None" = None) -> bytes:
+def decode(payload: bytes, size: int, recipe: Recipe, learners: Learners | None = None) -> bytes:
     coder = _backend.common.rangecoder.RangeCoder(payload)
     saving, copies = _code_header(coder, Saving(), (), encodings.longest_text(size), recipe)
     layout = coder.code_uniform(0, 3)
@@ -54,8 +55,9 @@ def decode(payload: bytes, size: int, recipe: Recipe, model: "WordModel | None" 
         text = character_layout.decode(coder, limit, recipe)
     elif layout == WORDS:
         text = word_layout.decode(coder, limit, recipe)
-    elif model is not None:
-        text = model.copy().decode(coder, limit, True)
+    elif learners is not None:
+        with learners.borrow() as model:
+            text = model.decode(coder, limit, True)
     else:
         raise LexattrError("it starts from a model that its frame does not name")
     return encodings.restore(repeats.restore(text, copies, limit) if copies else text, saving, size)

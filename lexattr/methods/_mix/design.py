@@ -147,8 +147,17 @@ class Recipe(NamedTuple):
     word_allowance: int  # How large, in percent of the other, the word layout of that sample may be and still win.
     # A decoder needs this one: whether a block's header can name every saved form, or only those of release 1.0.
     all_forms: bool = False
-    # And this one. It takes the place of the first six parts in a block, but not in a trained model.
+    # And this one. It takes the place of the first six parts in a block.
     ensemble: Ensemble | None = None
+
+
+class ModelRecipe(NamedTuple):
+    """What a trained model's setting means."""
+
+    parts: Recipe  # Of the model itself.
+    blocks: Recipe  # Of a block's header, and of a block that does better without the model.
+    longest_survey: int  # In bytes, of the text that its header counts.
+    copies: bool  # Whether a message may have them.
 
 
 @lru_cache
