@@ -16,7 +16,7 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from functools import cache, partial
 from types import ModuleType
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from unittest import mock
 
 import lexattr
@@ -26,9 +26,10 @@ from lexattr._commands.lexattr.records import findings, reader
 from lexattr._core.common.runtime import VECTOR_PATHS
 from lexattr._core.ensemble import kernel as ensemble_kernel
 from lexattr._core.phrase import kernel as phrase_kernel
-from lexattr._frames import coders
+from lexattr._frames import chain, coders, copies
 from lexattr._models import modelfile
 from lexattr._text import encodings
+from lexattr.methods import PPM
 from lexattr.methods._codec import Codec, Method
 from lexattr.methods._mix import blocks as mix_blocks
 from lexattr.methods._mix import word_layout
@@ -361,7 +362,59 @@ def frame_seeds() -> list[bytes]:
     compressor = lexattr.Compressor(method="ppm")
     blocks = b"".join(compressor.compress(text, compressor.FLUSH_BLOCK) for text in (TEXTS[0], b"x", TEXTS[2]))
     empty, text = (lexattr.compress(content, method="ppm") for content in (b"", TEXTS[1]))
-    return [blocks + compressor.flush(), empty + text, text + bytes(9) + text + bytes(20)]
+    dependent = [_flushed([*TEXTS[:3], b"x", TEXTS[1]]), _flushed([_STORY[:700].encode()] * 2, method="ppm", long=10)]
+    return [blocks + compressor.flush(), empty + text, text + bytes(9) + text + bytes(20), *dependent]
+
+
+def _flushed(blocks: list[bytes], **options: Any) -> bytes:
+    compressor = lexattr.Compressor(2, **options)
+    return b"".join(compressor.compress(block, compressor.FLUSH_BLOCK) for block in blocks) + compressor.flush()
+
+
+def _chain_model(choice: int) -> Any:
+    model = _backend.dependent.chain.ChainModel(*chain.RECIPES[1 + choice % len(chain.RECIPES)])
+    model.encode(TEXTS[1])
+    return model
+
+
+def decode_chained(data: bytes) -> None:
+    choice, size, payload = split(data)
+    assert len(_chain_model(choice).decode(payload, size)) == size
+
+
+def chained_seeds() -> list[bytes]:
+    return [join(choice, len(text), _chain_model(choice).encode(text)) for choice in (0, 1) for text in TEXTS[:3]]
+
+
+# A window with a gap, before a block at 3000.
+_RUNS = [(0, _STORY[:900].encode()), (2000, _STORY.encode()[:400]), (2400, _STORY.encode()[400:1000])]
+
+
+def decode_copies(data: bytes) -> None:
+    choice, size, payload = split(data)
+    cut = copies.decode(payload, size, stored_codec(NUMBERS["ppm"], 0))
+    block = _backend.dependent.copies.restore(_RUNS, 10 * choice, 3000, cut.rest, cut.copies, size)
+    assert block is None or len(block) == size
+
+
+def copies_seeds() -> list[bytes]:
+    lists = [[2, 900, 1002], [0, 30, 3000, 1, 500, 2990, 0, 99, 1], [4, 24, 3, 0, 700, 500]]
+    return [
+        join(0, 5 + sum(numbers[1::3]), copies.encode(copies.Cut(b"hello", array("I", numbers)), bytes))
+        for numbers in lists
+    ]
+
+
+def dependent_round_trip(data: bytes) -> None:
+    """Blocks of runs of the input, with a small window, are read back from a seek."""
+    choice, size, text = split(data)
+    generator = random.Random(size)
+    runs = [text[generator.randrange(len(text) // 4 + 1) :][: generator.choice([9, 80, 900])] for _ in range(12)]
+    blocks = [b"".join(generator.choices(runs, k=3)) for _ in range(6)]
+    whole, options = b"".join(blocks), {"method": PPM(order=0)} if choice % 2 else {}
+    with nothing_refused(), lexattr.open(io.BytesIO(_flushed(blocks, long=10 + choice // 2 % 4, **options))) as file:
+        for position in generator.randrange(len(whole) + 1), 0:
+            assert (file.seek(position), file.read()) == (position, whole[position:])
 
 
 def read_text(data: bytes) -> None:
@@ -480,6 +533,14 @@ def targets_of(group: str) -> dict[str, Target]:
         return method_targets(group)
     if group == "frames":
         return {"read": Target(read_frames, frame_seeds)}
+    if group == "dependent":
+        return {
+            "chain": Target(decode_chained, chained_seeds),
+            "copies": Target(decode_copies, copies_seeds),
+            "round-trip": Target(
+                dependent_round_trip, lambda: [join(choice, 9, _STORY.encode()) for choice in range(4)]
+            ),
+        }
     if group == "text":
         return {
             "read": Target(read_text, text_seeds),
@@ -493,4 +554,4 @@ def targets_of(group: str) -> dict[str, Target]:
     return {"load": Target(partial(load_body, modelfile.Kind[group.upper()]), lambda: [seed()._body()])}
 
 
-GROUPS = (*NUMBERS, "frames", "text", "classifier", "linker")
+GROUPS = (*NUMBERS, "frames", "dependent", "text", "classifier", "linker")

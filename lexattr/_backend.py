@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from lexattr._core import attraction as attraction
     from lexattr._core import common as common
+    from lexattr._core import dependent as dependent
     from lexattr._core import ensemble as ensemble
     from lexattr._core import extension as extension
     from lexattr._core import grammar as grammar

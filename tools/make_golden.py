@@ -4,6 +4,7 @@ NAME.TEXT.lxa   frames that hold TEXT.txt, and start from the model NAME.lxm if 
 NAME.long       a frame that holds long_text(), which fills tables that the other texts hardly touch
 NAME.large      a frame that holds large_text(), which takes the tables of a layout of phrase to their largest size
 NAME.noise      a frame that holds noise(), whose literals outlast one segment of phrase's tables
+NAME.chain      a frame that holds excerpt.txt, flushed by lines, and starts from the model NAME.lxm
 NAME.lxm        a model, a classifier or a linker
 NAME.json       what NAME.lxm answered when it was made
 """
@@ -20,10 +21,11 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from html.entities import name2codepoint
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 from unittest import mock
 
 import lexattr
+from lexattr._frames import chain
 from lexattr._text.encodings import prepare
 from lexattr.methods import PPM, Attraction, Extension, Grammar, Mix, Phrase
 from lexattr.methods._codec import Method
@@ -112,6 +114,7 @@ def plan(folder: Path) -> Plan:
     yield "mix-recipe7-ideographs.long", lambda: as_ideographs(long_text(source))
     yield from phrase_files(folder, source)
     yield from trained(folder, [line for line in source.split("\n") if line])
+    yield from dependent_files(folder, source)
 
 
 def long_text(source: str) -> bytes:
@@ -181,9 +184,45 @@ def as_ideographs(text: bytes) -> bytes:
 
 def in_blocks(text: bytes) -> bytes:
     """A block with sizes of one byte, a stored one, one with sizes of two bytes, and an empty one."""
-    compressor = lexattr.Compressor()
-    pieces = text[:200], text[200:201], text[201:]
-    return b"".join(compressor.compress(piece, compressor.FLUSH_BLOCK) for piece in pieces) + compressor.flush()
+    return flushed([text[:200], text[200:201], text[201:]], chain_recipe=0, method="mix")
+
+
+def flushed(pieces: list[bytes], chain_recipe: int, method: str = "ppm", **options: Any) -> bytes:
+    """Any method may have any recipe for its chains, though the writer pairs them in only two ways."""
+    with mock.patch.dict(chain.RECIPE_OF_METHOD, {method: chain_recipe}):
+        compressor = lexattr.Compressor(method=method, **options)
+        return b"".join(compressor.compress(piece, compressor.FLUSH_BLOCK) for piece in pieces) + compressor.flush()
+
+
+def pieces_of(text: bytes, sizes: list[int]) -> list[bytes]:
+    """The sizes are used again until the text ends."""
+    ends = itertools.takewhile(lambda end: end < len(text), itertools.accumulate(itertools.cycle(sizes), initial=0))
+    return [text[start:end] for start, end in itertools.pairwise([*ends, len(text)])]
+
+
+def versions(source: str) -> bytes:
+    """Three versions of one text, with insertions, deletions and a passage that has moved."""
+    first = source.encode()[:2400]
+    second = first[:700] + b"very " + first[700:1300] + first[1310:1900] + b"X" + first[1901:]
+    return first + second + second[1200:] + first[:1200]
+
+
+def dependent_files(folder: Path, source: str) -> Plan:
+    frame, long = partial(frame_in, folder), long_text(source)
+    for number in chain.RECIPES:
+        name = f"chain-recipe{number}"
+        yield frame(name, "excerpt", lambda text, number=number: flushed(pieces_of(text, [200, 70, 1, 300]), number))
+        yield f"{name}.long", partial(flushed, pieces_of(long, [900, 30, 5000, 200, 65536]), number)
+    yield "versions.txt", partial(versions, source)
+    yield frame("copies-one-block", "versions", partial(lexattr.compress, method="ppm", long=True))
+    yield frame("copies", "versions", lambda text: flushed(pieces_of(text, [1500, 2000]), 0, long=12))
+    yield "copies.long", partial(flushed, pieces_of(long, [20_000]), 0, long=16)
+
+    def with_model() -> bytes:
+        lines = (folder / "excerpt.txt").read_bytes().splitlines(keepends=True)
+        return flushed(lines, 1, model=lexattr.load(folder / "model-ppm.lxm"))
+
+    yield "model-ppm.chain", with_model
 
 
 def in_frames(text: bytes) -> bytes:

@@ -2,14 +2,17 @@
 
 import io
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, NamedTuple, TypeGuard
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeGuard
 
-from lexattr._errors import LexattrError, check_integer
-from lexattr._frames.frame import BlockHeader, FrameHeader
+from lexattr._errors import BytesLike, LexattrError, check_integer
+from lexattr._frames import chain, copies
+from lexattr._frames.frame import COPIES, WINDOW_BITS, BlockHeader, FrameHeader
+from lexattr._support.limits import MAX_BLOCK_SIZE
 from lexattr.methods._codec import BlockCoder, Method, Predictor
 from lexattr.methods._registry import NAMES, NUMBERS, choose_codec, default_method, stored_codec
 
 DEFAULT_MEMLIMIT = 4 << 30
+DEFAULT_WINDOW_BITS = 27
 _MOST_IDS_SHOWN = 3
 
 
@@ -20,6 +23,12 @@ class Trained:
     _header: FrameHeader
     _predictor: Predictor
 
+    if TYPE_CHECKING:
+
+        def pack(self, message: bytes) -> bytes: ...
+
+        def unpack(self, packed: BytesLike, *, max_output: int | None = None) -> bytes: ...
+
 
 class Encoding(NamedTuple):
     """How to write a frame."""
@@ -27,13 +36,21 @@ class Encoding(NamedTuple):
     frame: FrameHeader
     block_size: Callable[[bytes], int]
     encode: Callable[[bytes], bytes]
+    window_bits: int
+    model: Trained | None = None
+
+    @property
+    def chain_recipe(self) -> int:
+        """0 if flushed blocks are coded alone."""
+        return chain.RECIPE_OF_METHOD.get(NAMES[self.frame.method], 0)
 
 
-def choose_encoding(method: str | Method | None, level: int, model: object) -> Encoding:
+def choose_encoding(method: str | Method | None, level: int, model: object, long: bool | int = False) -> Encoding:
     """A model brings its own method and level."""
+    window_bits = choose_window_bits(long)
     if model is None:
         codec = choose_codec(default_method(level) if method is None else method, level)
-        return Encoding(FrameHeader(NUMBERS[codec.name], codec.setting()), codec.block_size, codec.encode)
+        return Encoding(FrameHeader(NUMBERS[codec.name], codec.setting()), codec.block_size, codec.encode, window_bits)
     if not isinstance(model, Trained):
         raise _not_a_model(model, "; only reading takes several" if _is_collection(model) else "")
     check_integer("level", level, 1, 9)
@@ -41,7 +58,17 @@ def choose_encoding(method: str | Method | None, level: int, model: object) -> E
     # "mix" was the default in 1.0, so programs pass it on beside any model.
     if method is not None and method != "mix" and (name := choose_codec(method).name) != trained_for:
         raise ValueError(f"method is {name}, but the model was trained for {trained_for}; leave method out")
-    return Encoding(model._header, model._predictor.block_size, model._predictor.encode)
+    return Encoding(model._header, model._predictor.block_size, model._predictor.encode, window_bits, model)
+
+
+def choose_window_bits(long: bool | int) -> int:
+    if isinstance(long, bool):
+        return DEFAULT_WINDOW_BITS if long else 0
+    try:
+        return check_integer("long", long, WINDOW_BITS[0], WINDOW_BITS[-1])
+    except (TypeError, ValueError) as error:
+        wanted = f"True, False, or the window's size as a power of two, from {WINDOW_BITS[0]} to {WINDOW_BITS[-1]}"
+        raise type(error)(f"long must be {wanted}, not {long!r}") from None
 
 
 def list_models(model: object) -> list[Trained]:
@@ -65,23 +92,30 @@ class Decoding:
     def __init__(self, model: object, memlimit: int | None) -> None:
         self._models = {each._header.model_id: each for each in list_models(model)}
         self.memlimit = choose_memlimit(memlimit)
+        self._last: tuple[FrameHeader, BlockCoder] | None = None
 
     def admit(self, header: BlockHeader) -> tuple[BlockCoder, int]:
-        """Return the block's coder, and the memory that decoding it takes."""
+        """Return the block's coder, and the memory that decoding it takes besides its frame's window."""
         coder = self._coder(header.frame)
-        memory = header.size if header.stored else coder.memory(header.size)
-        if memory > self.memlimit:
-            raise LexattrError(f"it needs {memory} bytes of memory, but memlimit is {self.memlimit}")
+        memory, window = _block_memory(header, coder), window_memory(header)
+        if memory + window > self.memlimit:
+            need = f"it needs {memory + window} bytes of memory, but memlimit is {self.memlimit}"
+            growth = header.window + MAX_BLOCK_SIZE - window if header.window and not header.last else 0
+            raise LexattrError(f"{need}; later blocks may need {growth} more, for their window" if growth else need)
         return coder, memory
 
-    def _coder(self, frame: FrameHeader) -> BlockCoder:
-        if not frame.model_id:
-            return stored_codec(frame.method, frame.setting)
+    def model_of(self, frame: FrameHeader) -> Trained:
         if (model := self._models.get(frame.model_id)) is None:
             raise self._missing(frame.model_id.hex())
         if model._header != frame:
             raise LexattrError("its header is damaged: the method is not its model's")
-        return model._predictor
+        return model
+
+    def _coder(self, frame: FrameHeader) -> BlockCoder:
+        if (last := self._last) is None or last[0] != frame:
+            coder = self.model_of(frame)._predictor if frame.model_id else stored_codec(frame.method, frame.setting)
+            self._last = last = frame, coder
+        return last[1]
 
     def _missing(self, model_id: str) -> LexattrError:
         need = f"it needs the model with id {model_id}"
@@ -93,6 +127,20 @@ class Decoding:
             error = LexattrError(f"wrong model: {need}, which is none of the {len(self._models)} given")
         error.model_id = model_id
         return error
+
+
+def window_memory(header: BlockHeader) -> int:
+    """Return how much of its frame is held while a block is decoded. The oldest block is held whole."""
+    return min(header.offset, header.window + MAX_BLOCK_SIZE) if header.window_bits else 0
+
+
+def _block_memory(header: BlockHeader, coder: BlockCoder) -> int:
+    if header.chained:
+        message = coder.memory(header.size) if header.packed else 0
+        return chain.memory(header.recipe, header.reach + header.size) + message
+    if header.stored:
+        return header.size
+    return coder.memory(header.size) + (copies.memory(header.size) if header.coding == COPIES else 0)
 
 
 def _is_collection(model: object) -> TypeGuard[Iterable[Any]]:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from lexattr._errors import LexattrError, in_context
 from lexattr._frames.frame import (
     CHECKSUM_SIZE,
+    LONGEST_CHAINED_BLOCK,
     MARKER,
     MIN_HEADER_SIZE,
     PADDING,
@@ -28,26 +29,39 @@ class Place(NamedTuple):
     number: int = 1
     position: int = 0
     content: int = 0
-    # The frame that is still open, if any, and how much it holds so far.
-    frame: FrameHeader | None = None
-    offset: int = 0
+    # The header of the block before, if its frame is still open.
+    previous: BlockHeader | None = None
+
+    @property
+    def frame(self) -> FrameHeader | None:
+        return self.previous.frame if self.previous else None
 
     @property
     def follows_frame(self) -> bool:
         return self.position > 0 and self.frame is None
 
     def after(self, header: BlockHeader, length: int) -> "Place":
-        frame, offset = (None, 0) if header.last else (header.frame, header.offset + header.size)
-        return Place(self.number + 1, self.position + length, self.content + header.size, frame, offset)
+        return Place(
+            self.number + 1, self.position + length, self.content + header.size, None if header.last else header
+        )
 
     def check_next(self, header: BlockHeader) -> None:
         if self.frame and not header.offset:
             raise LexattrError("a new frame starts here, but the one before is cut short")
-        if header.offset != self.offset or self.frame not in (None, header.frame):
+        if not (_follows(header, self.previous) if self.previous else header.offset == 0):
             raise LexattrError("it is out of place: a block is missing, repeated or moved")
 
     def name_in(self, error: LexattrError) -> LexattrError:
         return in_context(f"block {self.number}, at byte {self.position}", error)
+
+
+def _follows(header: BlockHeader, previous: BlockHeader) -> bool:
+    if header.chained:
+        reach = previous.size + (previous.reach if previous.chained else 0)
+        if header.reach != reach or previous.size > LONGEST_CHAINED_BLOCK or previous.recipe not in (0, header.recipe):
+            return False
+    same_frame = header.frame == previous.frame and header.window_bits == previous.window_bits
+    return same_frame and header.offset == previous.offset + previous.size
 
 
 class _Parts:
@@ -134,27 +148,28 @@ class Scanner:
         self._seekable.seek(self._origin + position)
 
     def _read_header(self) -> BlockHeader | None:
-        gathered = self._parts.header_bytes
+        gathered, previous = self._parts.header_bytes, self.place.previous
         if self.place.follows_frame and not gathered.tell() and not self._pass_padding():
             return None
         while True:
             start = gathered.getvalue()
             try:
-                size = header_size(start)
+                size = header_size(start, previous)
             except LexattrError as error:
                 raise self._no_header(str(error)) from None
             if len(start) >= size:
                 break
             if chunk := self._read(size - len(start)):
                 gathered.add(chunk)
-            elif not MARKER.startswith(start[: len(MARKER)]):
+            elif not (previous and previous.chained) and not MARKER.startswith(start[: len(MARKER)]):
                 raise self._no_header(WRONG_MAGIC)
             elif start or self.place.frame:
                 raise LexattrError(TRUNCATED)
             else:
                 raise LexattrError("the data is empty, and even an empty text has a frame")
-        header = parse_header(start)
-        self.place.check_next(header)
+        header = parse_header(start, previous)
+        if not header.brief:
+            self.place.check_next(header)
         return header
 
     def _pass_padding(self) -> bool:

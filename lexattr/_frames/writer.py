@@ -6,16 +6,16 @@ from functools import partial
 from typing import NamedTuple
 
 from lexattr._frames.coders import Encoding
-from lexattr._frames.frame import wrap_block
+from lexattr._frames.frame import BlockHeader, wrap
+from lexattr._frames.planner import Planner, code_alone, stored_header
 from lexattr._support.binary import Joined
 from lexattr._support.limits import BLOCK_HEAD_SIZE
 from lexattr._support.threads import Task, count_threads, queue_length, start_all, stop_all
 
 
 class _Job(NamedTuple):
-    offset: int
+    if_stored: BlockHeader
     block: bytes
-    last: bool
     wrapped: Task[bytes]
 
 
@@ -37,6 +37,7 @@ class Writer:
         self._block_size: int | None = None
         self._jobs: deque[_Job] = deque()
         self._offset = 0
+        self._planner: Planner | None = None
         self._ended = False
 
     @property
@@ -64,19 +65,19 @@ class Writer:
                 start += len(piece)
             else:
                 # Only now, with a byte to follow, is a full block known not to be the last.
-                self._cut(last=False)
+                self._cut(last=False, flushed=False)
                 self._drain(leave=queue_length(self._threads, held) - 1)
 
     def end_block(self, *, hurry: bool = False) -> None:
         """Emit everything taken so far. In a hurry, blocks that are not yet coded are stored."""
         if self._pending.tell():
-            self._cut(last=False)
+            self._cut(last=False, flushed=True, hurry=hurry)
         self._drain(hurry=hurry)
 
     def end_frame(self, *, hurry: bool = False) -> None:
         """Like `end_block`, with the end mark, unless that was the last thing written."""
         if not self._ended:
-            self._cut(last=True)
+            self._cut(last=True, flushed=True, hurry=hurry)
         self._drain(hurry=hurry)
 
     def begin_frame(self) -> None:
@@ -86,12 +87,19 @@ class Writer:
     def stop(self) -> None:
         stop_all(job.wrapped for job in self._jobs)
 
-    def _cut(self, last: bool) -> None:
-        offset, block = self._offset, self._pending.getvalue()
-        job = _Job(offset, block, last, Task(partial(_code_block, self._encoding, offset, block, last)))
-        jobs, pending, offset = deque([*self._jobs, job]), Joined(), 0 if last else offset + len(block)
+    def _cut(self, last: bool, flushed: bool, hurry: bool = False) -> None:
+        block = self._pending.getvalue()
+        header = stored_header(self._encoding, self._offset, len(block), last)
+        # Unless this call gets to its end the planner is lost, and later blocks depend on none of those before them.
+        planner, self._planner = self._planner or Planner(self._encoding), None
+        task = (
+            Task(partial(code_alone, self._encoding, header, block)) if hurry else planner.plan(header, block, flushed)
+        )
+        jobs, pending = deque([*self._jobs, _Job(header, block, task)]), Joined()
+        offset = 0 if last else header.offset + header.size
         # No call comes between these stores, so a signal cannot leave the block in both places or in neither.
         self._pending, self._block_size, self._ended, self._offset, self._jobs = pending, None, last, offset, jobs
+        self._planner = None if last or hurry else planner
 
     def _drain(self, leave: int = 0, hurry: bool = False) -> None:
         try:
@@ -100,9 +108,8 @@ class Writer:
             elif leave or len(self._jobs) > 1:
                 start_all((job.wrapped for job in self._jobs), self._threads)
             while len(self._jobs) > leave:
-                offset, block, last, task = self._jobs[0]
-                store = hurry and not task.done
-                wrapped = wrap_block(self._encoding.frame, offset, block, b"", last) if store else task.result()
+                if_stored, block, task = self._jobs[0]
+                wrapped = wrap(if_stored, block, block) if hurry and not task.done else task.result()
                 self.torn = True
                 self._emit(wrapped)
                 self.finished += len(block)
@@ -111,7 +118,3 @@ class Writer:
         except BaseException:
             self.stop()
             raise
-
-
-def _code_block(encoding: Encoding, offset: int, block: bytes, last: bool) -> bytes:
-    return wrap_block(encoding.frame, offset, block, block and encoding.encode(block), last)

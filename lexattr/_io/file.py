@@ -68,6 +68,7 @@ class LexattrFile(Uncopyable, io.BufferedIOBase):
         model: "Models | None" = None,
         threads: int = 1,
         memlimit: int | None = None,
+        long: bool | int = False,
     ) -> None:
         # Every argument is checked before a file can be emptied.
         check_choice("mode", mode, _BINARY_MODES)
@@ -77,7 +78,7 @@ class LexattrFile(Uncopyable, io.BufferedIOBase):
             self._half = self._input = FileInput(*open_binary(file, "rb"), decoding, threads)
             self._ready_line = self._input.lines.readline
         else:
-            encoding = choose_encoding(method, level, model)
+            encoding = choose_encoding(method, level, model, long)
             self._half = self._output = OpenWriter(*open_binary(file, mode[0] + "b"), encoding, threads)
 
     if not TYPE_CHECKING:
@@ -227,6 +228,7 @@ def open(
     model: "Models | None" = None,
     threads: int = 1,
     memlimit: int | None = None,
+    long: bool | int = False,
 ) -> LexattrFile: ...
 
 
@@ -240,6 +242,7 @@ def open(
     model: "Models | None" = None,
     threads: int = 1,
     memlimit: int | None = None,
+    long: bool | int = False,
     encoding: str | None = None,
     errors: str | None = None,
     newline: str | None = None,
@@ -256,6 +259,7 @@ def open(
     model: "Models | None" = None,
     threads: int = 1,
     memlimit: int | None = None,
+    long: bool | int = False,
     encoding: str | None = None,
     errors: str | None = None,
     newline: str | None = None,
@@ -272,6 +276,7 @@ def open(
     model: "Models | None" = None,
     threads: int = 1,
     memlimit: int | None = None,
+    long: bool | int = False,
     encoding: str | None = None,
     errors: str | None = None,
     newline: str | None = None,
@@ -281,7 +286,7 @@ def open(
     `encoding`, `errors` and `newline` are those of the built-in `open`, and are for the text modes only.
     """
     check_choice("mode", mode, _BINARY_MODES + _TEXT_MODES)
-    options: dict[str, Any] = {"level": level, "method": method, "model": model, "threads": threads}
+    options: dict[str, Any] = {"level": level, "method": method, "model": model, "threads": threads, "long": long}
     if mode in _BINARY_MODES:
         for name, value in {"encoding": encoding, "errors": errors, "newline": newline}.items():
             if value is not None:

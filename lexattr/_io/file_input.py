@@ -1,4 +1,4 @@
-"""The reading half of a LexattrFile: serves the content from one decoded block at a time."""
+"""The reading half of a LexattrFile: serves the content from the block that it is in."""
 
 import io
 import os
@@ -161,7 +161,8 @@ class FileInput:
         elif whence == os.SEEK_CUR:
             offset += self._position
         offset = max(offset, 0)
-        self._position = offset if self._holds(offset) else self._reader.skip_to(offset)
+        self._reader.expect_seeks(self._start, self._block)
+        self._position = offset if self._holds(offset) or self._reader.held(offset) else self._reader.skip_to(offset)
         return self._position
 
     def _close(self) -> None:
@@ -183,12 +184,10 @@ class FileInput:
 
     def _load(self, position: int) -> bool:
         """Decode the block that holds the position. Return False at the end of the content."""
-        while not self._holds(position):
-            self._block = b""
-            if self._reader.place.content != position:
-                self._reader.skip_to(position)
-            self._start = self._reader.place.content
-            if (block := self._reader.read_block()) is None:
+        if not self._holds(position):
+            if self.seekable() and self._reader.ends_at(position):
+                # The last block is kept, for a caller who starts again.
                 return False
-            self._block = block
-        return True
+            self._block = b""
+            self._start, self._block = self._reader.read_at(position) or (position, b"")
+        return bool(self._block)

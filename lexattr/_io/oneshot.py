@@ -24,14 +24,18 @@ def compress(
     method: str | Method | None = None,
     model: "Model | None" = None,
     threads: int = 1,
+    long: bool | int = False,
 ) -> bytes:
     """Return one frame that holds the data.
 
     `level` runs from 1, the fastest, to 9, the smallest. `method` is a name, or options from `lexattr.methods`;
     without one, levels 1 and 2 are phrase and the others mix. With a `model`, the model's method and level apply.
     `threads` blocks are coded at once, 0 meaning one a core; the result does not depend on it.
+
+    With `long`, a block may copy from the 128 MiB before it, or, given a number, from 2 to that power. A reader then
+    holds that window, and a seek or damage affects the blocks that depend on one another.
     """
-    return write_frame(as_bytes(data), choose_encoding(method, level, model), threads)
+    return write_frame(as_bytes(data), choose_encoding(method, level, model, long), threads)
 
 
 @public

@@ -13,7 +13,7 @@ from lexattr._frames.frame import (
     header_size,
     parse_header,
 )
-from lexattr._frames.scanner import TRUNCATED
+from lexattr._frames.scanner import TRUNCATED, Place
 from lexattr._support.binary import CHUNK_SIZE, Readable, read_some
 
 # How far past a block's end its successor is sought, in case damage has inserted bytes.
@@ -44,12 +44,12 @@ class Window:
         self.holds(last_start + len(wanted))
         return self._buffer.find(wanted, 1, last_start + len(wanted))
 
-    def block_at(self, start: int) -> tuple[BlockHeader, int]:
-        """Return the header there, and the length that it claims for its block."""
+    def block_at(self, start: int, previous: BlockHeader | None = None) -> tuple[BlockHeader, int]:
+        """Return the header there, and the length that it claims for its block. A brief one needs the `previous`."""
         data = self.peek(start, MAX_HEADER_SIZE)
-        if (size := header_size(data)) > len(data):
+        if (size := header_size(data, previous)) > len(data):
             raise LexattrError(TRUNCATED)
-        header = parse_header(data[:size])
+        header = parse_header(data[:size], previous)
         return header, size + header.body_size
 
     def claimed_ends(self, before: int) -> Iterator[int]:
@@ -104,12 +104,29 @@ def confirmed_length(window: Window, header: BlockHeader, claimed: int) -> int |
     return None
 
 
+def confirmed_chain(window: Window, header: BlockHeader, claimed: int) -> int:
+    """Return the length of a chain, from the block that failed at the window's start, or 0 if nothing vouches for it.
+
+    Brief headers have no marker and no check. But if they lead to a full one with the right offset, they are sound.
+    """
+    end = claimed
+    try:
+        while window.peek(end, 1) != MARKER[:1]:
+            header, length = window.block_at(end, header)
+            end += length
+        Place(previous=header).check_next(window.block_at(end)[0])
+    except LexattrError:
+        return 0
+    return end
+
+
 def _distance_to_successor(window: Window, header: BlockHeader, claimed: int) -> int | None:
     """Find the frame's next block. If another block leads up to it, it may as well be that one's successor."""
     if header.last:
         return None
-    found = window.find(header.start_of_successor(), claimed + _MOST_INSERTED)
-    return found if found > 0 and found not in window.claimed_ends(found) else None
+    places = [window.find(start, claimed + _MOST_INSERTED) for start in header.starts_of_successor()]
+    found = min((place for place in places if place > 0), default=None)
+    return found if found and found not in window.claimed_ends(found) else None
 
 
 def _may_end_at(window: Window, end: int) -> bool:

@@ -37,10 +37,16 @@ class Compressor(Uncopyable):
     FLUSH_FRAME: Final = 2
 
     def __init__(
-        self, level: int = 6, *, method: str | Method | None = None, model: "Model | None" = None, threads: int = 1
+        self,
+        level: int = 6,
+        *,
+        method: str | Method | None = None,
+        model: "Model | None" = None,
+        threads: int = 1,
+        long: bool | int = False,
     ) -> None:
         self._output: list[bytes] = []
-        self._writer = Writer(choose_encoding(method, level, model), threads, self._output.append)
+        self._writer = Writer(choose_encoding(method, level, model, long), threads, self._output.append)
         shutdown.watch(self._writer)
         self._exclusively = Exclusive()
         self._last_mode: int = self.FLUSH_FRAME
@@ -59,8 +65,8 @@ class Compressor(Uncopyable):
     def flush(self, mode: int = FLUSH_FRAME) -> bytes:
         """Return what is needed to decode all the data so far.
 
-        FLUSH_FRAME ends the frame, and later data starts another. FLUSH_BLOCK leaves it open; the next block learns
-        the text afresh, so each such flush costs compression.
+        FLUSH_FRAME ends the frame, and later data starts another. FLUSH_BLOCK leaves it open. Under mix and phrase,
+        short blocks that are flushed one after another go on learning, so such a flush costs only a few bytes.
         """
         check_choice("mode", mode, (self.FLUSH_BLOCK, self.FLUSH_FRAME))
         return self._exclusively(self._compress, b"", mode)

@@ -1,4 +1,4 @@
-"""A text file for writing. io.TextIOWrapper flushes in many of its methods, and here a flush costs compression."""
+"""A text file for writing. io.TextIOWrapper flushes in many of its methods, and here a flush ends a block."""
 
 import io
 import os

@@ -46,6 +46,12 @@ class Task(Generic[Result]):
         self._error: LexattrError | None = None
         self._worker: _Worker | None = None
 
+    @classmethod
+    def finished(cls, result: Result) -> "Task[Result]":
+        task = cls(lambda: result)
+        task._results.append(result)
+        return task
+
     @property
     def done(self) -> bool:
         return bool(self._results)

@@ -11,12 +11,12 @@ from lexattr.methods._codec import Method
 
 
 def make_opener(
-    file_type: type[LexattrFile], level: int, method: str | Method | None, model: object, threads: int
+    file_type: type[LexattrFile], level: int, method: str | Method | None, model: object, threads: int, long: bool | int
 ) -> Callable[..., LexattrFile]:
     """The options are checked now, since the library empties a file before it calls the opener."""
     models = list_models(model)
-    choose_encoding(method, level, models[-1] if models else None)
-    return partial(_open, file_type, models, level=level, method=method, threads=count_threads(threads))
+    choose_encoding(method, level, models[-1] if models else None, long)
+    return partial(_open, file_type, models, level=level, method=method, threads=count_threads(threads), long=long)
 
 
 def _open(

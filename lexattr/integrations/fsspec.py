@@ -17,7 +17,12 @@ __all__ = ["register"]
 
 
 def register(
-    *, level: int = 6, method: str | Method | None = None, model: "Models | None" = None, threads: int = 1
+    *,
+    level: int = 6,
+    method: str | Method | None = None,
+    model: "Models | None" = None,
+    threads: int = 1,
+    long: bool | int = False,
 ) -> None:
     """Make "lexattr" a compression that fsspec knows in this process, and infers from ".lxa".
 
@@ -26,7 +31,9 @@ def register(
     fsspec compresses only when given `compression="lexattr"` or `"infer"`. pandas gives it neither, unless they are in
     `storage_options`: `to_csv("a.csv.lxa")` writes plain text. Hand pandas a file from `lexattr.open` instead.
     """
-    register_compression("lexattr", make_opener(_CommittingFile, level, method, model, threads), "lxa", force=True)
+    register_compression(
+        "lexattr", make_opener(_CommittingFile, level, method, model, threads, long), "lxa", force=True
+    )
 
 
 class _CommittingFile(UnflushedFile):

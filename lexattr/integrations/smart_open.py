@@ -15,10 +15,15 @@ __all__ = ["register"]
 
 
 def register(
-    *, level: int = 6, method: str | Method | None = None, model: "Models | None" = None, threads: int = 1
+    *,
+    level: int = 6,
+    method: str | Method | None = None,
+    model: "Models | None" = None,
+    threads: int = 1,
+    long: bool | int = False,
 ) -> None:
     """Make `smart_open.open` compress and decompress ".lxa" in this process. Until then it writes them as plain text.
 
     The arguments are those of `lexattr.open`. Of several models, the last is for writing. A later call replaces them.
     """
-    register_compressor(".lxa", make_opener(UnflushedFile, level, method, model, threads))
+    register_compressor(".lxa", make_opener(UnflushedFile, level, method, model, threads, long))

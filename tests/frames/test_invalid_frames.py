@@ -16,14 +16,23 @@ REASONS = {
     "unknown method number 0": "unknown-method",
     "unknown mix recipe 0": "unknown-setting",
     "block 1, .* header is damaged$": """
-        header-check width-too-large payload-too-large empty-block-not-last first-block-has-offset""",
-    "block 2, .* header is damaged$": "zeros-between-blocks",
-    "out of place": "first-block-missing later-descriptor later-setting later-offset model-later-id",
+        header-check width-too-large payload-too-large empty-block-not-last first-block-has-offset
+        needless-version""",
+    "block 2, .* header is damaged$": """
+        zeros-between-blocks reach-without-coding reach-before-frame reach-without-window copies-stored
+        chain-message-without-model brief-without-chain""",
+    "block 3, .* header is damaged$": "brief-too-wide",
+    "unknown window of 9 bits": "unknown-window",
+    "unknown chain recipe 127": "unknown-chain-recipe",
+    "outside its window": "copy-beyond-reach",
+    "out of place": """
+        first-block-missing later-descriptor later-setting later-offset model-later-id later-window chain-reach
+        chain-other-recipe""",
     "the one before is cut short": "later-block-starts-frame",
     "wrong model: it needs the model with id 0001020304050607": "model-other-id",
     "the method is not its model's": "model-other-method model-other-setting",
     "no model was given": "no-model-at-hand",
-    "checksum does not match": "content-size content-checksum",
+    "checksum does not match": "content-size content-checksum brief-elsewhere",
     "the data is empty": "empty",
     "the data is cut short": "ends-in-header ends-in-payload ends-in-checksum ends-between-blocks",
     "trailing bytes after a frame": "bytes-after-frame bytes-after-zeros",
@@ -48,6 +57,16 @@ def test_without_their_faults_the_frames_are_sound():
     block, model = TOOL["block"], lexattr.load(TOOL["MODEL"])
     data = block(last=False) + block(offset=5) + block(model_id=bytes.fromhex(model.id)) + block(b"", width=0)
     assert lexattr.decompress(data, model=model) == b"hello" * 3
+
+
+def test_without_their_faults_the_dependent_frames_are_sound():
+    block, text = TOOL["block"], TOOL["TEXT"]
+    chain = (
+        block(last=False) + block(offset=5, last=False, dependence=(0, 2, 5)) + TOOL["brief"](b"hello", 10, b"\x02\x8a")
+    )
+    assert lexattr.decompress(chain + block(offset=15, dependence=(0, 2, 15))) == b"hello" * 4
+    copies = block(text, offset=60, payload=TOOL["ONE_COPY"], dependence=(10, 1, 60))
+    assert lexattr.decompress(block(text, last=False, dependence=(10, 0, 0)) + copies) == text * 2
 
 
 def test_every_file_is_made_and_tested():

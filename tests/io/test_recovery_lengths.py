@@ -108,6 +108,6 @@ def test_many_cut_blocks_are_not_each_searched_to_their_end(monkeypatch):
     from lexattr._io import recovery_window
 
     calls, parse = [], recovery_window.parse_header
-    monkeypatch.setattr(recovery_window, "parse_header", lambda data: calls.append(1) or parse(data))
+    monkeypatch.setattr(recovery_window, "parse_header", lambda *given: calls.append(1) or parse(*given))
     assert saved(stored(NOISE)[0][:19] * 500 + FRAMES) == TEXTS
     assert len(calls) < 3 * 530

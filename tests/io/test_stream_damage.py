@@ -113,7 +113,7 @@ def test_other_formats_are_named(read, name, data):
         read(data)
 
 
-@pytest.mark.parametrize(("start", "message"), [(b"\xabLX\x42", "format version 2"), (None, "method number 15")])
+@pytest.mark.parametrize(("start", "message"), [(b"\xabLX\x62", "format version 3"), (None, "method number 15")])
 def test_a_newer_format_is_named(start, message):
     with pytest.raises(LexattrError, match=f"unknown {message}.*newer lexattr"):
         lexattr.decompress(start or BlockHeader(FrameHeader(15, 0), 0, 0, 0, True).to_bytes() + bytes(4))

@@ -9,7 +9,7 @@ from phrase_helpers import LAYOUTS, force_layout, layouts_of
 from stream_helpers import THOROUGH, run
 
 import lexattr
-from lexattr._frames.frame import FrameHeader, wrap_block
+from lexattr._frames.frame import BlockHeader, FrameHeader, wrap
 from lexattr._reference.phrase import limits
 from lexattr._text import encodings
 from lexattr.methods._phrase import payload, phrase_layout
@@ -104,5 +104,5 @@ def test_a_header_of_phrase_that_claims_the_most_of_everything(size, tmp_path):
     coder = payload.start(encodings.Saving(encodings.UTF16_LE), longest, size)
     phrase_layout._code_counts(coder, counts, longest)
     forged = payload.join(payload.PHRASES, [coder.finish(), b"", b"", b""])
-    packed = wrap_block(FrameHeader(6, 2), 0, bytes(size), forged, True)
+    packed = wrap(BlockHeader(FrameHeader(6, 2), 0, size, len(forged), True), bytes(size), forged)
     assert "it is damaged" in decode_within_phrase_s_bound(packed, size, tmp_path)

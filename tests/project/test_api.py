@@ -15,10 +15,10 @@ import lexattr
 FUNCTIONS = {
     "lexattr": [
         "analyze(data, method='mix', *, level=6)",
-        "compress(data, level=6, *, method=None, model=None, threads=1)",
+        "compress(data, level=6, *, method=None, model=None, threads=1, long=False)",
         "decompress(data, *, model=None, max_output=None, memlimit=None, threads=1)",
         "load(path, *, memlimit=None)",
-        "open(file, mode='rb', *, level=6, method=None, model=None, threads=1, memlimit=None, "
+        "open(file, mode='rb', *, level=6, method=None, model=None, threads=1, memlimit=None, long=False, "
         "encoding=None, errors=None, newline=None)",
         "recover(source, *, model=None, memlimit=None)",
         "train(samples, *, method='mix', level=6)",
@@ -26,9 +26,9 @@ FUNCTIONS = {
     "lexattr.grammar": [],
     "lexattr.integrations": [],
     "lexattr.integrations.datasets": ["register(*, model=None)"],
-    "lexattr.integrations.fsspec": ["register(*, level=6, method=None, model=None, threads=1)"],
+    "lexattr.integrations.fsspec": ["register(*, level=6, method=None, model=None, threads=1, long=False)"],
     "lexattr.integrations.numcodecs": [],
-    "lexattr.integrations.smart_open": ["register(*, level=6, method=None, model=None, threads=1)"],
+    "lexattr.integrations.smart_open": ["register(*, level=6, method=None, model=None, threads=1, long=False)"],
     "lexattr.integrations.zarr": [],
     "lexattr.methods": [],
 }
@@ -43,14 +43,15 @@ CLASSES = {
     "lexattr.Analysis": "bits bytes terms",
     "lexattr.Classifier(models)": "models predict(text) rank(text) save(path) train(samples, *, method='mix', level=6)",
     "lexattr.Collocation": "bits count left right",
-    "lexattr.Compressor(level=6, *, method=None, model=None, threads=1)": """
+    "lexattr.Compressor(level=6, *, method=None, model=None, threads=1, long=False)": """
         CONTINUE FLUSH_BLOCK FLUSH_FRAME compress(data, mode=0) flush(mode=2) last_mode""",
     "lexattr.Decompressor(*, model=None, memlimit=None)": "decompress(data, max_length=-1) eof needs_input unused_data",
     "lexattr.ExtensionModel": f"""
         {MODEL} description_length() distribution(history) extensions(history, *, at_start=False)""",
     "lexattr.Extensions": "at_start context negative positive",
     "lexattr.LexattrError": "model_id",
-    "lexattr.LexattrFile(file, mode='r', *, level=6, method=None, model=None, threads=1, memlimit=None)": """
+    "lexattr.LexattrFile(file, mode='r', *, level=6, method=None, model=None, threads=1, memlimit=None, "
+    "long=False)": """
         FLUSH_BLOCK FLUSH_FRAME close() closed fileno() flush(mode=1) mode name peek(size=-1) read(size=-1)
         read1(size=-1) readable() readinto(buffer) readinto1(buffer) readline(size=-1) seek(offset, whence=0)
         seekable() tell() writable() write(data)""",

@@ -56,6 +56,26 @@ def test_frames_of_noise(path, backend):
     assert lexattr.decompress(path.read_bytes()) == TOOL["noise"]()
 
 
+@each("*.chain")
+def test_chains_that_start_from_a_model(path, backend):
+    packed, model = path.read_bytes(), lexattr.load(path.with_suffix(".lxm"))
+    assert lexattr.decompress(packed, model=model) == (GOLDEN / "excerpt.txt").read_bytes()
+    assert any(header.packed and header.brief for header in headers(packed))
+
+
+@each("chain-*.long")
+def test_each_chain_has_every_form_of_header(path):
+    chained = [header for header in headers(path.read_bytes()) if header.chained]
+    assert {len(header.to_bytes()) for header in chained if header.brief} == {2, 3, 5}
+    assert {header.recipe for header in chained} == {int(path.stem[-1])}
+
+
+@each("copies*")
+def test_each_frame_of_copies_has_them(path):
+    copying = [header for header in headers(path.read_bytes()) if header.coding == 1]
+    assert {bool(header.reach) for header in copying} >= {"one-block" not in path.name}
+
+
 @each("model-*.lxm")
 def test_models_and_their_messages(path, backend):
     model, expected = lexattr.load(path), answers(path)

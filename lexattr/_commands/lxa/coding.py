@@ -28,7 +28,7 @@ class Coding(NamedTuple):
 
     def compress(self, source: "Source", emit: Emit) -> None:
         model = self.models[-1] if self.models else None
-        encoding = choose_encoding(self.options.method, self.options.level, model)
+        encoding = choose_encoding(self.options.method, self.options.level, model, self.options.long)
         writer = Writer(encoding, self.options.threads, emit)
         try:
             with self.console.progress(source.name, source.size, lambda: writer.finished):

@@ -22,7 +22,8 @@ class Listing:
         models: set[str] = set()
         while header := scanner.header():
             frames += header.last
-            methods.add(_METHOD_NAMES.get(header.frame.method, "unknown"))
+            window = f"+long={header.window_bits}" if header.window else ""
+            methods.add(_METHOD_NAMES.get(header.frame.method, "unknown") + window)
             models.add(header.frame.model_id.hex() or "-")
             scanner.advance(header)
         if not self._rows and self._verbosity >= 0:
@@ -40,5 +41,5 @@ class Listing:
     def _print(self, *cells: object) -> None:
         line = "{:>14} {:>14} {:>7} {}\n".format(*cells[4:])
         if self._verbosity > 0:
-            line = "{:<10} {:<16} {:>6} {:>6} ".format(*cells[:4]) + line
+            line = "{:<14} {:<16} {:>6} {:>6} ".format(*cells[:4]) + line
         print_text(line)

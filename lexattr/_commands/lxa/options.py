@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from lexattr._commands.windows import expand_wildcards
+from lexattr._frames.coders import DEFAULT_WINDOW_BITS
+from lexattr._frames.frame import WINDOW_BITS
 from lexattr.methods._registry import NUMBERS
 
 HELP = f"""\
@@ -28,6 +30,7 @@ standard input and write standard output.
   -1 ... -9            from fastest (--fast) to smallest (--best); the default is 6
       --method NAME    {", ".join(NUMBERS)};
                        the default is phrase for -1 and -2, and mix above
+      --long[=N]       find repeats up to 128 MiB back, or 2^N bytes for N up to {WINDOW_BITS[-1]}
   -D, --model FILE     start from a model made by `lexattr train`; -d takes several
   -T, --threads N      code N blocks at once, or one a core for 0; the default is 1
   -M, --memlimit SIZE  the most memory for decompressing, such as 500M; the default is 4G
@@ -52,6 +55,7 @@ _LONG = {
     "help": "-h",
     "keep": "-k",
     "list": "-l",
+    "long=": "--long",
     "memlimit=": "-M",
     "memory=": "-M",
     "method=": "--method",
@@ -100,6 +104,7 @@ class Options:
     recursive: bool = False
     level: int = 6
     method: str | None = None
+    long: bool | int = False
     models: list[str] = field(default_factory=list)
     threads: int = 1
     memlimit: int | None = None
@@ -109,7 +114,7 @@ class Options:
 
 def parse(arguments: Sequence[str]) -> Options:
     try:
-        pairs, files = getopt.gnu_getopt(_without_long_levels(arguments), _SHORT, list(_LONG))
+        pairs, files = getopt.gnu_getopt(_for_getopt(arguments), _SHORT, list(_LONG))
     except getopt.GetoptError as error:
         raise UsageError(error.msg) from None
     options = Options(files=expand_wildcards(files) or [STANDARD_STREAM])
@@ -125,14 +130,16 @@ def parse(arguments: Sequence[str]) -> Options:
     return options
 
 
-def _without_long_levels(arguments: Sequence[str]) -> list[str]:
-    """Read zstd's -12 as the highest level, which getopt would take for -1 -2."""
+def _for_getopt(arguments: Sequence[str]) -> list[str]:
+    """Read zstd's -12 as the highest level, which getopt would take for -1 -2, and give --long its optional value."""
     result = list(arguments)
     for index, argument in enumerate(result):
         if argument == "--":
             break
         if index == 0 or result[index - 1] not in ("-o", "-D", "-T", "-M"):
             result[index] = re.sub(r"^(-[cfknqrvz]*)[1-9][0-9]+", r"\g<1>9", argument)
+            if argument in ("--lo", "--lon", "--long"):
+                result[index] = f"--long={DEFAULT_WINDOW_BITS}"
     return result
 
 
@@ -163,6 +170,10 @@ def _apply(options: Options, name: str, value: str) -> None:
             if value not in NUMBERS:
                 raise UsageError(f"--method must be one of {', '.join(NUMBERS)}, not '{value}'")
             options.method = value
+        case "--long":
+            if value not in map(str, WINDOW_BITS):
+                raise UsageError(f"--long=N needs an N from {WINDOW_BITS[0]} to {WINDOW_BITS[-1]}, not '{value}'")
+            options.long = int(value)
         case "-T":
             if not re.fullmatch("[0-9]{1,9}", value):
                 raise UsageError(f"-T must be a number of threads, or 0 for one a core, not '{value}'")

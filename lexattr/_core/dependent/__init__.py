@@ -1,0 +1,1 @@
+"""The kernels of lexattr._reference.dependent, compiled. Read that first."""

@@ -1,0 +1,1 @@
+from lexattr._reference.dependent.chain import ChainModel as ChainModel
