@@ -27,7 +27,11 @@ from lexattr._core.common.runtime import VECTOR_PATHS
 from lexattr._core.ensemble import kernel as ensemble_kernel
 from lexattr._core.phrase import kernel as phrase_kernel
 from lexattr._frames import chain, coders, copies
+from lexattr._linking.conllu import to_conllu
+from lexattr._linking.splitter import Splitter
+from lexattr._linking.treebank import read_sentences
 from lexattr._models import modelfile
+from lexattr._support.escapes import without_colour
 from lexattr._text import encodings
 from lexattr.methods import PPM
 from lexattr.methods._codec import Codec, Method
@@ -324,8 +328,52 @@ def load_body(kind: modelfile.Kind, body: bytes) -> None:
         elif kind is modelfile.Kind.CLASSIFIER:
             assert loaded.predict(text) in loaded.models
         else:
-            assert loaded.link(TEXTS[1].decode())
+            assert loaded.link(TEXTS[1].decode() + " No. 5. 船已经开了")
             loaded.collocations(5)
+
+
+def split_text(data: bytes) -> None:
+    """Whatever the text teaches, its words are found in order, where their offsets say, and no letter is lost."""
+    text = data.decode(errors="surrogateescape")
+    with nothing_refused():
+        splitter = Splitter()
+        for _ in splitter.learn([text]):
+            pass
+        words, end = [], 0
+        for batch in Splitter.from_bytes(splitter.to_bytes()).split([text]):
+            ends = batch.ends.tolist()
+            assert ends == sorted(set(ends) - {0})
+            assert max(ends, default=0) == len(batch.words)
+            for number, (start, stop) in zip(batch.words, batch.offsets(), strict=True):
+                words.append(word := batch.forms[number])
+                assert end <= start < stop
+                assert (text[start], text[stop - 1]) == (word[0], word[-1])
+                end = stop
+        assert [*filter(str.isalnum, "".join(words))] == [*filter(str.isalnum, without_colour(text))]
+
+
+def read_conllu(data: bytes) -> None:
+    """Whatever is read as a treebank's sentence is written with the same words, and can be read again."""
+    for sentence in read_sentences(data.decode(errors="surrogateescape").split("\n")):
+        assert all(0 <= start <= end <= len(sentence.text) for start, end in sentence.offsets())
+        size = len(sentence.words)
+        chain = lexattr.Linkage(sentence.words, [], [-1] * size, [True] * size, sentence.offsets())
+        [again] = read_sentences(to_conllu(chain, sentence.text, sentence.tokens).split("\n"))
+        assert [token.size for token in again.tokens] == [token.size for token in sentence.tokens]
+
+
+def linker_targets() -> dict[str, Target]:
+    texts = [
+        "1. Dr. Lee et al. (2011), No. 5: am 4. März.[3] It, etc. The U.S. Her zoë@example.org/\xad?\n2. Go",
+        "“船已经开了。”她说。船已经走了．「もう出た。」と言った。ภาษาไทยและภาษาลาว พ.ศ. \x1b[1m",
+    ]
+    treebank = "# sent_id = 1\n# text = zum Tee.\n1-2\tzum\n1\tzu\n2\tdem\n3\tTee" + "\t_" * 7 + "\tSpaceAfter=No\n4\t."
+    bodies = partial(map, lambda text: lexattr.Linker.train([text] * 3)._body(), [TEXTS[1].decode(), " ".join(texts)])
+    return {
+        "load": Target(partial(load_body, modelfile.Kind.LINKER), lambda: list(bodies())),
+        "split": Target(split_text, lambda: [text.encode() for text in texts]),
+        "conllu": Target(read_conllu, lambda: [treebank.encode()]),
+    }
 
 
 def load_model(method: str, data: bytes) -> None:
@@ -547,10 +595,9 @@ def targets_of(group: str) -> dict[str, Target]:
             "json-lines": Target(read_records, json_lines_seeds),
             "table": Target(read_records, table_seeds),
         }
-    if group == "classifier":
-        seed = partial(lexattr.Classifier.train, {"la": [b"la la"], "é": [b"cat"]}, method="ppm")
-    else:
-        seed = partial(lexattr.Linker.train, [TEXTS[1].decode()] * 3)
+    if group == "linker":
+        return linker_targets()
+    seed = partial(lexattr.Classifier.train, {"la": [b"la la"], "é": [b"cat"]}, method="ppm")
     return {"load": Target(partial(load_body, modelfile.Kind[group.upper()]), lambda: [seed()._body()])}
 
 

@@ -5,7 +5,7 @@ Usage: python -m benchmarks.tuning.discovery
 
 from benchmarks.splitting import UNSPACED, f1, word_task, words_found
 from lexattr._linking.discovery import Candidates, Tuning
-from lexattr._linking.sentences import find_sentences
+from lexattr._linking.outline import find_outline
 from lexattr._linking.splitter import Splitter
 from lexattr._linking.words import is_run
 
@@ -22,7 +22,7 @@ LEAST_GAIN = 0.15
 class Task:
     def __init__(self, language: str) -> None:
         raw, self.text, self.wanted = word_task(language, "dev")
-        self.candidates = Candidates([*filter(is_run, find_sentences(raw, 0).forms)])
+        self.candidates = Candidates([*filter(is_run, find_outline(raw, 0).forms)])
 
     def score(self, tuning: Tuning) -> float:
         splitter = Splitter()

@@ -49,8 +49,9 @@ class Counts:
         self._may_have_forgotten = False
 
     def look_up(self, word: str) -> int:
-        """An unknown word gets a number that has no counts."""
-        return self.numbers.get(normal_form(word, self.preset == "syntax")) or len(self.numbers)
+        """An unknown word gets a number that has no counts. A learned abbreviation was counted without its stop."""
+        word = normal_form(word, self.preset == "syntax")
+        return self.numbers.get(word) or self.numbers.get(word.removesuffix(".")) or len(self.numbers)
 
     def read(self, pieces: Iterable[Piece]) -> None:
         for forms, words, _, ends, *_ in self.splitter.learn(pieces):

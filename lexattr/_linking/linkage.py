@@ -1,17 +1,11 @@
 """One linked sentence, and the forms that it is written in."""
 
-import re
 from dataclasses import dataclass, field
 from itertools import accumulate
 from typing import NamedTuple
 
-from lexattr._linking import drawing
-from lexattr._linking.words import is_punctuation
-from lexattr._support.escapes import visible
+from lexattr._linking import conllu, drawing
 from lexattr._support.public import public
-
-# Readers of CoNLL-U trim a field, and some take two spaces for a tab.
-_FRAGILE_SPACE = re.compile(r"^\s|\s$|(?<=\s)\s")
 
 
 @public
@@ -59,19 +53,9 @@ class Linkage:
     def to_conllu(self) -> str:
         """Return the sentence and the blank line that ends it, or nothing if it has no words.
 
-        Control characters, which the format cannot hold, are written as backslash escapes.
+        The text is in NFC. Control characters, which the format cannot hold, are written as backslash escapes.
         """
-        if not self.words:
-            return ""
-        bits = drawing.bits_by_dependent(self)
-        lines = [f"# text = {_field(self.text)}"]
-        for place, (word, head, space) in enumerate(zip(self.words, self.heads, self.spaces, strict=True)):
-            relation = "root" if head < 0 else "punct" if is_punctuation(word) else "dep"
-            notes = ([] if head < 0 else [f"Bits={bits[place]:.2f}"]) + ([] if space else ["SpaceAfter=No"])
-            lines.append(
-                f"{place + 1}\t{_field(word)}\t_\t_\t_\t_\t{head + 1}\t{relation}\t_\t{'|'.join(notes) or '_'}"
-            )
-        return "\n".join(lines) + "\n\n"
+        return conllu.to_conllu(self)
 
     def to_svg(self) -> str:
         """Return an arc diagram, with the bits on each arc."""
@@ -82,7 +66,3 @@ class Linkage:
 
     def __str__(self) -> str:
         return drawing.to_text(self)
-
-
-def _field(text: str) -> str:
-    return _FRAGILE_SPACE.sub(lambda space: f"\\u{ord(space[0]):04x}", visible(text)) or "_"

@@ -9,80 +9,104 @@ from typing import cast
 
 import numpy as np
 
-from lexattr._linking import lexicon
+from lexattr._linking import lexicon, usage
 from lexattr._linking.discovery import discover_words
-from lexattr._linking.sentences import Piece, Sentences, already_split, find_sentences, in_batches
+from lexattr._linking.outline import Outline, find_outline
+from lexattr._linking.sentences import OneSentence, Piece, Sentences, already_split, find_sentences, in_batches
 from lexattr._linking.words import is_run
 from lexattr._support.sections import join_sections, pack_numbers, split_sections, unpack_numbers
 
-_SECTIONS = 2
-# What a loaded splitter takes, once used, for each byte of its words and for each word.
+_SECTIONS = 4
+# What a loaded splitter takes, once used: for each byte of it, for each byte of its lexicon, and for each word.
+_COPIES = 10
 _BYTE_MEMORY = 120
-_WORD_MEMORY = 400
+_WORD_MEMORY = 600
 
 
 class Splitter:
     def __init__(self) -> None:
         self.lexicon = lexicon.Lexicon()
+        self.usage = usage.Usage()
 
     def split(self, pieces: Iterable[Piece]) -> Iterator[Sentences]:
         """Yield the sentences in batches of bounded size. Offsets count through all the pieces that are text."""
-        for sentences, is_text in _batches(pieces):
-            yield self._with_runs_cut(sentences) if is_text else sentences
+        for batch, is_whole in _batches(pieces):
+            yield (
+                self._with_runs_cut(find_sentences(batch, self.usage, is_whole))
+                if isinstance(batch, Outline)
+                else batch
+            )
 
     def learn(self, pieces: Iterable[Piece]) -> Iterator[Sentences]:
-        """The same, but learn from each batch first."""
-        for sentences, is_text in _batches(pieces):
-            runs = _runs(sentences)
-            if runs and is_text:
-                self.lexicon.add(discover_words(list(runs.values())))
-            elif runs:
-                uses = np.bincount(sentences.words)
+        """The same, but learn from each batch first.
+
+        Stops are judged as if nothing had been learned, so that the counts of shards add up to those of one training.
+        """
+        for batch, is_whole in _batches(pieces):
+            runs = _runs(batch.forms)
+            if isinstance(batch, Outline):
+                self.usage.count(batch)
+                if runs:
+                    self.lexicon.add(discover_words(list(runs.values())))
+                yield self._with_runs_cut(find_sentences(batch, usage.Usage(), is_whole))
+            else:
+                uses = np.bincount(batch.words)
                 self.lexicon.add({word: int(uses[number]) for number, word in runs.items()})
-            yield self._with_runs_cut(sentences) if is_text else sentences
+                yield batch
 
     def _with_runs_cut(self, sentences: Sentences) -> Sentences:
-        if not (runs := _runs(sentences)):
+        if not (runs := _runs(sentences.forms)):
             return sentences
         return sentences.divided(dict(zip(runs, self.lexicon.cut(list(runs.values())), strict=True)))
 
     def add(self, other: Splitter) -> None:
         self.lexicon.add(other.lexicon.uses)
+        self.usage.add(other.usage.numbers, other.usage.table)
 
     def to_bytes(self) -> bytes:
-        uses = self.lexicon.uses
-        return join_sections(_pack_words(uses), pack_numbers(array("I", uses.values())))
+        return join_sections(
+            _pack_words(self.lexicon.uses),
+            pack_numbers(array("I", self.lexicon.uses.values())),
+            _pack_words(self.usage.numbers),
+            pack_numbers(array("I", self.usage.table.T.tobytes())),
+        )
 
     @classmethod
     def from_bytes(cls, data: bytes) -> Splitter:
         """Raise ValueError unless the data is whole and consistent."""
         splitter = cls()
-        text, numbers = split_sections(data, _SECTIONS)
+        text, numbers, spaced_text, columns = split_sections(data, _SECTIONS)
         words, uses = _unpack_words(text, lexicon.MOST_WORDS, lexicon.LONGEST_WORD), unpack_numbers("I", numbers)
         if len(words) != len(uses) or not all(uses) or not all(map(is_run, words)):
             raise ValueError("its words of unspaced text are not valid")
         splitter.lexicon.uses = dict(zip(words, uses, strict=True))
+        words, table = _unpack_words(spaced_text, usage.MOST_WORDS, usage.LONGEST_WORD), unpack_numbers("I", columns)
+        if len(table) != len(words) * len(usage.Uses._fields):
+            raise ValueError("its counts of stops do not match their words")
+        splitter.usage.add(words, np.asarray(table, np.uint32).reshape(len(usage.Uses._fields), -1).T)
         return splitter
 
     @staticmethod
     def loading_memory(data: bytes) -> int:
-        text, _ = split_sections(data, _SECTIONS)
-        return 2 * len(data) + _BYTE_MEMORY * len(text) + _WORD_MEMORY * text.count(b"\n")
+        text, _, spaced_text, _ = split_sections(data, _SECTIONS)
+        words = text.count(b"\n") + spaced_text.count(b"\n")
+        return _COPIES * len(data) + _BYTE_MEMORY * len(text) + _WORD_MEMORY * words
 
 
-def _batches(pieces: Iterable[Piece]) -> Iterator[tuple[Sentences, bool]]:
+def _batches(pieces: Iterable[Piece]) -> Iterator[tuple[Outline | Sentences, bool]]:
+    """Yield each batch, and whether its sentences are known already."""
     origin = 0
-    for is_text, group in groupby(pieces, lambda piece: isinstance(piece, str)):
+    for (is_text, is_whole), group in groupby(pieces, lambda each: (isinstance(each, str), type(each) is OneSentence)):
         if is_text:
             for text in in_batches(cast(Iterator[str], group)):
-                yield find_sentences(text, origin), True
+                yield find_outline(text, origin), is_whole
                 origin += len(text)
         else:
-            yield from ((sentences, False) for sentences in already_split(cast(Iterator[list[str]], group)))
+            yield from ((sentences, True) for sentences in already_split(cast(Iterator[list[str]], group)))
 
 
-def _runs(sentences: Sentences) -> dict[int, str]:
-    return {number: form for number, form in enumerate(sentences.forms) if is_run(form)}
+def _runs(forms: list[str]) -> dict[int, str]:
+    return {number: form for number, form in enumerate(forms) if is_run(form)}
 
 
 def _pack_words(words: Iterable[str]) -> bytes:

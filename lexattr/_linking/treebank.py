@@ -2,13 +2,16 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain
+from itertools import accumulate, chain, pairwise
 from typing import NamedTuple
 
 from lexattr._linking.words import is_punctuation
 
 _COLUMNS = 10
-_TEXT = re.compile(r"#\s*text\s*=(.*)")
+_COMMENT = re.compile(r"#\s*(text|sent_id)\s*=(.*)")
+_RANGE = re.compile("([0-9]{1,9})-([0-9]{1,9})")
+# How much of a text may lie between two of its tokens.
+_LONGEST_SKIP = 200
 # Multiword tokens and empty nodes take no part in the basic tree.
 _NOT_A_WORD = re.compile(r"[0-9]+[-.][0-9]+")
 
@@ -17,6 +20,36 @@ class Tree(NamedTuple):
     words: list[str]
     tags: list[str]
     heads: list[int]  # Counted from 0, with -1 for a root.
+
+
+class Token(NamedTuple):
+    """What the text has for one word, or for several, as "zum" is for "zu dem"."""
+
+    form: str
+    size: int  # In words.
+    spaced: bool
+
+
+class RawSentence(NamedTuple):
+    line: int  # Its first.
+    name: str | None  # Its `sent_id`.
+    text: str
+    words: list[str]
+    tokens: list[Token]
+
+    def offsets(self) -> list[tuple[int, int]]:
+        """Words that do not spell their token each get all of it. A token that is not in the text gets nothing."""
+        offsets: list[tuple[int, int]] = []
+        end = 0
+        for form, size, _ in self.tokens:
+            start = self.text.find(form, end, end + len(form) + _LONGEST_SKIP)
+            start, end = (end, end) if start < 0 else (start, start + len(form))
+            words = self.words[len(offsets) : len(offsets) + size]
+            if "".join(words) == self.text[start:end]:
+                offsets += pairwise(accumulate(map(len, words), initial=start))
+            else:
+                offsets += [(start, end)] * size
+        return offsets
 
 
 def read_treebank(lines: Iterable[str], name: str) -> Iterator[Tree]:
@@ -39,18 +72,39 @@ def read_treebank(lines: Iterable[str], name: str) -> Iterator[Tree]:
             tree = Tree([], [], [])
 
 
-def read_sentences(lines: Iterable[str]) -> Iterator[tuple[str, list[str]]]:
-    """Yield each sentence's raw text, made of its words if it has no `# text`, and its words. No label is read."""
-    text, words = "", []
-    for line in chain(lines, [""]):
-        number, _, rest = line.strip().partition("\t")
-        if comment := _TEXT.match(line):
-            text = comment[1].strip()
+def read_sentences(lines: Iterable[str]) -> Iterator[RawSentence]:
+    """No label is read. A sentence with no `# text` gets one made of its tokens."""
+    comments: dict[str, str] = {}
+    words: list[str] = []
+    # By the number of words before each: the multiword tokens, and the words as tokens.
+    wide: dict[int, Token] = {}
+    narrow: list[Token] = []
+    first_line = 1
+    for line_number, line in enumerate(chain(lines, [""]), 1):
+        number, form, *rest = [*line.strip().split("\t"), ""]
+        spaced = not any("SpaceAfter=No" in notes.split("|") for notes in rest[_COLUMNS - 3 :])
+        if comment := _COMMENT.match(line):
+            comments[comment[1]] = comment[2].strip().replace("\t", " ")
+        elif span := _RANGE.fullmatch(number):
+            wide[len(words)] = Token(form, int(span[2]) - int(span[1]) + 1, spaced)
         elif number.isdecimal():
-            words.append(rest.partition("\t")[0])
-        elif not number and words:
-            yield text or " ".join(words), words
-            text, words = "", []
+            words.append(form)
+            narrow.append(Token(form, 1, spaced))
+        elif not number:
+            if words:
+                tokens = [*_tokens(wide, narrow)]
+                text = comments.get("text") or "".join(form + " " * spaced for form, _, spaced in tokens).strip()
+                yield RawSentence(first_line, comments.get("sent_id"), text, words, tokens)
+                comments, words, wide, narrow = {}, [], {}, []
+            first_line = line_number + 1
+
+
+def _tokens(wide: dict[int, Token], narrow: list[Token]) -> Iterator[Token]:
+    place = 0
+    while place < len(narrow):
+        is_wide = place in wide and 1 < wide[place].size <= len(narrow) - place
+        yield (token := wide[place] if is_wide else narrow[place])
+        place += token.size
 
 
 def _problem(fields: list[str], word: int) -> str | None:

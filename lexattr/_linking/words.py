@@ -6,12 +6,6 @@ from functools import cache
 
 from lexattr._support import unicode_tables
 
-# Titles and the like, whose full stop does not end a sentence.
-_ABBREVIATIONS = (
-    "Mr|Mrs|Ms|Messrs|Mme|Mlle|Dr|Prof|Rev|Hon|St|Mt|Jr|Sr|Gen|Col|Capt|Lt|Sgt|Gov|Sen|Rep|Inc|Ltd|Corp|Co|"
-    "Jan|Feb|Aug|Sept|Oct|Nov|Dec|Fig|Vol|Nr|Hr|Mio|Mrd|etc|vs|cf|viz|pp|approx|ca|bzw|usw|vgl"
-)
-
 # The pattern reads a text's shape, in which each character outside ASCII has become one that acts like it.
 _MARK, _JOINER, _LETTER, _CAPITAL, _HEBREW, _KATAKANA, _HALF_FLAG, _OTHER = map(chr, range(1, 9))
 # Letters of the scripts that put no space between words: Chinese and hiragana; and Thai, Lao, Khmer and Burmese.
@@ -20,12 +14,20 @@ _RUN = re.compile(f"{_IDEOGRAPH}[{_IDEOGRAPH}{_MARK}]*|{_CLUSTERED}[{_CLUSTERED}
 _CLUSTERED_SCRIPTS = (0x0E00, 0x0EFF), (0x1000, 0x109F), (0x1780, 0x17FF)
 _PART = f"[A-Za-z0-9{_MARK}{_JOINER}{_LETTER}{_CAPITAL}{_HEBREW}]"
 _CLITIC = f"'(?i:[a-z]|ll|re|ve)(?!{_PART})"
+_NAME = f"[_{_PART[1:]}"
+_LABEL = f"{_NAME}[-{_NAME[1:]}{{0,62}}"
+_PATH = rf"(?::[0-9]+)?(?:[/?\x23](?:[!-~{_PART[1:]}*[/{_NAME[1:]})?(?<![?\x23]))?"
+_ABBREVIATED = (
+    f"(?:[A-Za-z{_CAPITAL}{_LETTER}]{{1,2}}{_MARK}?|(?:{_CLUSTERED}{_MARK}?){{1,2}}"
+    r"|(?<=\.)(?:Phil|Litt|Tech|Eng|Res|Com))"
+)
 _WORD = re.compile(
     rf"""
-      (?:https?://|www\.) [!-~]* [\w/]
-    | \w [\w.+-]{{0,63}} @ [\w-]{{1,63}} (?:\.[\w-]+)+
-    | (?:[A-Za-z{_CAPITAL}]\.){{2,}}                                       # U.S.
-    | (?:{_ABBREVIATIONS}|[A-HJ-Z{_CAPITAL}b-df-hj-np-tvz]) \. (?!\.)      # Mr.  J.  p.
+      (?:(?i:https?|ftp)://|www\.) [\w.:@-]* \w {_PATH}
+    | {_NAME} (?:{_NAME}|[.+'-]){{0,63}} @ (?:{_LABEL}\.){{1,8}} (?:[A-Za-z]+|{_PART}+)
+    | (?:{_ABBREVIATED}\.){{2,8}} (?:(?<=[A-Z]\.)[A-Z](?!{_PART}))? (?![a-z]{{2}})  # U.S.  Ph.D.  т.е.
+    | (?:{_LABEL}\.){{1,8}} (?:[a-z][a-z0-9]+|COM|ORG|NET|EDU|GOV) (?![A-Za-z]) {_PATH}  # example.org  notes.txt
+    | [A-Z][a-z]? \.[A-Z] (?!{_PART})                                      # Ph.D
     | [0-9]+ (?:[.,:][0-9]+)+ {_PART}*                                     # 3.50
     | {_PART}+? (?=(?i:n't)(?!{_PART})) | (?i:n't)(?!{_PART})              # do|n't
     | (?<={_PART}) {_CLITIC}                                               # it|'s
@@ -46,6 +48,7 @@ _SPECIAL_SHAPES = (
     (0x3007, 0x3007, _IDEOGRAPH),
     (0x30A1, 0x30FA, _KATAKANA),
     (0x30FC, 0x30FE, _KATAKANA),
+    (0xFF0E, 0xFF0E, "."),
     (0xFF66, 0xFF9F, _KATAKANA),
     (0x1F1E6, 0x1F1FF, _HALF_FLAG),
     (0x1F3FB, 0x1F3FF, _MARK),  # Skin tones.

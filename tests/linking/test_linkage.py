@@ -1,11 +1,14 @@
 """The forms that a linkage is written in."""
 
+import dataclasses
+import pickle
 from xml.etree import ElementTree
 
 import conllu
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from stream_helpers import ROOT
 
 from lexattr import Linkage, Linker
 from lexattr._linking.linkage import Link
@@ -42,10 +45,10 @@ def test_arcs_for_a_terminal():
 def test_conllu():
     assert CAT.to_conllu().split("\n") == [
         "# text = The cat sat.",
-        "1\tThe\t_\t_\t_\t_\t2\tdep\t_\tBits=2.54",
-        "2\tcat\t_\t_\t_\t_\t3\tdep\t_\tBits=-0.01",
-        "3\tsat\t_\t_\t_\t_\t0\troot\t_\tSpaceAfter=No",
-        "4\t.\t_\t_\t_\t_\t3\tpunct\t_\tBits=0.00",
+        "1\tThe\t_\tX\t_\t_\t2\tdep\t_\tBits=2.54",
+        "2\tcat\t_\tX\t_\t_\t3\tdep\t_\tBits=-0.01",
+        "3\tsat\t_\tX\t_\t_\t0\troot\t_\tSpaceAfter=No",
+        "4\t.\t_\tPUNCT\t_\t_\t3\tpunct\t_\tBits=0.00",
         "",
         "",
     ]
@@ -88,3 +91,29 @@ def test_no_words_give_empty_output():
 @pytest.mark.parametrize("words", [["*"] * 2000, ["go"] + ["*"] * 2000, ["*"] * 2000 + ["go"], ["go", "*"] * 1000])
 def test_a_drawing_grows_in_step_with_its_sentence(words):
     assert max(map(len, str(link(words)).split("\n"))) < 1000
+
+
+def test_offsets_point_into_the_text_that_was_linked():
+    text = "\ufeff 😀 Mr.  Hy\u00adphen \x1b[1mdidn't\x1b[0m.\r\n\r\n字\u200e字 \ud800"
+    first, second = Linker.train([]).link(text)
+    assert [text[start:end] for start, end in first.offsets] == ["😀", "Mr.", "Hy\u00adphen", "did", "n't", "."]
+    assert second.offsets == [(36, 37), (38, 39), (40, 41)]
+    assert pickle.loads(pickle.dumps(second)).offsets == second.offsets
+
+
+def test_with_no_other_text_offsets_point_into_the_linkages_own():
+    assert CAT.offsets == [(0, 3), (4, 7), (8, 11), (11, 12)]
+    assert link(["New York", "", "is"]).offsets == [(0, 8), (9, 9), (10, 12)]
+
+
+def test_a_sentence_is_equal_to_itself_in_another_place():
+    first, second = Linker.train([]).link("It rains. It rains.")
+    assert first == second
+    assert first.offsets != second.offsets
+
+
+@pytest.mark.parametrize("protocol", [0, 5])
+def test_a_pickle_from_before_offsets_gets_its_own(protocol):
+    old = pickle.loads((ROOT / f"tests/golden/pickles/1.0.0/linkage.{protocol}.pickle").read_bytes())
+    assert old == Linkage(old.words, old.links, old.heads, old.spaces) == dataclasses.replace(old)
+    assert [old.text[start:end] for start, end in old.offsets] == old.words

@@ -29,6 +29,36 @@ def handmade(options=(2, 0, 1000), words=b"\nred\nfox", pairs=(1, 2, 3), totals=
     return struct.pack("<BBI", *options) + join_sections(words, *map(pack_numbers, tables), *splitter)
 
 
+def splitter(lexicon="你好\n", uses=(2,), words="red\nfox\n", usage=(1, 1, 0, 1, 0, 0, 0, 0, 0, 1, 1, 0, 0, 0, 0, 0)):
+    return join_sections(
+        lexicon.encode(), pack_numbers(array("I", uses)), words.encode(), pack_numbers(array("I", usage))
+    )
+
+
+def test_the_layout_of_the_splitter():
+    assert Linker.train(["Red fox.", ["你好"], ["你好"]])._counts.splitter.to_bytes() == splitter()
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"lexicon": "你好"}, "list of words"),
+        ({"lexicon": "你好\n你好\n", "uses": (1, 1)}, "list of words"),
+        ({"lexicon": "好" * 33 + "\n"}, "list of words"),
+        ({"lexicon": "你 好\n"}, "unspaced text"),
+        ({"uses": (0,)}, "unspaced text"),
+        ({"uses": ()}, "unspaced text"),
+        ({"words": "red\n\n"}, "list of words"),
+        ({"words": "red\n"}, "counts of stops"),
+    ],
+)
+def test_a_splitter_that_breaks_a_rule_is_refused(changes, message):
+    linker = Linker.train([])
+    linker._counts.splitter.to_bytes = lambda: splitter(**changes)
+    with pytest.raises(LexattrError, match=message):
+        load(linker._body())
+
+
 def test_the_layout(backend):
     assert Linker.train(["Red fox."] * 3, max_pairs=1000)._body() == handmade()
 
@@ -96,17 +126,21 @@ def test_a_changed_byte_is_refused_or_gives_a_sound_linker():
     [
         lambda: handmade(words="\n".join(["", *(f"{n:x}😀" for n in range(30_000))]).encode()),
         lambda: Linker.train([" ".join(f"w{n * n % 9973 % 997}" for n in range(30_000))])._body(),
+        lambda: Linker.train(
+            [["".join(chr(0x20000 + n * k % 9973) for k in range(1, 33))] for n in range(999)]
+        )._body(),
     ],
-    ids=["words", "pairs"],
+    ids=["words", "pairs", "lexicon"],
 )
 def test_memlimit_covers_what_loading_and_linking_take(body):
     body = body()
     needed = len(body) + Linker._memory(body)
     with pytest.raises(LexattrError, match="memlimit"):
         load(body, memlimit=needed - 1)
+    Linker.train([]).link("The tables of characters are made once, for all linkers: 字.")
     tracemalloc.start()
     try:
-        load(body, memlimit=needed).link_words(["a", "b"])
+        load(body, memlimit=needed).link("a 字")
         assert tracemalloc.get_traced_memory()[1] < needed
     finally:
         tracemalloc.stop()

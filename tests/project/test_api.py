@@ -56,7 +56,7 @@ CLASSES = {
         read1(size=-1) readable() readinto(buffer) readinto1(buffer) readline(size=-1) seek(offset, whence=0)
         seekable() tell() writable() write(data)""",
     "lexattr.Link": "bits left right",
-    "lexattr.Linkage": "heads links spaces text to_conllu() to_svg() words",
+    "lexattr.Linkage": "heads links offsets spaces text to_conllu() to_svg() words",
     "lexattr.Linker": """
         attraction(left, right) collocations(n=20) learn(texts) link(text) link_words(words) merge(*others) preset
         save(path) train(texts, *, preset='syntax', max_pairs=16777215)""",

@@ -3,24 +3,19 @@
 from __future__ import annotations
 
 import argparse
-import os
 import sys
-import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from contextlib import ExitStack
-from itertools import chain
-from typing import IO, TYPE_CHECKING
+from typing import TYPE_CHECKING
 
-from lexattr._commands.lexattr.compressed import without_suffixes
 from lexattr._commands.lexattr.named_files import check_output, load_as
-from lexattr._commands.lexattr.records.reader import RecordFile, add_field_arguments, watch_for_records
+from lexattr._commands.lexattr.passages import Linked, Passage, Source, link, pieces
+from lexattr._commands.lexattr.records.reader import add_field_arguments
 from lexattr._commands.lexattr.samples import list_files
 from lexattr._commands.lexattr.text_input import (
     STANDARD_INPUT,
-    Progress,
     add_encoding_argument,
     display_name,
-    read_chunks,
     read_lines,
     reading_progress,
 )
@@ -30,14 +25,11 @@ from lexattr._support.escapes import json_line, visible, without_colour
 
 # The linker is imported late, so that `lexattr --help` does not wait for numpy.
 if TYPE_CHECKING:
-    from lexattr._linking.linkage import Linkage
     from lexattr._linking.linker import Linker
-    from lexattr._linking.sentences import Piece
     from lexattr._linking.treebank import Tree
 
 HELP = "Learn from raw text which words attract which, and link each sentence into a tree."
 
-_READ_SIZE = 1 << 16
 _SCORE_ROW = "{:22}{:>12}{:>12}{:>12}{:>12}"
 
 
@@ -83,7 +75,7 @@ def run(arguments: argparse.Namespace) -> int:
     trees = _read_trees(arguments.score, arguments.encoding) if arguments.score is not None else []
 
     with ExitStack() as cleanup:
-        source = _Source(paths, arguments, cleanup)
+        source = Source(paths, arguments, cleanup)
         linker = _make_linker(arguments, source, linking_files)
         if arguments.save is not None:
             with atomic_write(arguments.save, overwrite=arguments.force) as file:
@@ -92,10 +84,9 @@ def run(arguments: argparse.Namespace) -> int:
             _print_collocations(linker, arguments.collocations, form)
         elif trees:
             _print_scores(linker, trees, form)
-        elif arguments.text is not None:
-            _print_linkages(linker._link_stream(_divided([arguments.text], arguments)), form)
-        elif linking_files:
-            _print_linkages(linker._link_stream(source.pieces()), form)
+        elif linking_files or arguments.text is not None:
+            passages = source.passages() if linking_files else [Passage(None, 1, arguments.text)]
+            _print_linkages(link(linker, passages, arguments), form, arguments.words)
     return 0
 
 
@@ -110,68 +101,6 @@ def _check(arguments: argparse.Namespace, paths: list[str]) -> None:
         raise ValueError("standard input cannot be both the treebank and the text to learn from; name a FILE or use -m")
     if not (arguments.files or arguments.model) and is_terminal(sys.stdin):
         raise ValueError("there is no text to learn from; name a FILE, or a saved linker with -m")
-
-
-class _Source:
-    """The files as one text, with a blank line after each. It can keep what it reads from a pipe, to read it again."""
-
-    def __init__(self, paths: list[str], arguments: argparse.Namespace, cleanup: ExitStack) -> None:
-        self.paths, self._arguments, self._cleanup = paths, arguments, cleanup
-        self._kept: dict[int, IO[str]] = {}
-
-    def pieces(self, progress: Progress = None, keep: bool = False) -> Iterator[Piece]:
-        for index, path in enumerate(self.paths):
-            if without_suffixes(path).lower().endswith(".conllu"):
-                yield from _treebank_sentences(path, self._arguments, progress)
-            else:
-                yield from _divided(self._chunks(index, progress, keep), self._arguments)
-            yield "\n\n"
-
-    def _chunks(self, index: int, progress: Progress, keep: bool) -> Iterator[str]:
-        if index in self._kept:
-            self._kept[index].seek(0)
-            yield from iter(lambda: self._kept[index].read(_READ_SIZE), "")
-            return
-        path = self.paths[index]
-        if keep and (path == STANDARD_INPUT or not os.path.isfile(path)):
-            spool = tempfile.TemporaryFile("w+", encoding="utf-8", errors="surrogatepass")  # noqa: SIM115
-            self._kept[index] = self._cleanup.enter_context(spool)
-        for chunk in _running_text(path, self._arguments, progress):
-            if index in self._kept:
-                self._kept[index].write(chunk)
-            yield chunk
-
-
-def _running_text(path: str, arguments: argparse.Namespace, progress: Progress) -> Iterator[str]:
-    """With --field, each record is a paragraph."""
-    if arguments.field is None:
-        return watch_for_records(path, read_chunks(path, arguments.encoding, progress))
-    return (record.values[0].replace("\r\n", "\n") + "\n\n" for record in RecordFile(path, arguments, progress))
-
-
-def _divided(chunks: Iterable[str], arguments: argparse.Namespace) -> Iterator[Piece]:
-    """Apply --lines or --words."""
-    if not arguments.words:
-        yield from (chunk.replace("\n", "\n\n") if arguments.lines else chunk for chunk in chunks)
-        return
-    unfinished: list[str] = []
-    for chunk in chain(chunks, ["\n"]):
-        *lines, rest = chunk.split("\n")
-        for line in lines:
-            # Files that were joined keep their byte-order marks.
-            yield without_colour("".join([*unfinished, line])).lstrip("\ufeff").split()
-            unfinished.clear()
-        unfinished.append(rest)
-
-
-def _treebank_sentences(path: str, arguments: argparse.Namespace, progress: Progress) -> Iterator[Piece]:
-    from lexattr._linking.treebank import read_sentences
-
-    text = None
-    for text, words in read_sentences(map(without_colour, read_lines(path, arguments.encoding, progress))):
-        yield words if arguments.words else f"{text}\n\n"
-    if text is None:
-        raise ValueError(f"{path}: the treebank holds no sentences")
 
 
 def _choose_format(chosen: str | None, reporting: bool) -> str:
@@ -190,7 +119,7 @@ def _read_trees(path: str, encoding: str | None) -> list[Tree]:
     raise ValueError(f"{display_name(path)}: the treebank holds no sentences")
 
 
-def _make_linker(arguments: argparse.Namespace, source: _Source, linking_files: bool) -> Linker:
+def _make_linker(arguments: argparse.Namespace, source: Source, linking_files: bool) -> Linker:
     from lexattr._linking.linker import Linker
 
     if arguments.model:
@@ -203,20 +132,27 @@ def _make_linker(arguments: argparse.Namespace, source: _Source, linking_files: 
         raise ValueError(f"{arguments.model[0]} was trained with --preset {linker.preset}, not {arguments.preset}")
     with reading_progress(source.paths, "training", arguments.quiet) as progress:
         if source.paths and not (linking_files and arguments.model):
-            return linker._learn_stream(source.pieces(progress, keep=linking_files))
+            return linker._learn_stream(pieces(source.passages(progress, keep=linking_files), arguments))
     return linker
 
 
-def _print_linkages(linkages: Iterable[Linkage], form: str) -> None:
+def _print_linkages(linked: Iterable[Linked], form: str, given_words: bool) -> None:
+    from lexattr._linking.conllu import to_conllu
     from lexattr._linking.drawing import to_svg
 
     if form == "svg":
-        sys.stdout.write(to_svg(linkages))
+        sys.stdout.write(to_svg(each.linkage for each in linked))
         return
-    for number, linkage in enumerate(linkages, 1):
+    for number, (linkage, passage, line) in enumerate(linked, 1):
+        sentence = passage.sentence
         if form == "jsonl":
+            place = {"file": passage.file, "line": line, **({"sent_id": sentence.name} if sentence else {})}
+            text = {"text": sentence.text if sentence else linkage.text, "words": linkage.words}
             links = [[left, right, round(bits, 3)] for left, right, bits in linkage.links]
-            print(json_line({"text": linkage.text, "words": linkage.words, "heads": linkage.heads, "links": links}))
+            print(json_line({**place, **text, "offsets": linkage.offsets, "heads": linkage.heads, "links": links}))
+        elif form == "conllu" and sentence:
+            lines = to_conllu(linkage, sentence.text, sentence.tokens if given_words else None)
+            sys.stdout.write(f"# sent_id = {visible(sentence.name or str(number))}\n{lines}")
         elif form == "conllu":
             sys.stdout.write(f"# sent_id = {number}\n{linkage.to_conllu()}")
         else:
