@@ -1,102 +1,71 @@
-"""Classification by code length, beside a linear SVM on the TF-IDF of character n-grams.
-
-Both learn from the same samples, the first 80% of each label's, and are tested on the rest.
-"""
+"""Classification, beside the most accurate of several linear SVMs on TF-IDF, and the fastest. Times are CPU times."""
 
 import argparse
-from collections.abc import Callable, Sequence
+import io
+import time
+from collections.abc import Callable
 from functools import partial
-
-from sklearn.feature_extraction.text import TfidfVectorizer
-from sklearn.pipeline import make_pipeline
-from sklearn.svm import LinearSVC
+from pathlib import Path
 
 import lexattr
-from benchmarks.common import corpus, print_table, timed
+from benchmarks.common import print_table
+from benchmarks.labelled import TASKS, flatten
+from benchmarks.svm import tuned
 
-Samples = dict[str, list[str]]
-Predict = Callable[[Sequence[str]], Sequence[str]]
-
-PIECE_LENGTH = 40
-# headlines.txt has the news first, then the clickbait.
-NEWS_HEADLINES = 16_001
-
-
-def languages() -> Samples:
-    texts = {path.stem: " ".join(path.read_text("utf-8").split()) for path in sorted(corpus("udhr").glob("*.txt"))}
-    return {
-        label: [text[end - PIECE_LENGTH : end] for end in range(PIECE_LENGTH, len(text) + 1, PIECE_LENGTH)]
-        for label, text in texts.items()
-    }
+SURE = 0.99
+# About this many characters of the test texts are timed.
+TIMED = 200_000
+HEADER = [
+    *("Task", "Labels", "Test texts", "% right", "% sure", "% of sure right", "MB", "Training, s", "Texts a second"),
+    *("Best SVM", "Its % right", "Speed / its", "Speed / word SVM's"),
+]
 
 
-def clickbait() -> Samples:
-    lines = [line.decode() for line in corpus("short/headlines.txt").read_bytes().splitlines()]
-    # A repeated headline could be on both sides of the split.
-    return {
-        "news": list(dict.fromkeys(lines[:NEWS_HEADLINES])),
-        "clickbait": list(dict.fromkeys(lines[NEWS_HEADLINES:])),
-    }
+def shortest_times(calls: list[Callable[[], object]], rounds: int) -> list[float]:
+    """The calls take turns, so that a change in the machine's speed falls on all."""
+    times: list[list[float]] = [[] for _ in calls]
+    for _ in range(rounds):
+        for call, taken in zip(calls, times, strict=True):
+            start = time.process_time()
+            call()
+            taken.append(time.process_time() - start)
+    return list(map(min, times))
 
 
-TASKS = {"languages": languages, "clickbait": clickbait}
-
-
-def split(samples: Samples) -> tuple[Samples, Samples]:
-    return (
-        {label: texts[: len(texts) * 4 // 5] for label, texts in samples.items()},
-        {label: texts[len(texts) * 4 // 5 :] for label, texts in samples.items()},
-    )
-
-
-def flatten(samples: Samples) -> tuple[list[str], list[str]]:
-    """Return the texts, and the label of each."""
-    return (
-        [text for texts in samples.values() for text in texts],
-        [label for label, texts in samples.items() for _ in texts],
-    )
-
-
-def train_svm(samples: Samples) -> Predict:
-    # Case is kept, as lexattr keeps it: it tells news from clickbait.
-    features = TfidfVectorizer(analyzer="char", ngram_range=(1, 5), sublinear_tf=True, lowercase=False)
-    return make_pipeline(features, LinearSVC(random_state=0)).fit(*flatten(samples)).predict
-
-
-def train_lexattr(samples: Samples, method: str, level: int) -> Predict:
-    classifier = lexattr.Classifier.train(samples, method=method, level=level)
-    return lambda texts: list(map(classifier.predict, texts))
-
-
-def evaluate(train: Callable[[Samples], Predict], training: Samples, test: Samples) -> tuple[float, float, float]:
-    """Return the accuracy in percent, and the seconds to train and to predict."""
+def measure(name: str, arguments: argparse.Namespace) -> list[object]:
+    training, test = task = TASKS[name]()
     texts, labels = flatten(test)
-    predict, train_seconds = timed(lambda: train(training))
-    guesses, predict_seconds = timed(lambda: predict(texts))
-    right = sum(guess == label for guess, label in zip(guesses, labels, strict=True))
-    return 100 * right / len(labels), train_seconds, predict_seconds
+    start = time.process_time()
+    classifier = lexattr.Classifier.train(training, method=arguments.method, level=arguments.level)
+    training_seconds = time.process_time() - start
+    classifier.save(file := io.BytesIO())
+    right = [guess == label for guess, label in zip(classifier.predict_many(texts), labels, strict=True)]
+    sure = [hit for hit, text in zip(right, texts, strict=True) if max(classifier.probabilities(text).values()) > SURE]
+    peers = () if arguments.no_peer else tuned(task, arguments.cache and arguments.cache / f"{name}.pickle")
+    timed = texts[:: max(1, sum(map(len, texts)) // TIMED)]
+    predictors = [classifier.predict_many, *(peer.pipeline.predict for peer in peers)]
+    ours, *theirs = shortest_times([partial(predict, timed) for predict in predictors], arguments.rounds)
+    row = [name, len(test), f"{len(texts):,}", percent(right), f"{100 * len(sure) / len(texts):.0f}", percent(sure)]
+    row += [f"{file.tell() / 1e6:.1f}", f"{training_seconds:.0f}", f"{len(timed) / ours:,.0f}"]
+    if peers:
+        row += [peers[0].name, f"{peers[0].accuracy:.2f}", *(f"{seconds / ours:.1f}" for seconds in theirs)]
+    return row
+
+
+def percent(hits: list[bool]) -> str:
+    return f"{100 * sum(hits) / len(hits):.2f}" if hits else ""
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--method", default="mix")
+    parser.add_argument("--method", default="phrase")
     parser.add_argument("--level", type=int, default=6)
     parser.add_argument("--tasks", nargs="+", choices=TASKS, default=list(TASKS))
-    parser.add_argument("--no-peer", action="store_true", help="leave out the SVM")
+    parser.add_argument("--rounds", type=int, default=3, help="how many times to time each (default: 3)")
+    parser.add_argument("--no-peer", action="store_true", help="leave out the SVMs")
+    parser.add_argument("--cache", type=Path, help="a folder to keep the trained SVMs in, for the next run")
     arguments = parser.parse_args()
-
-    rows = []
-    for task in arguments.tasks:
-        training, test = split(TASKS[task]())
-        ours = evaluate(partial(train_lexattr, method=arguments.method, level=arguments.level), training, test)
-        row = [task, len(test), sum(map(len, test.values())), f"{ours[0]:.2f}"]
-        if not arguments.no_peer:
-            svm = evaluate(train_svm, training, test)
-            row += [f"{svm[0]:.2f}", f"{ours[0] - svm[0]:+.2f}", f"{ours[1] / svm[1]:.2f}", f"{ours[2] / svm[2]:.2f}"]
-        rows.append(row)
-    name = f"lexattr {arguments.level if arguments.method == 'mix' else arguments.method}"
-    header = ["Task", "Labels", "Test texts", f"{name}, % right", "SVM, % right", "Difference"]
-    print_table([*header, "Training time / SVM's", "Predicting time / SVM's"][: len(rows[0])], rows)
+    print_table(HEADER[:-4] if arguments.no_peer else HEADER, (measure(name, arguments) for name in arguments.tasks))
 
 
 if __name__ == "__main__":

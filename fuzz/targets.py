@@ -325,8 +325,8 @@ def load_body(kind: modelfile.Kind, body: bytes) -> None:
             assert loaded.unpack(loaded.pack(text)) == text
             assert lexattr.decompress(lexattr.compress(text, model=loaded), model=loaded) == text
             assert b"".join(piece for piece, _ in loaded.surprisal(text)) == text
-        elif kind is modelfile.Kind.CLASSIFIER:
-            assert loaded.predict(text) in loaded.models
+        elif isinstance(loaded, lexattr.Classifier):
+            check_answers(loaded, text)
         else:
             assert loaded.link(TEXTS[1].decode() + " No. 5. 船已经开了")
             loaded.collocations(5)
@@ -373,6 +373,34 @@ def linker_targets() -> dict[str, Target]:
         "load": Target(partial(load_body, modelfile.Kind.LINKER), lambda: list(bodies())),
         "split": Target(split_text, lambda: [text.encode() for text in texts]),
         "conllu": Target(read_conllu, lambda: [treebank.encode()]),
+    }
+
+
+def check_answers(classifier: "lexattr.Classifier", text: bytes) -> None:
+    best, chances = classifier.predict(text), classifier.probabilities(text)
+    assert classifier.rank(text)[0] == (best, 0)
+    assert chances[best] == max(chances.values())
+    assert abs(sum(chances.values()) - 1) < 1e-9
+
+
+def phrase_classifier(data: bytes) -> "lexattr.Classifier":
+    """Each line is a sample, and its length chooses its label."""
+    samples: dict[str, list[bytes]] = {}
+    for line in data.split(b"\n"):
+        samples.setdefault("é" * (len(line) % 11), []).append(line)
+    return lexattr.Classifier.train(samples, method="phrase")
+
+
+def train_then_classify(data: bytes) -> None:
+    with nothing_refused():
+        check_answers(phrase_classifier(data[: len(data) // 2]), data)
+
+
+def phrase_classifier_targets() -> dict[str, Target]:
+    load = partial(load_body, modelfile.Kind.PHRASE_CLASSIFIER)
+    return {
+        "load": Target(load, lambda: [phrase_classifier(text)._body() for text in (b"a\nby", TEXTS[1])]),
+        "train": Target(train_then_classify, lambda: TEXTS[:4]),
     }
 
 
@@ -595,10 +623,12 @@ def targets_of(group: str) -> dict[str, Target]:
             "json-lines": Target(read_records, json_lines_seeds),
             "table": Target(read_records, table_seeds),
         }
+    if group == "phrase-classifier":
+        return phrase_classifier_targets()
     if group == "linker":
         return linker_targets()
     seed = partial(lexattr.Classifier.train, {"la": [b"la la"], "é": [b"cat"]}, method="ppm")
     return {"load": Target(partial(load_body, modelfile.Kind[group.upper()]), lambda: [seed()._body()])}
 
 
-GROUPS = (*NUMBERS, "frames", "dependent", "text", "classifier", "linker")
+GROUPS = (*NUMBERS, "frames", "dependent", "text", "classifier", "phrase-classifier", "linker")

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from lexattr._core import ensemble as ensemble
     from lexattr._core import extension as extension
     from lexattr._core import grammar as grammar
+    from lexattr._core import labelling as labelling
     from lexattr._core import linking as linking
     from lexattr._core import mix as mix
     from lexattr._core import phrase as phrase

@@ -8,6 +8,7 @@ from lexattr._errors import LexattrError
 from lexattr._frames.coders import choose_memlimit
 from lexattr._models import modelfile
 from lexattr._models.classifier import Classifier
+from lexattr._models.judges.shared import Shared
 from lexattr._models.model import Model
 from lexattr._models.training import restore_model
 from lexattr._support.binary import FileName, Readable, open_binary
@@ -46,6 +47,9 @@ def unpickle(content: bytes) -> Loaded:
 
 def _read(file: Readable, memlimit: int | None) -> Loaded:
     kind, body = modelfile.read(file, memlimit)
+    if kind is Shared.kind:
+        modelfile.check_memory(len(body) + Shared.memory(body), memlimit)
+        return Classifier._of(Shared(body))
     if kind is modelfile.Kind.LINKER:
         from lexattr._linking.linker import Linker
 

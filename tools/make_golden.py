@@ -310,6 +310,8 @@ def trained(folder: Path, lines: list[str]) -> Plan:
     }
     yield "classifier.lxm", lambda: file_of(lexattr.Classifier.train(labels, level=1))
     yield "classifier.json", partial(answers, folder / "classifier.lxm")
+    yield "shared-classifier.lxm", lambda: file_of(lexattr.Classifier.train(labels, method="phrase"))
+    yield "shared-classifier.json", partial(answers, folder / "shared-classifier.lxm")
     for preset in "syntax", "paper":
         yield f"linker-{preset}.lxm", lambda preset=preset: file_of(lexattr.Linker.train(lines, preset=preset))
         yield f"linker-{preset}.json", partial(answers, folder / f"linker-{preset}.lxm")
@@ -335,6 +337,14 @@ def answers(path: Path) -> bytes:
     if isinstance(loaded, lexattr.Model):
         packed = {message.hex(): loaded.pack(message).hex() for message in MESSAGES}
         record = {"id": loaded.id, "method": loaded.method, "packed": packed}
+    elif isinstance(loaded, lexattr.Classifier) and not hasattr(loaded, "models"):
+        texts = [
+            *QUESTIONS,
+            "THE Miller's 2 ferries 😀 船",
+            "12:05 at",
+            (path.parent / "excerpt.txt").read_text("utf-8"),
+        ]
+        record = {"probabilities": {text: loaded.probabilities(text) for text in texts}}
     elif isinstance(loaded, lexattr.Classifier):
         ids = {label: model.id for label, model in loaded.models.items()}
         record = {"ids": ids, "ranks": {text: dict(loaded.rank(text)) for text in QUESTIONS}}

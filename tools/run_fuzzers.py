@@ -26,9 +26,7 @@ LIST_TARGETS = (
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "groups", nargs="*", help="methods, frames, dependent, text, classifier or linker (default: all)"
-    )
+    parser.add_argument("groups", nargs="*", help="methods, or the other GROUPS of fuzz/targets.py (default: all)")
     parser.add_argument("--seconds", type=int, default=30, help="for each target (default: 30)")
     parser.add_argument("--replay", type=Path, help="run one input that an earlier run saved, and show the report")
     arguments = parser.parse_args()

@@ -1,123 +1,166 @@
 """Classification by code length."""
 
-import struct
+import io
 from collections.abc import Iterable, Iterator, Mapping
-from operator import itemgetter
+from contextlib import closing
+from functools import partial
 from types import MappingProxyType
+from typing import overload
 
 from lexattr._models import modelfile
+from lexattr._models.judges.judge import Judge
+from lexattr._models.judges.per_label import PerLabel, train_each
+from lexattr._models.judges.shared import Shared
 from lexattr._models.model import Model, Text, text_bytes
 from lexattr._models.saved import Saved
-from lexattr._models.training import check_samples, restore_model, train
-from lexattr._support.losses import losses_of
+from lexattr._models.training import check_samples
 from lexattr._support.public import public
+from lexattr._support.threads import count_threads, run_all
 from lexattr.methods._codec import Method
-from lexattr.methods._registry import choose_trainer
+from lexattr.methods._registry import choose_codec
 
-# The sizes of a label and of its model's body, which follow in that order.
-_ENTRY = struct.Struct("<IQ")
+# How much `predict_many` gives a thread at a time, in bytes. An empty text counts too.
+_BATCH_SIZE = 1 << 15
+_TEXT_OVERHEAD = 16
 
 
 @public
 class Classifier(Saved):
-    """One model for each label. A text gets the label whose model codes it in the fewest bits.
+    """Gives a text the label with the shortest code.
 
-    Make one with `Classifier.train`, `lexattr.load`, or from a mapping of labels to trained models.
+    With `method="phrase"`, one vocabulary serves all labels. With any other, each label has a model, and the one that
+    codes the text in the fewest bits wins. Make one with `Classifier.train`, `lexattr.load`, or from a mapping of
+    labels to trained models.
     """
 
-    __slots__ = ("_models",)
-    _kind = modelfile.Kind.CLASSIFIER
-    _models: dict[str, Model]
+    __slots__ = ("_judge",)
+    _judge: Judge
 
     def __init__(self, models: Mapping[str, Model]) -> None:
         _check_labels(models, "models")
         for label, model in models.items():
             if not isinstance(model, Model):
                 raise TypeError(f"label {label!r} needs a Model, not {type(model).__name__}; see Classifier.train")
-        object.__setattr__(self, "_models", dict(models))
+        object.__setattr__(self, "_judge", PerLabel(models))
 
     @classmethod
     def train(
         cls, samples: Mapping[str, Iterable[Text]], *, method: str | Method = "mix", level: int = 6
     ) -> "Classifier":
-        """Train a model on each label's samples. Raise ValueError if a label has none."""
+        """Learn from each label's samples, which are read once. Raise ValueError if a label has none.
+
+        Try `method="phrase"` first: it is far faster and smaller than the default, and usually more accurate.
+        """
         # Every mistake that can be found before the long work is.
-        choose_trainer(method, level)
+        shared = choose_codec(method, level).name == "phrase"
         _check_labels(samples, "samples")
         for label, texts in samples.items():
             check_samples(texts, f"the samples of label {label!r}")
-        models = {}
-        for label, texts in samples.items():
-            try:
-                with losses_of(f"label {label!r}"):
-                    models[label] = train(texts, method=method, level=level)
-            except ValueError as error:
-                if type(error) is not ValueError:
-                    raise
-                raise ValueError(f"label {label!r}: {error}") from error
-        return cls(models)
+        if not shared:
+            return cls(train_each(samples, method, level))
+        # Only now, because it imports numpy.
+        from lexattr._models.judges.learning import learn
+
+        return cls._of(learn(samples))
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        """In the order given."""
+        return self._judge.labels
 
     @property
     def models(self) -> Mapping[str, Model]:
-        """Each label's model, in the order given."""
-        return MappingProxyType(self._models)
+        """Each label's model, in the order given. Raise AttributeError for the phrase method, which has none."""
+        if not isinstance(self._judge, PerLabel):
+            raise AttributeError("a phrase classifier has one vocabulary, and no model for each label; see its labels")
+        return MappingProxyType(self._judge.models)
 
     def predict(self, text: Text) -> str:
         """Return the best label. A tie goes to the one given first."""
-        return self.rank(text)[0][0]
+        return self.labels[self._judge.best([text_bytes(text)])[0]]
+
+    @overload
+    def predict_many(self, texts: Iterable[Text], *, threads: int = 1) -> list[str]: ...
+    @overload
+    def predict_many(self, texts: Iterable["Text | None"], *, threads: int = 1) -> list[str | None]: ...
+    def predict_many(self, texts: Iterable["Text | None"], *, threads: int = 1) -> list[str] | list[str | None]:
+        """Return the best label of each text, and None for None. `threads=0` uses every core."""
+        threads = count_threads(threads)
+        check_samples(texts, "texts")
+        if threads == 1:
+            return [label for batch in _batches(texts) for label in self._predict_batch(batch)]
+        with closing(run_all((partial(self._predict_batch, batch) for batch in _batches(texts)), threads)) as results:
+            return [label for labels in results for label in labels]
+
+    def probabilities(self, text: Text) -> dict[str, float]:
+        """Return how likely each label is, in the order of `labels`. Without evidence, all are about as likely."""
+        return dict(zip(self.labels, self._judge.probabilities(text_bytes(text)), strict=True))
 
     def rank(self, text: Text) -> list[tuple[str, float]]:
         """Return every (label, margin), best first. A margin is how many more bits it needs than the best."""
-        data = text_bytes(text)
-        costs = sorted(((label, model.bits(data)) for label, model in self._models.items()), key=itemgetter(1))
-        return [(label, bits - costs[0][1]) for label, bits in costs]
+        ranking = self._judge.ranking(text_bytes(text))
+        return [(self.labels[label], bits - ranking[0][1]) for label, bits in ranking]
 
     def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Classifier):
-            return NotImplemented
-        return list(self._models.items()) == list(other._models.items())
+        return self._judge.identity() == other._judge.identity() if isinstance(other, Classifier) else NotImplemented
 
     def __hash__(self) -> int:
-        return hash(tuple(self._models.items()))
+        return hash(self._judge.identity())
 
     def __repr__(self) -> str:
-        return f"<lexattr.Classifier of {', '.join(map(repr, self._models))}>"
+        return f"<lexattr.Classifier of {', '.join(map(repr, self.labels))}>"
+
+    def _predict_batch(self, batch: list[bytes | None]) -> list[str | None]:
+        labels, best = self.labels, iter(self._judge.best([text for text in batch if text is not None]))
+        return [None if text is None else labels[next(best)] for text in batch]
+
+    @classmethod
+    def _of(cls, judge: Judge) -> "Classifier":
+        classifier = object.__new__(cls)
+        object.__setattr__(classifier, "_judge", judge)
+        return classifier
+
+    @property
+    def _kind(self) -> modelfile.Kind:  # type: ignore[override]
+        return self._judge.kind
 
     def _body(self) -> bytes:
-        parts = []
-        for label, model in self._models.items():
-            name, body = text_bytes(label), model._body()
-            parts += [_ENTRY.pack(len(name), len(body)), name, body]
-        return b"".join(parts)
+        return self._judge.body()
 
     @classmethod
     def _memory(cls, body: bytes) -> int:
-        return sum(Model._memory(model) for _, model in _entries(body))
+        return PerLabel.memory(body)
 
     def _restore(self, body: bytes) -> None:
-        Classifier.__init__(self, {label: restore_model(model) for label, model in _entries(body)})
+        object.__setattr__(self, "_judge", PerLabel.restore(body))
+
+    def __setstate__(self, content: bytes) -> None:
+        kind, body = modelfile.read(io.BytesIO(content))
+        if kind not in (Shared.kind, PerLabel.kind):
+            raise modelfile.damaged("it holds no Classifier")
+        object.__setattr__(self, "_judge", Shared(body) if kind is Shared.kind else PerLabel.restore(body))
 
 
-def _entries(body: bytes) -> Iterator[tuple[str, bytes]]:
-    """Yield each label, and its model's body."""
-    seen: set[str] = set()
-    end = 0
-    while end < len(body) or not seen:
-        start = end + _ENTRY.size
-        if start > len(body):
-            raise modelfile.damaged("a label is cut short")
-        name_size, model_size = _ENTRY.unpack_from(body, end)
-        middle, end = start + name_size, start + name_size + model_size
-        if end > len(body):
-            raise modelfile.damaged("a label is cut short")
+def _batches(texts: Iterable["Text | None"]) -> Iterator[list[bytes | None]]:
+    if hasattr(texts, "to_pylist"):
+        # Arrow's arrays yield scalars of their own.
+        texts = texts.to_pylist()
+    elif hasattr(texts, "isna"):
+        # pandas has several marks for a missing value.
+        texts = (None if missing else text for text, missing in zip(texts, texts.isna(), strict=True))
+    batch: list[bytes | None] = []
+    size = 0
+    for number, text in enumerate(texts):
         try:
-            label = body[start:middle].decode(errors="surrogatepass")
-        except UnicodeDecodeError:
-            raise modelfile.damaged("a label is not UTF-8") from None
-        if label in seen:
-            raise modelfile.damaged(f"the label {label!r} comes twice")
-        seen.add(label)
-        yield label, body[middle:end]
+            data = None if text is None else text_bytes(text)
+        except TypeError as error:
+            raise TypeError(f"texts[{number}]: {error}") from None
+        batch.append(data)
+        size += len(data or b"") + _TEXT_OVERHEAD
+        if size >= _BATCH_SIZE:
+            yield batch
+            batch, size = [], 0
+    yield batch
 
 
 def _check_labels(mapping: object, name: str) -> None:

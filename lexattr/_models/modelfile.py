@@ -28,6 +28,7 @@ class Kind(enum.IntEnum):
     MODEL = 1
     CLASSIFIER = 2
     LINKER = 3
+    PHRASE_CLASSIFIER = 4
 
 
 def wrap(kind: Kind, body: bytes, level: int = 6) -> bytes:

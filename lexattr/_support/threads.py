@@ -3,7 +3,8 @@
 import os
 import sys
 import threading
-from collections.abc import Callable, Iterable
+from collections import deque
+from collections.abc import Callable, Generator, Iterable
 from contextlib import suppress
 from itertools import islice
 from typing import Any, Generic, TypeVar
@@ -142,6 +143,23 @@ def stop_all(tasks: Iterable[Task[Any]]) -> None:
             task._worker.cancel()
     for task in tasks:
         task._wait()
+
+
+def run_all(calls: Iterable[Callable[[], Result]], threads: int) -> Generator[Result, None, None]:
+    """Yield the result of each call. One that fails on a thread is made again, to fail on this one."""
+    tasks: deque[Task[Result]] = deque()
+    try:
+        for call in calls:
+            tasks.append(Task(call))
+            start_all(tasks, threads)
+            if len(tasks) > threads:
+                yield tasks[0].result()
+                tasks.popleft()
+        while tasks:
+            yield tasks[0].result()
+            tasks.popleft()
+    finally:
+        stop_all(tasks)
 
 
 class Exclusive:

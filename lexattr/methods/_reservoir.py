@@ -52,6 +52,11 @@ class Reservoir:
         slices = iter(self._slices)
         return [b"".join([next(slices) for _ in run]) for _, run in groupby(self._owners)]
 
+    def numbers(self) -> list[int]:
+        """Return the place in the input of each sample that `in_order` returns."""
+        self._trim()
+        return [owner for owner, _ in groupby(self._owners)]
+
     def shuffled(self) -> Iterator[bytes]:
         """Yield the slices in such an order that any number of the first are a fair share too."""
         self._trim()

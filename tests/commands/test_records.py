@@ -208,6 +208,15 @@ LABELLED = {"7": ["the cat sat", "on the mat"], "de": ["die Katze", "auf der\nMa
 ROWS = [(7, "the cat sat"), (" de", "die Katze"), ("7", "on the mat"), ("true", "yes"), ("de", "auf der\nMatte")]
 
 
+def test_a_phrase_classifier_from_a_table(run):
+    content = as_table([("kind", "text"), *ROWS])
+    output = run("train --field text --label-field kind --method phrase -T 2 -o new", stdin=content)
+    assert output == "new: classifier of 7, de, true\n"
+    assert lexattr.load("new") == lexattr.Classifier.train(LABELLED, method="phrase")
+    rows = run("classify new --field text --format jsonl -T 2", stdin=content.replace("the cat", "the  cat"))
+    assert [json.loads(row)["label"] for row in rows.splitlines()] == ["7", "de", "7", "true", "de"]
+
+
 @pytest.mark.parametrize("options", ["", "--classifier -T 2"])
 @pytest.mark.parametrize(
     "content",

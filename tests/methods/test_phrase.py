@@ -121,8 +121,6 @@ def test_training_is_refused_before_a_sample_is_read(method):
     samples = iter(["la la"])
     with pytest.raises(ValueError, match=r"^the phrase method cannot be trained; use one of mix, ppm"):
         lexattr.train(samples, method=method)
-    with pytest.raises(ValueError, match=r"^the phrase method cannot be trained"):
-        lexattr.Classifier.train({"la": samples}, method=method)
     assert list(samples) == ["la la"]
 
 

@@ -28,6 +28,7 @@ FUNCTIONS = {
     "lexattr.integrations.datasets": ["register(*, model=None)"],
     "lexattr.integrations.fsspec": ["register(*, level=6, method=None, model=None, threads=1, long=False)"],
     "lexattr.integrations.numcodecs": [],
+    "lexattr.integrations.sklearn": [],
     "lexattr.integrations.smart_open": ["register(*, level=6, method=None, model=None, threads=1, long=False)"],
     "lexattr.integrations.zarr": [],
     "lexattr.methods": [],
@@ -41,7 +42,9 @@ MODEL = (
 # Each class's members. A class that has no signature here has no public constructor.
 CLASSES = {
     "lexattr.Analysis": "bits bytes terms",
-    "lexattr.Classifier(models)": "models predict(text) rank(text) save(path) train(samples, *, method='mix', level=6)",
+    "lexattr.Classifier(models)": """
+        labels models predict(text) predict_many(texts, *, threads=1) probabilities(text) rank(text) save(path)
+        train(samples, *, method='mix', level=6)""",
     "lexattr.Collocation": "bits count left right",
     "lexattr.Compressor(level=6, *, method=None, model=None, threads=1, long=False)": """
         CONTINUE FLUSH_BLOCK FLUSH_FRAME compress(data, mode=0) flush(mode=2) last_mode""",
@@ -67,6 +70,8 @@ CLASSES = {
         expand(symbols) hierarchy(text) learn(text, *, n=2, rules=100, passes=1) passes rewrite(text) rules unit""",
     "lexattr.integrations.numcodecs.Lexattr(level=6, method='mix', options=None)": """
         codec_id decode(buf, out=None) encode(buf)""",
+    "lexattr.integrations.sklearn.LexattrClassifier(method='phrase', level=6, threads=1)": """
+        fit(X, y) predict(X) predict_proba(X)""",
     "lexattr.integrations.zarr.LexattrCodec(level=6, method='mix', options=None)": """
         compute_encoded_size(input_byte_length, chunk_spec) from_dict(data) is_fixed_size level method options
         to_dict()""",
@@ -106,6 +111,8 @@ def members(kind):
     """Those that lexattr defines, not those of another library's base class."""
     names = {name for base in kind.__mro__ if base.__module__.startswith("lexattr") for name in vars(base)}
     names |= {field.name for field in dataclasses.fields(kind)} if dataclasses.is_dataclass(kind) else set()
+    # scikit-learn adds this one to every classifier.
+    names -= {"set_score_request"}
     values = {name: getattr(kind, name, None) for name in names if not name.startswith("_")}
     return {name + parameters(value) if callable(value) else name for name, value in values.items()}
 

@@ -92,6 +92,14 @@ def test_classifiers(path, backend):
         assert dict(classifier.rank(text)) == pytest.approx(margins)
 
 
+@each("shared-classifier*.lxm")
+def test_phrase_classifiers(path, backend):
+    classifier = lexattr.load(path)
+    for text, chances in answers(path)["probabilities"].items():
+        assert classifier.probabilities(text) == pytest.approx(chances, rel=1e-12)
+        assert classifier.predict(text) == max(chances, key=chances.get)
+
+
 @each("linker-*.lxm")
 def test_linkers(path, backend):
     """Its counts are frozen. The trees that it draws from them may improve."""

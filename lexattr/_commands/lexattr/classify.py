@@ -10,7 +10,7 @@ from lexattr._commands.lexattr.threads import in_order
 from lexattr._models.classifier import Classifier
 from lexattr._support.escapes import json_line, visible
 
-HELP = "Give each text the label whose model needs the fewest bits for it."
+HELP = "Give each text the label that takes the fewest bits."
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -22,14 +22,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     classifier = load_as(Classifier, arguments.classifier)
     paths = list_files(arguments.files)
-    width = max(len(visible(label)) for label in ["label", *classifier.models])
+    width = max(len(visible(label)) for label in ["label", *classifier.labels])
 
     def table_row(label: str, margin: str, caption: str) -> str:
         return f"{visible(label):<{width}}  {margin:>9}  {visible(caption)}"
 
     if arguments.format == "table":
         print(table_row("label", "margin", "source"))
-    check = CleaningCheck(classifier.models.values())
+    # A phrase classifier has no models to check.
+    check = CleaningCheck(getattr(classifier, "models", {}).values())
     for path in paths:
         samples = (part for sample in check.watch(read_samples(path, arguments)) for part in sample.parts())
         for sample, ranking in in_order(lambda sample: classifier.rank(sample.text), samples, arguments.threads):

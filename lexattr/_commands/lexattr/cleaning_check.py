@@ -63,4 +63,4 @@ class CleaningCheck:
 
     def _bits(self, text: str) -> float:
         start = "\n".join(text.split("\n", _MOST_COMPARED)[:_MOST_COMPARED])
-        return min(model.bits(start) for model in self._models)
+        return min((model.bits(start) for model in self._models), default=0.0)

@@ -1,13 +1,12 @@
 """`-T`: shares texts out among threads, and gives the results back in order."""
 
 import argparse
-from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import Protocol, TypeVar
 
 from lexattr._support.cancel import checkpoint
-from lexattr._support.threads import Task, count_threads, start_all, stop_all
+from lexattr._support.threads import count_threads, run_all
 
 # In characters: enough that starting a thread costs little beside the work.
 _BATCH_SIZE = 1 << 17
@@ -49,23 +48,6 @@ def in_order(work: Callable[[Item], Result], items: Iterable[Item], threads: int
     # As with one thread, what came before a bad record is not lost.
     if failures:
         raise failures[0]
-
-
-def run_all(calls: Iterable[Callable[[], Result]], threads: int) -> Generator[Result, None, None]:
-    """Yield the result of each call. One that fails on a thread is made again, to fail on this one."""
-    tasks: deque[Task[Result]] = deque()
-    try:
-        for call in calls:
-            tasks.append(Task(call))
-            start_all(tasks, threads)
-            if len(tasks) > threads:
-                yield tasks[0].result()
-                tasks.popleft()
-        while tasks:
-            yield tasks[0].result()
-            tasks.popleft()
-    finally:
-        stop_all(tasks)
 
 
 def _batches(items: Iterable[Item], failures: list[Exception]) -> Iterator[list[Item]]:

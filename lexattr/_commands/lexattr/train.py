@@ -11,14 +11,14 @@ from lexattr._commands.lexattr.labels import files_by_label, labelled_samples, s
 from lexattr._commands.lexattr.named_files import check_output
 from lexattr._commands.lexattr.samples import Sample, add_sample_arguments, list_files, read_samples
 from lexattr._commands.lexattr.text_input import Progress, reading_progress
-from lexattr._commands.lexattr.threads import run_all
 from lexattr._models.classifier import Classifier
 from lexattr._models.model import Model, Text
 from lexattr._models.training import train
 from lexattr._support.atomic import atomic_write
 from lexattr._support.escapes import visible
 from lexattr._support.piles import Piles
-from lexattr.methods._registry import TRAINABLE
+from lexattr._support.threads import run_all
+from lexattr.methods._registry import NUMBERS
 
 HELP = "Train a model or a classifier on sample texts."
 
@@ -35,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--label-field", metavar="NAME", help="train a classifier: each record's label is in this field"
     )
-    parser.add_argument("--method", choices=TRAINABLE, default="mix", help="default: mix")
+    parser.add_argument("--method", choices=NUMBERS, default="mix", help="default: mix; for a classifier, try phrase")
     parser.add_argument("--level", type=int, choices=range(1, 10), default=6, metavar="1..9", help="default: 6")
     parser.add_argument("-f", "--force", action="store_true", help="replace MODEL if it exists")
     parser.add_argument("-q", "--quiet", action="store_true", help="show no progress and no summary")
@@ -60,7 +60,7 @@ def run(arguments: argparse.Namespace) -> int:
     with atomic_write(arguments.output, overwrite=arguments.force) as file:
         trained.save(file)
     if not arguments.quiet:
-        summary = f"model {trained.id}" if isinstance(trained, Model) else f"classifier of {', '.join(trained.models)}"
+        summary = f"model {trained.id}" if isinstance(trained, Model) else f"classifier of {', '.join(trained.labels)}"
         print(visible(f"{arguments.output}: {summary}"))
         changed = sum(reader.tallies, Counter[bool]())
         if changed[True]:

@@ -1,0 +1,1 @@
+"""The kernels of lexattr._reference.labelling, compiled. Read that first."""
