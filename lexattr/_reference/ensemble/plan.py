@@ -204,9 +204,11 @@ def first_weights(plan: Plan) -> list[int]:
 def table_bits(plan: Plan, symbols: int) -> TableBits:
     """Size the tables to the number of symbols that they will see."""
     histories, hashed = (len(contexts_of(lanes.contexts)) for lanes in (plan.histories, plan.hashed))
+    # Most symbols take a shortcut, where there is one.
+    walks = symbols // 4 if plan.shortcut.miss else symbols
     return TableBits(
-        min((symbols * histories // 2 | 8).bit_length(), plan.histories.table_bits),
-        min((symbols * hashed * 4 | 8).bit_length(), plan.hashed.table_bits),
+        min((walks * histories // 2 | 8).bit_length(), plan.histories.table_bits),
+        min((walks * hashed * 4 | 8).bit_length(), plan.hashed.table_bits),
         min((symbols * len(attractors_of(plan.attractors)) // 16 | 8).bit_length(), plan.attractors.table_bits),
         min((symbols | 8).bit_length(), _MOST_SHORTCUT_BITS),
     )
