@@ -72,7 +72,7 @@ FORM_TEXTS = [
     b"&lt;Zo&euml;&gt; &#1078;&#1080; &#x436;&#x43E; it&#039;s &amp; " * 4,
     "我是一隻貓。名字還沒有，".encode("big5") * 4,
     "Işık kapıda, İki kedi ılık. ".encode() * 3,
-    _STORY[:600].encode() + b"\xff" + _STORY[:600].replace("1984", "1985", 1).encode(),
+    _STORY[:800].encode() + b"\xff" + (_STORY[:650] + _STORY[652:800]).encode(),
 ]
 PHRASE_TEXTS = [
     *TEXTS,

@@ -252,8 +252,8 @@ def later_forms(source: str) -> dict[str, bytes]:
     """The forms that release 1.0 left alone, each with a few exceptions to its habit."""
     lines = source.splitlines(keepends=True)
     escaped = json.dumps("".join(lines[5::6]) + "\\ \ud83d").encode() + "\\u0041 \\u00E9 é\n".encode()
-    chinese = "".join(line for line in lines if "河" in line) + "、，。"
-    once = "".join(lines[2::6]).encode()[:700]
+    chinese = "".join(line for line in lines if "河" in line) + "、。，「」？！（）《》\u3000"
+    once = source.encode()[:1100]
     styles = ["&#{:d};", "&#{:03d};", "&#x{:x};", "&#x{:X};", "&#x{:04x};", "&#x{:04X};"]
     references = "".join(style.format(ord(each)) * 4 for style in styles for each in "éо漢😀'")
     # Twice, since a name is expected only once it has been met.
@@ -266,7 +266,7 @@ def later_forms(source: str) -> dict[str, bytes]:
         "references": references.encode() + b" &#0233; &#xD800; &nosuch; &amp;lt; &",
         **{name: chinese.encode(name, "ignore") * 2 + b"\x80 \xa1" for name in ("gbk", "big5")},
         "turkish": "Işık kapıyı açtı, İki kayıkçı ılık suda yıkandı. Ĳ ĳ\n".encode() * 3 + b"\xc4",
-        "edited": once + b"\xff" + once[:300] + once[303:400] + b"ferry" + once[400:500] + b"!" + once[501:],
+        "edited": once + b"\xff" + once[:700] + once[703:850] + b"ferry" + once[850:950] + b"!" + once[951:],
     }
 
 

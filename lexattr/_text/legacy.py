@@ -13,7 +13,7 @@ from lexattr._text.sampling import count_of
 class CodePage(NamedTuple):
     singles: str  # The characters of the bytes from 0x80 on, where they start no pair.
     leads: bytes = b""  # The bytes that start one.
-    stops: bytes = b""  # The pairs for the ideographic comma, the full stop and the wide comma.
+    stops: bytes = b""  # The pairs for 、。，「」？！（）《》 and the wide space, or for the first of them.
 
 
 def _run(first: int, end: int) -> str:
@@ -28,11 +28,11 @@ WINDOWS_1251 = CodePage(
 SHIFT_JIS = CodePage(
     _run(0x80, 0xA1) + _run(0xFF61, 0xFFA0) + _run(0xE0, 0x100),
     bytes([*range(0x81, 0xA0), *range(0xE0, 0xFD)]),
-    b"\x81\x41\x81\x42\x81\x43",
+    bytes.fromhex("8141 8142 8143 8175 8176 8148 8149 8169 816a 8173 8174 8140"),
 )
-# GBK, EUC-KR and EUC-JP alike.
-EUC = CodePage(_run(0x80, 0x100), bytes(range(0x81, 0xFF)), b"\xa1\xa2\xa1\xa3\xa3\xac")
-BIG5 = EUC._replace(stops=b"\xa1\x42\xa1\x43\xa1\x41")
+# GBK, EUC-KR and EUC-JP alike, which share only three marks.
+EUC = CodePage(_run(0x80, 0x100), bytes(range(0x81, 0xFF)), bytes.fromhex("a1a2 a1a3 a3ac"))
+BIG5 = EUC._replace(stops=bytes.fromhex("a142 a143 a141 a175 a176 a148 a149 a15d a15e a16d a16e a140"))
 
 _HIGH = bytes(range(0x80, 0x100))
 _HIGH_LETTERS = bytes(range(0xC0, 0x100))
@@ -40,7 +40,7 @@ _ASCII_LETTERS = bytes(range(0x41, 0x5B)) + bytes(range(0x61, 0x7B))
 _PAIRS = re.compile(rb"(?:[\x81-\xfe][\x40-\xfe])+")
 # Shift_JIS starts its marks and both kinds of kana with these.
 _KANA_LEADS = b"\x81\x82\x83"
-# Stray bytes, and the cuts of a sample, may each leave a byte over in so many.
+# Stray bytes, and the cuts of a sample, may spoil one byte in so many.
 _BYTES_AN_EXCUSE = 1 << 13
 # Chinese and Japanese have one in about 30.
 _BYTES_A_STOP = 200
@@ -48,7 +48,8 @@ _BYTES_A_STOP = 200
 
 def guess(sample: bytes, double_bytes: bool) -> CodePage | None:
     """Return the likeliest, or None for UTF-8."""
-    if sample.isascii() or not (stray := len(sample) - len(sample.decode("utf-8", "ignore").encode())):
+    stray = 0 if sample.isascii() else len(sample) - len(sample.decode("utf-8", "ignore").encode())
+    if stray <= len(sample) // _BYTES_AN_EXCUSE:
         return None
     high = count_of(sample, _HIGH)
     if double_bytes and 4 * stray > high and (page := _guess_pairs(sample, high)):

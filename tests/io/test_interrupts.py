@@ -18,8 +18,8 @@ pytestmark = pytest.mark.usefixtures("backend")
 
 # The most text that may be coded for each checkpoint.
 STRIDE = {"compiled": 2 << 20, "reference": 200}
-long_prose = cache(lambda: prose(1 << 20) * 16)
-# With no long repeat, which phrase would pass over in one step.
+# Neither has a long repeat, which mix and phrase would pass over in one step.
+long_prose = cache(lambda: b"".join(prose(1 << 20).replace(b"e", bytes([letter])) for letter in b"abcdefghijklmnop"))
 varied_prose = cache(lambda: text_for("phrases", 5 << 20))
 
 

@@ -9,7 +9,7 @@ from stream_helpers import THOROUGH, chant, flipped, headers
 
 import lexattr
 from lexattr._reference.mix.limits import MAX_LEAVES
-from lexattr.methods._mix import blocks
+from lexattr.methods._mix import blocks, repeats
 from lexattr.methods._registry import choose_codec
 
 
@@ -70,6 +70,7 @@ def test_lengths_at_which_the_layout_is_chosen_differently(level, excess):
 @pytest.mark.parametrize("unit", ["word", "character"])
 def test_the_last_byte_survives_more_symbols_than_the_tree_has_leaves(unit, monkeypatch):
     monkeypatch.setattr(blocks, "_layouts", lambda *_: [blocks.WORDS])
+    monkeypatch.setattr(repeats, "cut", lambda text: (text, ()))
     numbers = range(MAX_LEAVES + 9)
     letters = bytes.maketrans(b"0123456789", b"ghijklmnop")
     symbols = [(b"%x " % n).translate(letters) if unit == "word" else chr(0x20000 + n).encode() for n in numbers]

@@ -20,6 +20,7 @@ from lexattr._support.escape_styles import MARKS, NAMES, STYLES, WIDE
 from lexattr._text import encodings, legacy
 
 ROOMY = 1 << 20
+STOPS = "、。，「」？！（）《》\u3000"
 PIECES = [
     *(rb"\u04aF \u0041 \ud83d \ude00 \uD83D \uDE00 \u04 \\ \ \ n u".split()),
     *(b"& &# &#x &amp; &#1114112; &#55296; lt ; 0 39".split()),
@@ -39,12 +40,19 @@ more = settings(max_examples=5 * settings().max_examples)
 
 @more
 @given(
-    awkward, st.dictionaries(st.sampled_from(b"\n\"'<"), styles), st.none() | styles, st.booleans(), st.integers(0, 100)
+    awkward,
+    st.dictionaries(st.sampled_from(b"\n\"'<"), styles),
+    st.none() | styles,
+    st.booleans(),
+    st.integers(0, 100),
+    st.sampled_from([1, 9]),
 )
-def test_swapping_escapes_both_ways_changes_nothing(text, marks, first_style, restoring, limit):
+def test_swapping_escapes_both_ways_changes_nothing(text, marks, first_style, restoring, limit, times):
     def swap(text, restoring, limit=ROOMY):
         return on_both_backends(lambda: _backend.text.escapes.swap_escapes(text, marks, first_style, restoring, limit))
 
+    # The compiled kernel takes a long text by chunks, and remembers its pieces.
+    text, limit = text * times, limit * times
     swapped = swap(text, restoring)
     assert swap(swapped, not restoring) == text
     assert swap(text, restoring, limit) == (swapped if len(swapped) <= limit else None)
@@ -78,8 +86,8 @@ def test_escapes_are_counted_for_each_style_that_they_fit(backend):
 def test_the_longest_escapes_at_the_limit_stay_in_their_buffer():
     script = (
         "from lexattr._core.text.escapes import swap_escapes\n"
-        "text = ('é' * 100 + 'abcdefg😀' + 'x' * 99).encode()\n"
-        "assert not any(swap_escapes(text, {}, style, True, limit) for limit in range(590, 630) for style in (1, 3, 7))"
+        "text = ('é' * 100 + 'abcdefg' + '😀ϑ' * 50 + 'x' * 99).encode()\n"
+        "assert not any(swap_escapes(text, {}, style, True, limit) for limit in range(590, 630) for style in (1, 3, 9))"
     )
     assert run([sys.executable, "-c", script], env=ENVIRONMENT | {"PYTHONMALLOC": "debug"}).returncode == 0
 
@@ -127,7 +135,7 @@ def test_the_frozen_code_pages_are_the_real_ones(page, codec):
 
 @pytest.mark.parametrize(
     ("page", "codec", "text"),
-    [(legacy.SHIFT_JIS, "shift_jis", "、。，ｱﾝ"), (legacy.EUC, "gbk", "、。，"), (legacy.BIG5, "big5", "、。，")],
+    [(legacy.SHIFT_JIS, "shift_jis", STOPS + "ｱﾝ"), (legacy.EUC, "gbk", "、。，"), (legacy.BIG5, "big5", STOPS)],
 )
 def test_the_stops_are_the_real_ones(page, codec, text, backend):
     assert _backend.text.forms.widen(text.encode(codec), *page, ROOMY) == text.encode()
@@ -168,11 +176,17 @@ def test_edited_copies_come_back(edits, anchor_bits):
     assert _backend.text.repeats.restore_repeats(rest, copies, len(once + copy)) == once + copy
 
 
-def test_a_chain_goes_on_past_typos_however_short_its_links(backend):
+def test_a_chain_of_short_links_runs_out(backend):
+    once = bytes(random.Random(1).choices(b"abcdefghijklmnop ", k=3000))
+    copy = once[:700] + b"".join(b"X" + once[start + 1 : start + 50] for start in range(700, 3000, 50))
+    assert len(_backend.text.repeats.cut_repeats(once + b" " + copy, 200, 1)[1]) // 2 == 1 + 4
+
+
+def test_a_chain_goes_on_past_typos(backend):
     once = bytes(random.Random(1).choices(b"abcdefghijklmnop ", k=1000))
-    copy = once[:500] + b"X" + once[501:600] + b"YZ" + once[600:]
+    copy = once[:600] + b"X" + once[601:700] + b"YZ" + once[700:]
     rest, copies = _backend.text.repeats.cut_repeats(once + b" " + copy, 200, 1)
-    assert (rest[1001:], list(copies)) == (b"\xffX\xffYZ\xff", [500, FAR + 1001, 99, 0, 400, 2 * 2])
+    assert (rest[1001:], list(copies)) == (b"\xffX\xffYZ\xff", [600, FAR + 1001, 99, 0, 300, 2 * 2])
 
 
 @pytest.mark.parametrize(

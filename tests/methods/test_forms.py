@@ -101,6 +101,10 @@ def test_many_stray_bytes_do_not_hide_an_encoding(name, encoding):
     assert encodings.prepare(spoiled, all_forms=True)[1].encoding == encoding
 
 
+def test_a_stray_byte_in_ascii_is_no_code_page():
+    assert encodings.prepare(in_script("etaoinshrdlu").encode() + b"\xff", all_forms=True)[1] == Saving()
+
+
 def test_a_text_that_changes_style_at_every_turn_is_left_alone():
     assert encodings.prepare(r"\u0436и".encode() * 999, all_forms=True)[1] == Saving()
 

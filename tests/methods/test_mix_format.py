@@ -87,8 +87,8 @@ def test_the_pseudocode_decodes_a_block(number, layout):
 @pytest.mark.parametrize("name", ["utf-16-be", "turkish", "html", "stray-bytes"])
 def test_the_pseudocode_reads_a_saving_and_repeats(name):
     text, save, _ = FORMS[name]
-    block = save(text[:500])
-    block += b"\xff" + block[:240] + block[243:480] + b"!" + block[480:] if name == "stray-bytes" else b""
+    block = save(text[:600])
+    block += b"\xff" + block[:1000] + block[1003:] if name == "stray-bytes" else b""
     report = blocks.encode(block, RECIPES[4])
     assert ("repeats" in report.bits) == (name == "stray-bytes")
     assert pseudocode(report.payload)["read_block"](RECIPES[4], len(block)) == block

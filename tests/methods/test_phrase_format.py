@@ -26,8 +26,11 @@ BLOCKS = {
     "escapes": json.dumps(TEXT).encode() + "é\n\\é\\ud800\\u0041".encode(),
     "windows-1252": (TEXT + "€").encode("cp1252", "ignore") + b"\x81",
     "windows-1251": "Ёж спит, а мельник не спит. ".encode("cp1251") * 9,
-    "shift_jis": "吾輩は猫である。名前は、まだ無いﾈｺ，\n".encode("shift_jis") * 9 + b"\xff",
-    **{name: "我是一隻貓。名字、還沒有，\n".encode(name) * 9 + b"\xff" for name in ("gbk", "big5")},
+    "shift_jis": "吾輩は猫である。名前は、「まだ」無いﾈｺ，（《？！》）\u3000\n".encode("shift_jis") * 9 + b"\xff",
+    **{
+        name: "我是一隻貓。名字、還沒有，「（《？！》）」\u3000\n".encode(name) * 9 + b"\xff"
+        for name in ("gbk", "big5")
+    },
     "references": in_every_style("«Ёж» é 漢😀 <'>"),
 }
 

@@ -1,209 +1,57 @@
-"""Swaps characters with their escapes in JSON, XML and HTML."""
+"""Swaps characters with their escapes in JSON, XML and HTML.
+
+A text has few different pieces, so what each became is remembered by its bytes, until a style changes.
+"""
 
 from libc.stdint cimport uint8_t, uint16_t, uint32_t, uint64_t
-from libc.string cimport memcpy, memset
+from libc.string cimport memchr, memcpy, memset
 
 from lexattr._core.common.characters cimport is_character, read_wide, write_character
-from lexattr._core.common.runtime cimport Output, bit_length, store64, trailing_zeros
+from lexattr._core.common.runtime cimport Arena, Output, bit_length, load64, store64, trailing_zeros
 
 from lexattr._support.escape_styles import MARKS, NAMES, SHORT_ESCAPES
 
-cdef enum:
-    RAW, JSON_LOWER, JSON_UPPER, DECIMAL, PADDED_DECIMAL, HEX_LOWER, HEX_UPPER, PADDED_LOWER, PADDED_UPPER, NAMED, SHORT
-    STYLES
+include "styles.pxi"
 
 cdef enum:
-    LOWER_STYLES = 1 << JSON_LOWER | 1 << HEX_LOWER | 1 << PADDED_LOWER
-    UPPER_STYLES = 1 << JSON_UPPER | 1 << HEX_UPPER | 1 << PADDED_UPPER
-    BACKSLASH = 0x5C
-    AMPERSAND = 0x26
-    WIDE = 0x80
-    # Kins are the ASCII characters, these two, and then each other character that has a name.
-    NAMELESS = WIDE
-    ASTRAL = WIDE + 1
-    KINS = 512
-    NAMED_END = 0x2667
-    LONGEST_NAME = 8
-    NAME_BITS = 10
-    # What a digit's entry holds beside its value.
-    NO_DIGIT = 1 << 4
-    SMALL_LETTER = 1 << 5
-    CAPITAL = 1 << 6
-    # No turn of a loop writes more than 7 plain bytes and 12 more, so limits are checked between turns.
-    LONGEST_STEP = 24
+    CHUNK = 64
+    FIRST_LEAD = 0xC2
+    # Runs and pieces are copied so many bytes at a time.
+    STRIDE = 16
+    # A chunk writes at most 8 bytes for each of its own, and two strides more, so limits are checked between chunks.
+    LONGEST_STEP = 8 * CHUNK + 2 * STRIDE
+    MOST_MEMO_BITS = 13
 
 
-cdef struct Piece:
-    uint32_t character
-    uint32_t styles  # A bit for each that writes the character so. 0 if it is no escape that may be swapped.
-    size_t size
+cdef struct Memo:
+    uint64_t key  # The bytes of a piece, or 0.
+    uint8_t[STRIDE] text  # What it becomes. The last byte is how long that is.
 
 
-cdef uint8_t[256] digits = [
-    NO_DIGIT if chr(byte) not in "0123456789abcdefABCDEF"
-    else int(chr(byte), 16) | SMALL_LETTER * chr(byte).islower() | CAPITAL * chr(byte).isupper()
-    for byte in range(256)
+cdef struct Outcome:
+    size_t read
+    size_t written
+    bint changed_style
+
+
+cdef struct Swap:
+    bint follows  # Whether characters outside ASCII are swapped.
+    bint restoring
+    uint8_t[KINS] styles
+    # The ASCII bytes that may start a piece.
+    uint8_t[WIDE] openers
+    size_t opener_count
+    Memo* memos
+    # The memos in use, each once.
+    uint16_t* used
+    size_t used_count
+
+
+# By a piece's first byte, how long it is, or 0 if it may be an escape.
+cdef uint8_t[256] piece_sizes = [
+    0 if byte in b"\\&" else 1 + (byte >= 0xC0) + (byte >= 0xE0) + (byte >= 0xF0) for byte in range(256)
 ]
-# Each byte as two digits, the first in the low half: in lower case, then in upper case.
-cdef uint16_t[2][256] digit_pairs = [
-    [int.from_bytes(form % byte, "little") for byte in range(256)] for form in (b"%02x", b"%02X")
-]
-cdef bint[WIDE] is_mark = [byte in MARKS for byte in range(WIDE)]
-cdef uint8_t[WIDE] short_letters
-cdef uint8_t[256] by_letter
-cdef uint16_t[NAMED_END] kins
-cdef uint64_t[KINS] names  # By kin, as little-endian numbers, or 0.
-cdef uint16_t[1 << NAME_BITS] by_name  # Characters, by open addressing.
-
-
-cdef inline size_t slot_of(uint64_t name) noexcept nogil:
-    """Return where this name's character is, or the free slot that ends the search. Most slots are free."""
-    cdef size_t slot = name * 0x9E3779B97F4A7C15ULL >> (64 - NAME_BITS)
-    while by_name[slot] and names[kins[by_name[slot]]] != name:
-        slot = (slot + 1) % (1 << NAME_BITS)
-    return slot
-
-
-cdef void fill_tables():
-    cdef size_t character, kin
-    for character in range(NAMED_END):
-        kins[character] = min(character, <size_t>NAMELESS)
-    for kin, (character, name) in enumerate(NAMES.items(), ASTRAL + 1):
-        if character >= WIDE:
-            kins[character] = kin
-        names[kins[character]] = int.from_bytes(name, "little")
-        by_name[slot_of(names[kins[character]])] = character
-    for character, letter in SHORT_ESCAPES.items():
-        short_letters[character], by_letter[letter] = letter, character
-
-
-fill_tables()
-
-
-cdef inline size_t kin_of(uint32_t character) noexcept nogil:
-    return kins[character] if character < NAMED_END else NAMELESS + (character > 0xFFFF)
-
-
-cdef inline uint32_t four_digits(uint32_t unit, bint upper) noexcept nogil:
-    return digit_pairs[upper][unit >> 8] | <uint32_t>digit_pairs[upper][unit & 0xFF] << 16
-
-
-cdef inline size_t write_unit(uint32_t unit, bint upper, uint8_t* text) noexcept nogil:
-    store64(text, 0x755C | <uint64_t>four_digits(unit, upper) << 16)
-    return 6
-
-
-cdef inline size_t write_decimal(uint32_t character, size_t count, uint8_t* text) noexcept nogil:
-    """Write at least `count` digits."""
-    cdef uint32_t high = character // 10000
-    cdef uint64_t ones = 0x0101010101010101ULL, parts = high | <uint64_t>(character - 10000 * high) << 32, tops
-    # Halve each lane twice more, by exact multiplications, which leaves a digit in each byte.
-    tops = parts * 5243 >> 19 & 0x7F0000007FULL
-    parts = tops | (parts - 100 * tops) << 16
-    tops = parts * 103 >> 10 & 0x000F000F000F000FULL
-    parts = tops | (parts - 10 * tops) << 8
-    count = max(count, <size_t>(8 - (trailing_zeros(parts) >> 3)))
-    text[0], text[1] = AMPERSAND, b"#"
-    store64(text + 2, (parts + 0x30 * ones) >> 8 * (8 - count))
-    text[2 + count] = b";"
-    return 3 + count
-
-
-cdef inline size_t write_hex(uint32_t character, size_t count, bint upper, uint8_t* text) noexcept nogil:
-    cdef uint64_t six = digit_pairs[upper][character >> 16] | <uint64_t>four_digits(character & 0xFFFF, upper) << 16
-    count = max(count, <size_t>(bit_length(character) + 3) >> 2)
-    text[0], text[1], text[2] = AMPERSAND, b"#", b"x"
-    store64(text + 3, six >> 8 * (6 - count))
-    text[3 + count] = b";"
-    return 4 + count
-
-
-cdef inline size_t write(uint32_t character, int style, uint8_t* text) noexcept nogil:
-    """It may touch 14 bytes. A style that has no way to write a character leaves it bare."""
-    cdef size_t count
-    if style == JSON_LOWER or style == JSON_UPPER:
-        if character <= 0xFFFF:
-            return write_unit(character, style == JSON_UPPER, text)
-        write_unit(0xD7C0 + (character >> 10), style == JSON_UPPER, text)
-        return 6 + write_unit(0xDC00 | character & 0x3FF, style == JSON_UPPER, text + 6)
-    if style == DECIMAL or style == PADDED_DECIMAL:
-        return write_decimal(character, 1 if style == DECIMAL else 3, text)
-    if HEX_LOWER <= style <= PADDED_UPPER:
-        return write_hex(character, 1 if style < PADDED_LOWER else 4, UPPER_STYLES >> style & 1, text)
-    if style == NAMED and names[kin_of(character)]:
-        count = (bit_length(names[kin_of(character)]) + 7) >> 3
-        store64(text + 1, names[kin_of(character)])
-        text[0], text[1 + count] = AMPERSAND, b";"
-        return 2 + count
-    if style == SHORT and character < WIDE and short_letters[character]:
-        text[0], text[1] = BACKSLASH, short_letters[character]
-        return 2
-    if character >= WIDE:
-        return write_character(character, text)
-    text[0] = character
-    return 1
-
-
-cdef inline uint32_t styles_in_case(uint32_t seen) noexcept nogil:
-    """Return the hexadecimal styles that write digits with these entries, or-ed together."""
-    cdef uint32_t lower = not seen & (NO_DIGIT | CAPITAL), upper = not seen & (NO_DIGIT | SMALL_LETTER)
-    return lower * LOWER_STYLES | upper * UPPER_STYLES
-
-
-cdef inline Piece read_unit(const uint8_t* text, size_t available) noexcept nogil:
-    if available < 6 or text[0] != BACKSLASH or text[1] != b"u":
-        return Piece(0, 0, 0)
-    cdef uint32_t a = digits[text[2]], b = digits[text[3]], c = digits[text[4]], d = digits[text[5]]
-    cdef uint32_t styles = styles_in_case(a | b | c | d) & (1 << JSON_LOWER | 1 << JSON_UPPER)
-    return Piece((a & 15) << 12 | (b & 15) << 8 | (c & 15) << 4 | d & 15, styles, 6)
-
-
-cdef inline Piece read_json(const uint8_t* text, size_t available) noexcept nogil:
-    cdef Piece piece = read_unit(text, available), low
-    if piece.character >> 10 == 0x36:
-        low = read_unit(text + 6, available - 6)
-        if low.character >> 10 == 0x37:
-            return Piece(((piece.character - 0xD7C0) << 10) + (low.character & 0x3FF), piece.styles & low.styles, 12)
-    if not piece.size and available > 1:
-        return Piece(by_letter[text[1]], 1 << SHORT, 2)
-    return piece
-
-
-cdef inline Piece read_reference(const uint8_t* text, size_t available) noexcept nogil:
-    cdef size_t at = 1, first, count
-    cdef uint32_t character = 0, seen = 0, styles, base
-    cdef uint64_t name = 0
-    if available < 4:
-        return Piece(0, 0, 0)
-    if text[1] != b"#":
-        while at < min(available, <size_t>(1 + LONGEST_NAME)) and text[at] != b";" and text[at]:
-            name |= <uint64_t>text[at] << 8 * (at - 1)
-            at += 1
-        character, styles = by_name[slot_of(name)], 1 << NAMED
-    else:
-        first, base = (3, 16) if text[2] == b"x" else (2, 10)
-        at = first
-        while at < min(available, <size_t>9) and text[at] != b";":
-            character, seen = character * base + (digits[text[at]] & 15), seen | digits[text[at]]
-            at += 1
-        count = at - first
-        # With a leading zero, only the exact width of a padded style will do.
-        if base == 10:
-            styles = (text[2] != b"0") << DECIMAL | (count == 3 or (count > 3 and text[2] != b"0")) << PADDED_DECIMAL
-            styles *= seen < NO_DIGIT
-        else:
-            styles = (text[3] != b"0") * (1 << HEX_LOWER | 1 << HEX_UPPER)
-            styles |= (count == 4 or (count > 4 and text[3] != b"0")) * (1 << PADDED_LOWER | 1 << PADDED_UPPER)
-            styles &= styles_in_case(seen)
-    return Piece(character, styles if at < available and text[at] == b";" else 0, at + 1)
-
-
-cdef inline Piece read_escape(const uint8_t* text, size_t available) noexcept nogil:
-    """Read what starts with a backslash or an ampersand. A backslash that starts no escape keeps the next byte."""
-    cdef Piece piece = read_json(text, available) if text[0] == BACKSLASH else read_reference(text, available)
-    if piece.styles and (is_mark[piece.character] if piece.character < WIDE else is_character(piece.character)):
-        return piece
-    return Piece(0, 0, 1 + (text[0] == BACKSLASH and available > 1))
+cdef uint64_t[9] first_bytes = [int.from_bytes(b"\xff" * count, "little") for count in range(9)]
 
 
 def count_escapes(bytes text not None):
@@ -234,66 +82,130 @@ def count_escapes(bytes text not None):
     }
 
 
-cdef inline size_t plain_bytes(const uint8_t* text, const uint8_t* stops) noexcept nogil:
-    """Return how many of eight bytes come before the first that needs a look."""
-    cdef uint32_t marked = 0x100, index
-    for index in range(8):
-        marked |= stops[text[index]] << index
-    return trailing_zeros(marked)
+cdef inline uint64_t find_openers(const Swap* swap, const uint8_t* text) noexcept nogil:
+    """Return a bit for each byte of a chunk that may start a piece. Compilers make vectors of these loops."""
+    cdef uint8_t[CHUNK] flags
+    cdef uint8_t opener, follows = swap.follows
+    cdef size_t at, index
+    cdef uint64_t found = 0
+    for at in range(CHUNK):
+        flags[at] = (text[at] >= <uint8_t>FIRST_LEAD) & follows
+    for index in range(swap.opener_count):
+        opener = swap.openers[index]
+        for at in range(CHUNK):
+            flags[at] |= text[at] == opener
+    for at in range(CHUNK // 8):
+        found |= load64(flags + 8 * at) * 0x0102040810204080ULL >> 56 << 8 * at
+    return found
+
+
+cdef inline size_t likely_size(uint64_t eight) noexcept nogil:
+    """Return how long an escape that starts with these bytes would be, or 0 if it is longer than they are."""
+    if eight & 0xFF == BACKSLASH:
+        return 6 if eight >> 8 & 0xFF == b"u" else 2
+    cdef uint64_t ones = 0x0101010101010101ULL, others = eight ^ 0x3B * ones
+    cdef uint64_t semicolons = (others - ones) & ~others & 0x80 * ones
+    return 1 + (trailing_zeros(semicolons) >> 3) if semicolons else 0
+
+
+cdef inline Outcome swap_piece(Swap* swap, const uint8_t* text, size_t available, uint8_t* swapped) noexcept nogil:
+    """Write what the piece here becomes, and follow its style."""
+    cdef Piece piece
+    cdef size_t kin, written
+    cdef uint8_t style
+    if text[0] == BACKSLASH or text[0] == AMPERSAND:
+        piece = read_escape(text, available)
+    else:
+        piece.size, piece.styles = read_wide(text, available, &piece.character), 1 << RAW
+        if piece.size == 1 and piece.character >= WIDE:
+            piece.character = piece.styles = 0
+    kin = kin_of(piece.character)
+    style = swap.styles[kin]
+    if piece.styles == 1 << RAW:
+        written = write(piece.character, style, swapped)
+        style = style if swap.restoring or written == piece.size else RAW
+    elif piece.styles >> style & 1:
+        written = write(piece.character, RAW, swapped)
+        style = RAW if swap.restoring else style
+    else:
+        memcpy(swapped, text, piece.size)
+        written, style = piece.size, trailing_zeros(piece.styles)
+    cdef bint changed = swap.follows and kin >= WIDE and style != swap.styles[kin]
+    if changed:
+        swap.styles[kin] = style
+        while swap.used_count:
+            swap.used_count -= 1
+            swap.memos[swap.used[swap.used_count]].key = 0
+    return Outcome(piece.size, written, changed)
+
+
+cdef size_t swap_all(
+    Swap* swap, int bits, const uint8_t* text, size_t size, uint8_t* swapped, size_t limit
+) noexcept nogil:
+    """Return the length, or more than the limit."""
+    cdef size_t chunk = 0, at = 0, length = 0, start, likely, slot
+    cdef uint64_t openers, key
+    cdef Memo* memos = swap.memos
+    cdef Outcome outcome
+    # A piece may end a stride past its chunk, and a stride is read from there.
+    while chunk + CHUNK + 2 * STRIDE <= size and length <= limit:
+        openers = find_openers(swap, text + chunk) & ~<uint64_t>0 << (at - chunk)
+        while openers:
+            start, openers = chunk + trailing_zeros(openers), openers & (openers - 1)
+            memcpy(swapped + length, text + at, STRIDE)
+            if start - at > STRIDE:
+                # It is inside the last piece.
+                if start < at:
+                    continue
+                memcpy(swapped + length, text + at, start - at)
+            length, key = length + start - at, load64(text + start)
+            likely = piece_sizes[key & 0xFF] or likely_size(key)
+            key &= first_bytes[likely]
+            slot = key * 0x9E3779B97F4A7C15ULL >> (64 - bits)
+            if memos[slot].key == key and key:
+                memcpy(swapped + length, memos[slot].text, STRIDE)
+                at, length = start + likely, length + memos[slot].text[STRIDE - 1]
+                continue
+            outcome = swap_piece(swap, text + start, size - start, swapped + length)
+            if outcome.read == likely and not outcome.changed_style:
+                if not memos[slot].key:
+                    swap.used[swap.used_count] = slot
+                    swap.used_count += 1
+                memcpy(memos[slot].text, swapped + length, STRIDE)
+                memos[slot].key, memos[slot].text[STRIDE - 1] = key, outcome.written
+            at, length = start + outcome.read, length + outcome.written
+        chunk += CHUNK
+        if at < chunk:
+            memcpy(swapped + length, text + at, chunk - at)
+            at, length = chunk, length + chunk - at
+    while at < size and length <= limit:
+        if text[at] >= WIDE and swap.follows or memchr(swap.openers, text[at], swap.opener_count):
+            outcome = swap_piece(swap, text + at, size - at, swapped + length)
+            at, length = at + outcome.read, length + outcome.written
+        else:
+            swapped[length] = text[at]
+            at, length = at + 1, length + 1
+    return length
 
 
 def swap_escapes(bytes text not None, marks, first_style, bint restoring, size_t limit):
-    cdef bint follows = first_style is not None
-    cdef uint8_t[KINS] styles
-    cdef uint8_t[256] stops
-    memset(styles, RAW, WIDE)
-    memset(styles + WIDE, first_style or RAW, KINS - WIDE)
-    memset(stops, 0, WIDE)
-    memset(stops + WIDE, follows, WIDE)
-    stops[BACKSLASH] = stops[AMPERSAND] = 1
-    for mark, mark_style in marks.items():
+    cdef Swap swap
+    swap.follows, swap.restoring, swap.opener_count, swap.used_count = first_style is not None, restoring, 2, 0
+    swap.openers[0], swap.openers[1] = BACKSLASH, AMPERSAND
+    memset(swap.styles, RAW, WIDE)
+    memset(swap.styles + WIDE, first_style or RAW, KINS - WIDE)
+    for mark, style in dict(marks).items():
         if mark not in MARKS:
             raise ValueError(f"the character {mark} cannot be swapped")
-        styles[mark], stops[mark] = mark_style, 1
-
+        swap.styles[mark], swap.openers[swap.opener_count] = style, mark
+        swap.opener_count += 1
     cdef const uint8_t* data = text
-    cdef size_t size = len(text), at = 0, length = 0, step, kin, written
+    cdef size_t size = len(text), length
+    cdef int bits = min(bit_length(size >> 5 | 1), <int>MOST_MEMO_BITS)
+    cdef Arena arena = Arena()
+    swap.memos = <Memo*>arena.allocate(1 << bits, sizeof(Memo))
+    swap.used = <uint16_t*>arena.reserve(1 << bits, sizeof(uint16_t))
     cdef Output output = Output(min(limit, 8 * size) + LONGEST_STEP)
-    cdef uint8_t* swapped = output.data
-    cdef uint32_t character
-    cdef Piece piece
     with nogil:
-        while at < size and length <= limit:
-            character = data[at]
-            if not stops[character]:
-                step = 1
-                swapped[length] = character
-                # Between words there is often only a space.
-                if at + 9 <= size and not stops[data[at + 1]]:
-                    memcpy(swapped + length + 1, data + at + 1, 8)
-                    step += plain_bytes(data + at + 1, stops)
-                at, length = at + step, length + step
-            elif character == BACKSLASH or character == AMPERSAND:
-                piece = read_escape(data + at, size - at)
-                kin = kin_of(piece.character)
-                if piece.styles >> styles[kin] & 1:
-                    length += write(piece.character, RAW, swapped + length)
-                    if restoring and kin >= WIDE:
-                        styles[kin] = RAW
-                else:
-                    memcpy(swapped + length, data + at, piece.size)
-                    length += piece.size
-                    if follows and kin >= WIDE:
-                        styles[kin] = trailing_zeros(piece.styles)
-                at += piece.size
-            else:
-                step = read_wide(data + at, size - at, &character)
-                if step == 1 and character >= WIDE:
-                    swapped[length], written = data[at], 1
-                else:
-                    kin = kin_of(character)
-                    written = write(character, styles[kin], swapped + length)
-                    if not restoring and kin >= WIDE and written != step:
-                        styles[kin] = RAW
-                at, length = at + step, length + written
+        length = swap_all(&swap, bits, data, size, output.data, limit)
     return output.finish(length) if length <= limit else None

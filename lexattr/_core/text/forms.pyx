@@ -4,15 +4,17 @@ from libc.stdint cimport uint8_t, uint16_t, uint32_t
 from libc.string cimport memchr, memcpy
 
 from lexattr._core.common.characters cimport read_wide, write_character
-from lexattr._core.common.runtime cimport Arena, Output, fail, load64
+from lexattr._core.common.runtime cimport Arena, Output, fail, load32, load64, store32
 
 cdef enum:
     CARRIAGE_RETURN = 0x0D
     LINE_FEED = 0x0A
+    # One after a pair is taken with it, since Korean has too many for a branch to predict.
+    SPACE = 0x20
     FIRST_LEAD = 0x81
     FIRST_TRAIL = 0x40
     TRAILS = 0xFF - FIRST_TRAIL
-    # Pairs become ideographs from here on, in order. A model needs to know only where sentences end.
+    # Pairs become ideographs from here on, in order. A model needs to know only the commonest marks.
     FIRST_PAIR = 0x3400
     # No turn of a loop writes more, so limits are checked between turns.
     LONGEST_STEP = 8
@@ -23,7 +25,7 @@ cdef enum:
     CAPITAL_STAND_IN = 0xB2
     SMALL_STAND_IN = 0xB3
 
-cdef str STOPS = "、。，"
+cdef str STOPS = "、。，「」？！（）《》\u3000"
 
 
 cdef inline bint eight_are_ascii(const uint8_t* text) noexcept nogil:
@@ -59,7 +61,7 @@ def widen(bytes block not None, str singles not None, bytes leads not None, byte
     cdef size_t size = len(block), at = 0, length = 0
     cdef Output output = Output(min(limit, 3 * size) + LONGEST_STEP)
     cdef uint8_t* text = output.data
-    cdef uint32_t byte, pair
+    cdef uint32_t byte, pair, spaced
     with nogil:
         while at < size and length <= limit:
             byte = data[at]
@@ -70,9 +72,11 @@ def widen(bytes block not None, str singles not None, bytes leads not None, byte
                 continue
             pair = characters[byte << 8 | data[at]] if at < size else 0
             if pair:
-                text[length], text[length + 1] = 0xE0 | pair >> 12, 0x80 | pair >> 6 & 0x3F
-                text[length + 2] = 0x80 | pair & 0x3F
-                at, length = at + 1, length + 3
+                # A bytes object ends in a NUL, so the byte after the pair can be read.
+                byte = data[at + 1]
+                store32(text + length, 0x8080E0 | pair >> 12 | (pair << 2 & 0x3F00) | (pair & 0x3F) << 16 | byte << 24)
+                spaced = byte == SPACE
+                at, length = at + 1 + spaced, length + 3 + spaced
             else:
                 length += write_character(characters[byte], text + length)
     return output.finish(length) if length <= limit else None
@@ -86,9 +90,20 @@ def narrow(bytes text not None, str singles not None, bytes leads not None, byte
     # No step writes more than it reads.
     cdef Output output = Output(min(limit, size) + LONGEST_STEP)
     cdef uint8_t* block = output.data
-    cdef uint32_t character, code
+    cdef uint32_t character, code, four, spaced
     with nogil:
         while at < size and length <= limit:
+            # A bytes object ends in a NUL, so the byte after a character can be read.
+            while at + 3 <= size and length <= limit:
+                four = load32(data + at)
+                code = codes[(four & 0x0F) << 12 | (four >> 2 & 0xFC0) | (four >> 16 & 0x3F)]
+                if four & 0xC0C0F0 != 0x8080E0 or code <= 0xFF:
+                    break
+                store32(block + length, code >> 8 | (code & 0xFF) << 8 | four >> 24 << 16)
+                spaced = four >> 24 == SPACE
+                at, length = at + 3 + spaced, length + 2 + spaced
+            if at == size or length > limit:
+                break
             if data[at] < 0x80:
                 if at + 8 <= size and eight_are_ascii(data + at):
                     memcpy(block + length, data + at, 8)
@@ -99,14 +114,10 @@ def narrow(bytes text not None, str singles not None, bytes leads not None, byte
                 continue
             at += read_wide(data + at, size - at, &character)
             code = codes[character] if character <= 0xFFFF else 0
-            if code > 0xFF:
-                block[length], block[length + 1] = code >> 8, code
-                length += 2
-            elif code:
-                block[length] = code
-                length += 1
-            else:
+            if not code:
                 fail("its text does not fit its encoding")
+            block[length] = code
+            length += 1
     return output.finish(length) if length <= limit else None
 
 

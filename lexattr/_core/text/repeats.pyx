@@ -18,7 +18,9 @@ cdef enum:
     LONGEST_TAIL = 3
     WIDE_WEIGHT = 4
     FIRST_WIDE_LEAD = 0xE4
-    LONG_CHAIN = 256
+    LINK_COST = 100
+    MOST_CREDIT = 2000
+    ENOUGH_CREDIT = 400
     NEAR = 256
     FAR = 2 * NEAR - 1
     TYPO = 4
@@ -49,10 +51,10 @@ cdef struct Cutting:
     size_t rest_size
     uint32_t* copies
     size_t count  # Of numbers in `copies`: a length and a step for each.
-    # Of the last copy: its distance, where it would end if it could split a word, and the length of its chain.
+    # Of the last copy: its distance, where it would end if it could split a word, and its chain's credit.
     size_t last_distance
     size_t last_end
-    size_t chain
+    size_t credit
 
 
 cdef inline int add_copy(Cutting* cutting, Buffer buffer, size_t length, size_t step) except -1 nogil:
@@ -116,9 +118,9 @@ cdef int consider(
         end -= start < end < size and splits_word(text, end)
     cdef size_t move = max(distance, cutting.last_distance) - min(distance, cutting.last_distance)
     cdef bint near = move < NEAR
-    if near and cutting.chain >= LONG_CHAIN and end > max(start, cutting.last_end):
+    if near and cutting.credit >= ENOUGH_CREDIT and end > max(start, cutting.last_end):
         if first <= cutting.last_end + TYPO:
-            # A chain has a copy, and nothing has been kept since.
+            # Credit comes from a copy, and nothing has been kept since.
             cutting.copies[cutting.count - 2] += cutting.last_end - cutting.done
             start, cutting.done = max(first, cutting.last_end), cutting.last_end
     elif end - start < 4 * least and weight_of(text + start, end - start) < least:
@@ -128,7 +130,8 @@ cdef int consider(
     cutting.rest[cutting.rest_size] = MARK
     cutting.rest_size += 1
     cutting.done, cutting.last_distance, cutting.last_end = end, distance, last
-    cutting.chain = near * cutting.chain + end - start
+    cdef size_t earned = near * cutting.credit + end - start
+    cutting.credit = min(max(earned, <size_t>LINK_COST) - LINK_COST, <size_t>MOST_CREDIT)
     return 0
 
 

@@ -1,7 +1,7 @@
 """Converts the forms that text is saved in: legacy encodings, line ends, and the capitals of Turkish.
 
 A conversion returns None if its result would be longer than its limit. A legacy encoding is given by three things:
-the characters of the 128 `singles` from 0x80 on, the `leads` that start a pair, and the three pairs that are `stops`.
+the characters of the 128 `singles` from 0x80 on, the `leads` that start a pair, and the pairs of the first `stops`.
 """
 
 import re
@@ -12,9 +12,9 @@ from lexattr._errors import LexattrError
 _FIRST_LEAD = 0x81
 _FIRST_TRAIL = 0x40
 _TRAILS = 0xFF - _FIRST_TRAIL
-# Pairs become ideographs from here on, in order. A model needs to know only where sentences end.
+# Pairs become ideographs from here on, in order. A model needs to know only the commonest marks.
 _FIRST_PAIR = 0x3400
-_STOPS = "、。，"
+_STOPS = "、。，「」？！（）《》\u3000"
 
 _LINE_END = re.compile(rb"(?<!\r)\r?\n")
 _TURKISH = "İIĲıĳ"

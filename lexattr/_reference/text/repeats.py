@@ -23,8 +23,11 @@ _MOST_SEEN = 3
 _LONGEST_TAIL = 3
 _WIDE_WEIGHT = 4
 _FIRST_WIDE_LEAD = 0xE4
-# A chain of this many bytes is taken up again by any repeat whose distance is this near.
-_LONG_CHAIN = 256
+# A chain's credit is its bytes, less so many for each link: the lines of a log are better left to a model.
+_LINK_COST = 100
+_MOST_CREDIT = 2000
+# With this much, it is taken up again by any repeat whose distance is this near.
+_ENOUGH_CREDIT = 400
 _NEAR = 256
 FAR = 2 * _NEAR - 1
 # An edit of up to this many bytes costs less by itself than with the word that it spoils.
@@ -45,8 +48,8 @@ def cut_repeats(text: bytes, shortest: int, anchor_bits: int) -> tuple[bytes, ar
     shift = 64 - (len(text) >> anchor_bits | 0xFF).bit_length()
     # By a hash of the key at an anchor: more of that hash, how often it came back, and its last place.
     table: dict[int, tuple[int, int, int]] = {}
-    # Of the last copy: its distance, where it would end if it could split a word, and the length of its chain.
-    last_distance = last_end = chain = 0
+    # Of the last copy: its distance, where it would end if it could split a word, and its chain's credit.
+    last_distance = last_end = credit = 0
     first = 1
     while first + _KEY_SIZE < len(text):
         checkpoint()
@@ -63,7 +66,7 @@ def cut_repeats(text: bytes, shortest: int, anchor_bits: int) -> tuple[bytes, ar
             start, end = _whole_words(text, *span)
             move = distance - last_distance
             near = abs(move) < _NEAR
-            if near and chain >= _LONG_CHAIN and end > max(start, last_end):
+            if near and credit >= _ENOUGH_CREDIT and end > max(start, last_end):
                 if span[0] <= last_end + _TYPO:
                     copies[-2] += last_end - done
                     start, done = max(span[0], last_end), last_end
@@ -73,7 +76,8 @@ def cut_repeats(text: bytes, shortest: int, anchor_bits: int) -> tuple[bytes, ar
             keep_to(start)
             copies.extend([end - start, 2 * abs(move) - (move < 0) if near else FAR + distance])
             rest += MARK
-            done, last_distance, last_end, chain = end, distance, span[1], near * chain + end - start
+            done, last_distance, last_end = end, distance, span[1]
+            credit = min(max(near * credit + end - start - _LINK_COST, 0), _MOST_CREDIT)
         first = max(first + _STRETCH, done)
     keep_to(len(text))
     return bytes(rest), copies

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from lexattr._core.common.rangecoder import RangeCoder
 
 # In letters. The models predict a shorter repeat for about what its distance would cost.
-SHORTEST = 200
+SHORTEST = 500
 _ANCHOR_BITS = 4
 # Less than this share of a text gains too little to be sure of.
 _LEAST_REPEATED = 100
