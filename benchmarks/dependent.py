@@ -66,6 +66,7 @@ def zstd_long(data: bytes, level: int) -> int:
 
 
 def show_long(levels: Sequence[int]) -> None:
+    """The first row is without `long`."""
     rows: list[list[str]] = []
     once: list[int] = []
     for name, data in repeated_texts():

@@ -14,6 +14,7 @@ from lexattr.methods._registry import NAMES, NUMBERS, choose_codec, default_meth
 DEFAULT_MEMLIMIT = 4 << 30
 DEFAULT_WINDOW_BITS = 27
 _MOST_IDS_SHOWN = 3
+_MIX_RECIPES_OF_1_0 = 1, 2, 3
 
 
 class Trained:
@@ -42,7 +43,9 @@ class Encoding(NamedTuple):
     @property
     def chain_recipe(self) -> int:
         """0 if flushed blocks are coded alone."""
-        return chain.RECIPE_OF_METHOD.get(NAMES[self.frame.method], 0)
+        name = NAMES[self.frame.method]
+        # A model of 1.0 goes on writing what 1.0 reads. That release would call a chain in such a frame damaged.
+        return 0 if name == "mix" and self.frame.setting in _MIX_RECIPES_OF_1_0 else chain.RECIPE_OF_METHOD.get(name, 0)
 
 
 def choose_encoding(method: str | Method | None, level: int, model: object, long: bool | int = False) -> Encoding:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from lexattr._errors import LexattrError, in_context
 from lexattr._frames.frame import (
     CHECKSUM_SIZE,
+    CONTINUATION,
     LONGEST_CHAINED_BLOCK,
     MARKER,
     MIN_HEADER_SIZE,
@@ -189,7 +190,9 @@ class Scanner:
 
     def _no_header(self, reason: str) -> LexattrError:
         if self.place.frame:
-            return LexattrError("its header is damaged")
+            # After the right magic number, the reason is a version that a later release may know.
+            has_magic = self._parts.header_bytes.getvalue().startswith(CONTINUATION)
+            return LexattrError(reason if has_magic else "its header is damaged")
         if self.place.position:
             return LexattrError(f"trailing bytes after a frame: {reason}")
         if reason == WRONG_MAGIC and _PLAIN_START.fullmatch(self._parts.header_bytes.getvalue()):

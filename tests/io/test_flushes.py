@@ -10,7 +10,7 @@ from itertools import accumulate
 
 import pytest
 from dependent_helpers import log_lines, noise, note_decoded, varied
-from stream_helpers import READERS, THOROUGH, Pipe, flipped, frame_of, headers, run
+from stream_helpers import READERS, ROOT, THOROUGH, Pipe, flipped, frame_of, headers, run
 
 import lexattr
 from lexattr import LexattrError, _backend
@@ -100,6 +100,18 @@ def test_a_chain_ends_at_its_longest():
     blocks = [bytes(1 << 16)] * 66 + [b""]
     packed = b"".join(frame_of(blocks, level=2))
     assert (shape(packed), lexattr.decompress(packed)) == ("-C" + "b" * 62 + "-C-", b"".join(blocks))
+
+
+@pytest.mark.parametrize("recipe", [1, 2, 3])
+def test_a_model_of_the_first_release_writes_what_that_release_reads(recipe):
+    model = lexattr.load(ROOT / "tests" / "golden" / f"model-mix-recipe{recipe}.lxm")
+    assert shape(b"".join(frame_of(LINES[:4], model=model))) == "----"
+
+
+def test_a_later_version_in_the_middle_of_a_frame_is_named():
+    first, second, _ = frame_of(LINES[:3])
+    with pytest.raises(LexattrError, match=r"^block 2, .*unknown format version 3.*newer lexattr"):
+        lexattr.decompress(first + flipped(second, 8 * 3 + 5))
 
 
 def test_the_methods_of_the_papers_code_every_block_themselves():
