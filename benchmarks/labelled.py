@@ -87,8 +87,6 @@ TASKS = {
     "articles": articles,
     "chinese": partial(stretches, "languages/chinese.txt", 60),
     "thai": partial(stretches, "formats/thai-news.txt", 150),
-    "arabic": partial(stretches, "languages/arabic.txt", 150),
-    "hindi": partial(stretches, "formats/hindi-stories.md", 100),
 }
 
 
