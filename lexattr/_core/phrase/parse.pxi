@@ -289,18 +289,31 @@ cdef class Parse:
             total += self.symbols[number].size
         return total
 
-    def phrases(self):
+    def isolate(self, bytes word):
         cdef size_t number
-        cdef Symbol* rule
-        texts = [
-            self.source[self.words[number].start:self.words[number].start + self.words[number].size]
-            for number in range(self.word_count)
-        ]
-        for number in range(self.word_count, self.symbol_count):
-            rule = &self.symbols[number]
-            space = b" " * implied_space(self.symbols[rule.first].edges, self.symbols[rule.second].edges)
-            texts.append(texts[rule.first] + space + texts[rule.second])
-        return [(texts[number], self.counts[number]) for number in range(self.word_count, self.symbol_count)]
+        for number in range(self.word_count):
+            if self.word_text(number) == word:
+                self.symbols[number].height = HEIGHTS - 1
+
+    cdef bytes word_text(self, size_t number):
+        return self.source[self.words[number].start:self.words[number].start + self.words[number].size]
+
+    def listing(self):
+        cdef size_t number
+        cdef Symbol* symbol
+        cdef list rows = []
+        for number in range(self.symbol_count):
+            symbol = &self.symbols[number]
+            if number < self.word_count:
+                text, parts = self.word_text(number), ()
+            else:
+                space = b" " * implied_space(self.symbols[symbol.first].edges, self.symbols[symbol.second].edges)
+                text, parts = rows[symbol.first][0] + space + rows[symbol.second][0], (symbol.first, symbol.second)
+            rows.append((text, symbol.edges, self.left[number], self.right[number], self.counts[number], parts))
+        return rows
+
+    def phrases(self):
+        return [(text, count) for text, _, _, _, count, parts in self.listing() if parts]
 
 
 cdef inline uint32_t implied_space(uint32_t before, uint32_t after) noexcept nogil:

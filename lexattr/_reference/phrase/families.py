@@ -15,7 +15,8 @@ from lexattr._reference.phrase.book import (
 )
 from lexattr._reference.phrase.limits import CLASSES
 from lexattr._reference.phrase.nibbles import ESCAPE, NibbleCoder, Tables
-from lexattr._reference.phrase.rules import HEIGHTS, LONGEST_PHRASE
+from lexattr._reference.phrase.parse import HEIGHTS
+from lexattr._reference.phrase.rules import LONGEST_PHRASE
 from lexattr._support.cancel import checkpoint
 
 

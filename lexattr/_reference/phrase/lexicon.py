@@ -11,6 +11,7 @@ from lexattr._reference.phrase.nibbles import ESCAPE, NibbleCoder, Tables
 from lexattr._reference.phrase.parse import (
     CAPITAL,
     CASES,
+    HEIGHTS,
     SMALL,
     Parse,
     Piece,
@@ -18,7 +19,6 @@ from lexattr._reference.phrase.parse import (
     shared_length,
     starts_with_letter,
 )
-from lexattr._reference.phrase.rules import HEIGHTS
 from lexattr._reference.phrase.tokens import LONGEST_WORD
 from lexattr._support.cancel import checkpoint
 from lexattr._support.unicode_tables import small_letters

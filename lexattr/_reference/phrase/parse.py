@@ -14,6 +14,7 @@ SMALL, CAPITAL, CAPITALS = range(3)
 CASES = 3
 # Costs and profits are in units of 2**-COST_BITS of a bit.
 COST_BITS = 8
+HEIGHTS = 32
 
 _SHORTEST_ENDING = 3
 
@@ -139,6 +140,19 @@ class Parse:
     def book_size(self) -> int:
         """Return the size of all the symbols' texts."""
         return sum(len(piece.text) for piece in self.pieces)
+
+    def isolate(self, word: bytes) -> None:
+        """Keep a word out of all rules, by making it too high to be a part."""
+        for number in range(self.word_count):
+            if self.words[number].text == word:
+                self.heights[number] = HEIGHTS - 1
+
+    def listing(self) -> list[tuple[bytes, int, int, int, int, tuple[int, ...]]]:
+        """Return each symbol's text, edges (1 if it starts a word, plus 2 if it ends one), classes, count and parts."""
+        return [
+            (text, starts + 2 * ends, self.left[own], self.right[own], self.counts[own], self.parts.get(own, ()))
+            for own, (text, starts, ends) in enumerate(self.pieces)
+        ]
 
     def phrases(self) -> list[tuple[bytes, int]]:
         """Return each rule's text and its count, in the order in which they were found."""

@@ -6,11 +6,10 @@ from itertools import pairwise
 
 from lexattr._reference.common.fixedpoint import LOG_BITS, log2_fixed
 from lexattr._reference.phrase.limits import MOST_RULES
-from lexattr._reference.phrase.parse import COST_BITS, Parse
+from lexattr._reference.phrase.parse import COST_BITS, HEIGHTS, Parse
 from lexattr._support.cancel import checkpoint
 
 LONGEST_PHRASE = 255
-HEIGHTS = 32
 
 _SMALL_COUNTS = 4096
 _LOG2_E = 24204406  # In units of 2**-LOG_BITS.

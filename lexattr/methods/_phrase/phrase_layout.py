@@ -83,12 +83,15 @@ def learn(text: bytes, recipe: Recipe) -> "Parse | None":
         return None
     parse = kernel.Parse(tokens, recipe.letter_cost)
     del tokens
-    doublings = max(parse.length.bit_length() - _SHORT_TEXT_BITS, 0)
-    classes = min(_FEWEST_CLASSES + _CLASSES_A_DOUBLING * doublings, CLASSES)
+    classes = class_count(parse.length)
     kernel.find_classes(parse, classes, classes * recipe.loner_share // CLASSES, recipe.class_rounds)
     _find_rules(parse, recipe)
     kernel.choose_hits(parse, recipe.hit_rounds, recipe.least_hits)
     return parse
+
+
+def class_count(tokens: int) -> int:
+    return min(_FEWEST_CLASSES + _CLASSES_A_DOUBLING * max(tokens.bit_length() - _SHORT_TEXT_BITS, 0), CLASSES)
 
 
 def _find_rules(parse: "Parse", recipe: Recipe) -> None:
