@@ -31,6 +31,7 @@ from lexattr._linking.conllu import to_conllu
 from lexattr._linking.splitter import Splitter
 from lexattr._linking.treebank import read_sentences
 from lexattr._models import modelfile
+from lexattr._reference.phrase.codebook import Codebook
 from lexattr._support.escapes import without_colour
 from lexattr._text import encodings
 from lexattr.methods import PPM
@@ -40,8 +41,11 @@ from lexattr.methods._mix import word_layout
 from lexattr.methods._mix.recipes import MODEL_RECIPE_OF_LEVEL
 from lexattr.methods._mix.recipes import RECIPES as MIX_RECIPES
 from lexattr.methods._phrase import blocks as phrase_blocks
+from lexattr.methods._phrase import training as phrase_training
 from lexattr.methods._phrase.payload import BYTES, PHRASES, RECORDS
+from lexattr.methods._phrase.recipes import MODEL_RECIPES
 from lexattr.methods._phrase.recipes import RECIPES as PHRASE_RECIPES
+from lexattr.methods._phrase.trained import PhrasePredictor, state_of
 from lexattr.methods._registry import NUMBERS, choose_codec, stored_codec
 
 TEXTS = [
@@ -261,6 +265,24 @@ def repeat_seeds() -> list[bytes]:
         join(len(copies) // 2, size, b"".join(number.to_bytes(4, "little") for number in copies) + rest)
         for size, rest, copies in cuts
     ]
+
+
+def use_codebook(data: bytes) -> None:
+    """A model's state is a range code too, so a changed one seldom gets as far as building its tables."""
+    classes, count, rest = split(data)
+    columns = [rest[count * index : count * index + count] for index in range(5)]
+    texts, transitions = rest[5 * count :][: sum(columns[0])], rest[5 * count + sum(columns[0]) :]
+    coder = _backend.phrase.messages.MessageCoder(book := Codebook(texts, *columns, classes, transitions))
+    with nothing_refused():
+        text = TEXTS[1][:60] + texts[-200:]
+        assert coder.unpack(coder.pack(text), len(text)) == text
+        assert PhrasePredictor(state_of(book), PHRASE_RECIPES[1]).message_costs(text) == coder.costs(text)
+    coder.unpack(transitions, _LONGEST_TEXT)
+
+
+def codebook_seeds() -> list[bytes]:
+    book = phrase_training.train(TEXTS[:3], MODEL_RECIPES[2])
+    return [join(book.class_count, len(book.sizes), b"".join([*book[1:6], book.texts, book.transitions]))]
 
 
 def on_a_vector_path(run: Callable[[bytes], None], data: bytes, kernel: ModuleType = phrase_kernel) -> None:
@@ -593,7 +615,9 @@ def phrase_targets() -> dict[str, Target]:
         "long": Target(long_round_trip, long_seeds),
     }
     return {
+        **method_targets("phrase"),
         **{name: Target(partial(on_a_vector_path, run), seeds) for name, (run, seeds) in blocks.items()},
+        "codebook": Target(use_codebook, codebook_seeds),
         "forms": Target(restore_form, form_seeds),
         "repeats": Target(restore_repeats, repeat_seeds),
     }

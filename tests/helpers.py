@@ -10,8 +10,7 @@ from lexattr import _backend
 from lexattr.methods import Extension
 
 BACKENDS = ("compiled", "reference")
-TRAINABLE = ("mix", "ppm", "grammar", "extension", "attraction")
-METHODS = (*TRAINABLE, "phrase")
+METHODS = TRAINABLE = ("mix", "ppm", "grammar", "extension", "attraction", "phrase")
 
 
 @contextmanager

@@ -298,7 +298,8 @@ def in_phrase_layout(layout: int, options: Phrase, block: bytes) -> bytes:
 def trained(folder: Path, lines: list[str]) -> Plan:
     # Some lines of the excerpt are left out, so that a primed frame meets both old and new words.
     samples = [line for number, line in enumerate(lines) if number % 5]
-    for name, options in (MODEL_RECIPES | OPTIONS).items():
+    phrases = {f"phrase-recipe{number}": options for number, options in PHRASE_OPTIONS.items()}
+    for name, options in (MODEL_RECIPES | OPTIONS | phrases).items():
         path = folder / f"model-{name}.lxm"
         yield path.name, partial(model_file, samples, options)
         yield f"{path.stem}.json", partial(answers, path)

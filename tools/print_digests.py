@@ -17,7 +17,7 @@ from lexattr._core.ensemble import kernel as ensemble_kernel
 from lexattr._core.mix import symbols as mix_symbols
 from lexattr._core.phrase import kernel as phrase_kernel
 from lexattr._support.limits import BLOCK_SIZE
-from lexattr.methods._registry import NUMBERS, TRAINABLE
+from lexattr.methods._registry import NUMBERS
 
 VECTOR_KERNELS = {"mix": mix_symbols, "phrase": phrase_kernel}
 
@@ -29,8 +29,6 @@ def bitstreams(method: str, texts: dict[str, bytes]) -> Iterator[tuple[str, byte
             payload = encode_as(layout, codec, text)
             assert not payload or codec.decode(payload, len(text)) == text, label
             yield label, payload
-    if method not in TRAINABLE:
-        return
     training, test = list(texts.values())[:2]
     for options, level in variants(method):
         label = f"{options}, level {level}"

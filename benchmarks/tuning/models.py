@@ -11,7 +11,6 @@ import time
 from typing import Any
 
 from benchmarks.common import corpus
-from lexattr import _backend
 from lexattr.methods._mix import trained, training
 from lexattr.methods._mix.design import ModelRecipe
 from lexattr.methods._mix.recipes import MODEL_RECIPE_OF_LEVEL, MODEL_RECIPES
@@ -34,12 +33,11 @@ def changed(owner: Any, path: list[str], value: object) -> Any:
 
 def judge(name: str, recipe: ModelRecipe, samples: list[bytes], texts: list[bytes]) -> float:
     state = training.train(samples, recipe)
-    predictor, encoder = trained.MixPredictor(state, recipe), _backend.common.rangecoder.RangeCoder()
+    coder = trained.MixPredictor(state, recipe).message_coder()
     start = time.process_time()
-    for text in texts:
-        predictor.write_message(encoder, text)
+    bits = sum(map(coder.bits, texts))
     size, seconds = sum(map(len, texts)), time.process_time() - start
-    rate = encoder.tell() / size
+    rate = bits / size
     print(f"{rate:.4f} bits a byte, {size / seconds / 1e6:.2f} MB/s, state of {len(state) / 1e6:.1f} MB: {name}")
     return rate
 

@@ -2,33 +2,33 @@
 
 import hashlib
 import math
+import sys
 from collections.abc import Iterable, Iterator, Mapping
-from typing import TYPE_CHECKING, Any, TypeAlias, overload
+from numbers import Number
+from typing import TYPE_CHECKING, Any, Protocol, TypeAlias, overload
 
-from lexattr import _backend
 from lexattr._errors import BytesLike, LexattrError, as_bytes, check_integer
 from lexattr._frames.coders import Trained
 from lexattr._frames.frame import MODEL_ID_SIZE, FrameHeader
-from lexattr._models import modelfile
+from lexattr._models import many, modelfile
 from lexattr._models.saved import Saved
 from lexattr._support.public import public
-from lexattr.methods._codec import Codec, Predictor
-from lexattr.methods._registry import NAMES, TRAINABLE, stored_codec
+from lexattr.methods._codec import Predictor
+from lexattr.methods._registry import NAMES, stored_codec
 
 if TYPE_CHECKING:
-    from lexattr._core.common.rangecoder import RangeCoder
+    from lexattr._reference.common.columns import RowCoder
 
 Text: TypeAlias = "str | BytesLike"
 # What a reader takes as its `model`.
 Models: TypeAlias = "Model | Iterable[Model] | Mapping[Any, Model]"
 
-# A coded message keeps to the first 255 of 256 intervals, so this first byte is free to mark a stored one.
-_STORED = 0xFF
-_STORED_MARK = bytes([_STORED])
 
-# Part of the format: n packed bytes hold a message of at most max(_ALWAYS_ALLOWED, _MOST_EXPANSION * n) bytes.
-_ALWAYS_ALLOWED = 1 << 16
-_MOST_EXPANSION = 1 << 10
+class ArrowArray(Protocol):
+    """A pyarrow Array or ChunkedArray, whether or not pyarrow is installed."""
+
+    @property
+    def null_count(self) -> int: ...
 
 
 @public
@@ -38,16 +38,16 @@ class Model(Saved, Trained):
     Wherever it takes text, a `str` stands for its UTF-8 bytes, with lone surrogates as "surrogatepass" writes them.
     """
 
-    __slots__ = ("_coder_type", "_header", "_predictor")
+    __slots__ = ("_coder", "_header", "_predictor")
     _kind = modelfile.Kind.MODEL
-    _coder_type: "type[RangeCoder]"
+    _coder: "RowCoder"
 
     def __init__(self, header: FrameHeader, predictor: Predictor) -> None:
         if not isinstance(predictor, Predictor):
             raise TypeError("a Model is made by lexattr.train or lexattr.load")
         object.__setattr__(self, "_header", header)
         object.__setattr__(self, "_predictor", predictor)
-        object.__setattr__(self, "_coder_type", _backend.common.rangecoder.RangeCoder)
+        object.__setattr__(self, "_coder", predictor.message_coder())
 
     @property
     def id(self) -> str:
@@ -66,24 +66,7 @@ class Model(Saved, Trained):
 
     def pack(self, message: Text) -> bytes:
         """Compress one message, with no frame and no checksum. It grows by one byte at most."""
-        if type(message) is not bytes:
-            message = text_bytes(message, "message")
-        encoder = self._coder_type()
-        encoder.narrow(0, _STORED, 256)
-        self._predictor.write_message(encoder, message)
-        packed = encoder.finish()
-        if write := self._predictor.other_writer(message):
-            encoder = self._coder_type()
-            encoder.narrow(0, _STORED, 256)
-            write(encoder)
-            packed = min(packed, encoder.finish(), key=len)
-        size = len(message)
-        if len(packed) > size:
-            return _STORED_MARK + message
-        if size > _ALWAYS_ALLOWED:
-            # A decoder reads zeros past the end anyway, so these change nothing but its limit.
-            return packed.ljust(-(-size // _MOST_EXPANSION), b"\0")
-        return packed
+        return self._coder.pack(message if type(message) is bytes else text_bytes(message, "message"))
 
     def unpack(self, packed: BytesLike, *, max_output: int | None = None) -> bytes:
         """Undo `pack`. Raise LexattrError if the message is longer than `max_output` bytes.
@@ -93,19 +76,9 @@ class Model(Saved, Trained):
         """
         if type(packed) is not bytes:
             packed = as_bytes(packed, "packed")
-        limit = len(packed) * _MOST_EXPANSION
-        if limit < _ALWAYS_ALLOWED:
-            limit = _ALWAYS_ALLOWED
-        if max_output is not None:
-            limit = min(limit, check_integer("max_output", max_output, 0))
-        if packed and packed[0] == _STORED:
-            if len(packed) - 1 > limit:
-                raise LexattrError(f"cannot unpack the message: it is longer than the limit of {limit} bytes")
-            return packed[1:]
-        decoder = self._coder_type(packed)
-        decoder.narrow(0, _STORED, 256)
+        most = sys.maxsize if max_output is None else _most_output(max_output)
         try:
-            return self._predictor.read_message(decoder, limit)
+            return self._coder.unpack(packed, most)
         except LexattrError as error:
             raise LexattrError(f"cannot unpack the message: {error}") from None
 
@@ -114,9 +87,42 @@ class Model(Saved, Trained):
 
         `pack` may do better on a text that repeats itself. Here a repeat costs in full, so spam gains nothing.
         """
-        encoder = self._coder_type()
-        self._predictor.write_message(encoder, text_bytes(text))
-        return encoder.tell()
+        return self._coder.bits(text_bytes(text))
+
+    @overload
+    def pack_many(self, messages: ArrowArray, *, threads: int = 1) -> Any: ...
+    @overload
+    def pack_many(self, messages: Iterable[Text], *, threads: int = 1) -> list[bytes]: ...
+    @overload
+    def pack_many(self, messages: Iterable["Text | None"], *, threads: int = 1) -> list[bytes | None]: ...
+    def pack_many(self, messages: object, *, threads: int = 1) -> Any:
+        """`pack` each message. An Arrow array gives an Arrow array, and any other iterable a list. None stays None."""
+        return many.pack(self._coder, many.source_of(messages, "messages", text_bytes, takes_str=True), threads)
+
+    @overload
+    def unpack_many(self, packed: ArrowArray, *, threads: int = 1, max_output: int | None = None) -> Any: ...
+    @overload
+    def unpack_many(
+        self, packed: Iterable[BytesLike], *, threads: int = 1, max_output: int | None = None
+    ) -> list[bytes]: ...
+    @overload
+    def unpack_many(
+        self, packed: Iterable["BytesLike | None"], *, threads: int = 1, max_output: int | None = None
+    ) -> list[bytes | None]: ...
+    def unpack_many(self, packed: object, *, threads: int = 1, max_output: int | None = None) -> Any:
+        """Undo `pack_many`. `max_output` is for each message, and an error gives the index of the first that fails."""
+        most = sys.maxsize if max_output is None else _most_output(max_output)
+        return many.unpack(self._coder, many.source_of(packed, "packed", _packed_bytes, takes_str=False), threads, most)
+
+    @overload
+    def bits_many(self, texts: ArrowArray, *, threads: int = 1) -> Any: ...
+    @overload
+    def bits_many(self, texts: Iterable[Text], *, threads: int = 1) -> list[float]: ...
+    @overload
+    def bits_many(self, texts: Iterable["Text | None"], *, threads: int = 1) -> list[float | None]: ...
+    def bits_many(self, texts: object, *, threads: int = 1) -> Any:
+        """Return the `bits` of each text, as `pack_many` returns its messages."""
+        return many.measure(self._coder, many.source_of(texts, "texts", text_bytes, takes_str=True), threads)
 
     def perplexity(self, text: Text) -> float:
         """Return 2 to the power of the bits for each word. White space parts words, and the text's end counts as one.
@@ -157,7 +163,7 @@ class Model(Saved, Trained):
     @classmethod
     def _memory(cls, body: bytes) -> int:
         method, setting, state = _parse(body)
-        codec = _trained_codec(method, setting)
+        codec = stored_codec(method, setting, of_model=True)
         try:
             return len(state) + codec.restore_memory(state)
         except LexattrError as error:
@@ -165,19 +171,12 @@ class Model(Saved, Trained):
 
     def _restore(self, body: bytes) -> None:
         method, setting, state = _parse(body)
-        codec = _trained_codec(method, setting)
+        codec = stored_codec(method, setting, of_model=True)
         try:
             predictor = codec.restore(state)
         except LexattrError as error:
             raise modelfile.damaged(str(error)) from None
         Model.__init__(self, header_of(method, setting, state), predictor)
-
-
-def _trained_codec(method: int, setting: int) -> Codec[Any]:
-    codec = stored_codec(method, setting, of_model=True)
-    if codec.name not in TRAINABLE:
-        raise LexattrError(f"a model of the {codec.name} method: the file is damaged, or needs a newer lexattr")
-    return codec
 
 
 def text_bytes(text: Text, name: str = "text") -> bytes:
@@ -193,6 +192,17 @@ def text_bytes(text: Text, name: str = "text") -> bytes:
         except TypeError:
             pass
     raise TypeError(f"{name} must be str or a bytes-like object, not {type(text).__name__}")
+
+
+def _packed_bytes(packed: BytesLike, name: str) -> bytes:
+    # A numpy number is a buffer too, and a missing value in a column is one.
+    if isinstance(packed, Number):
+        raise TypeError(f"{name} must be a bytes-like object, not {type(packed).__name__}")
+    return as_bytes(packed, name)
+
+
+def _most_output(max_output: int) -> int:
+    return min(check_integer("max_output", max_output, 0), sys.maxsize)
 
 
 def count_words(data: bytes) -> int:

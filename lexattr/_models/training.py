@@ -6,7 +6,7 @@ from itertools import chain
 from lexattr._models.model import Model, Text, header_of, text_bytes
 from lexattr._support.public import public
 from lexattr.methods._codec import Method
-from lexattr.methods._registry import NUMBERS, choose_trainer
+from lexattr.methods._registry import NUMBERS, choose_codec
 
 
 @public
@@ -15,7 +15,7 @@ def train(samples: Iterable[Text], *, method: str | Method = "mix", level: int =
 
     Raise TypeError for a single text in place of an iterable of them, and ValueError if there are none.
     """
-    codec = choose_trainer(method, level)
+    codec = choose_codec(method, level)
     check_samples(samples)
     stream = (text_bytes(sample, "a sample") for sample in samples)
     first = next(stream, None)

@@ -1,7 +1,7 @@
 """What a method gives to frames, to `analyze` and to trained models."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, ClassVar, Generic, NamedTuple, TypeVar
 
@@ -10,6 +10,7 @@ from lexattr._support.limits import BLOCK_SIZE
 
 if TYPE_CHECKING:
     from lexattr._core.common.rangecoder import RangeCoder
+    from lexattr._reference.common.columns import RowCoder
 
 
 class Method:
@@ -80,20 +81,12 @@ class Predictor(BlockCoder):
         """Return the state, the same on every platform and back end, for `Codec.restore`."""
 
     @abstractmethod
-    def write_message(self, encoder: "RangeCoder", message: bytes) -> None:
-        """Code any bytes, and their end."""
-
-    def other_writer(self, message: bytes) -> "Callable[[RangeCoder], None] | None":
-        """Return another way to write the message, if one may be shorter. It is for packing, and never for scoring."""
-        return None
-
-    @abstractmethod
-    def read_message(self, decoder: "RangeCoder", limit: int) -> bytes:
-        """Undo either way of writing. Raise LexattrError as soon as the message passes `limit` bytes."""
+    def message_coder(self) -> "RowCoder":
+        """Return what packs, unpacks and measures messages."""
 
     @abstractmethod
     def message_costs(self, message: bytes) -> list[tuple[int, float]]:
-        """Return (end offset, bits) for each piece that `write_message` codes. The last is the message's end."""
+        """Return (end offset, bits) for each piece that is coded in one step. The last is the message's end."""
 
     @property
     @abstractmethod
@@ -133,14 +126,14 @@ class Codec(BlockCoder, Generic[Options]):
         """Like `from_setting`, for a codec that restores a model."""
         return cls.from_setting(setting)
 
+    @abstractmethod
     def train(self, samples: Iterable[bytes]) -> Predictor:
         """Read the samples once, within a memory budget."""
-        raise ValueError(f"the {self.name} method cannot be trained")
 
+    @abstractmethod
     def restore(self, state: bytes) -> Predictor:
         """Undo `Predictor.dump`, on the codec made by `from_model_setting`. Raise LexattrError for bad state."""
-        raise ValueError(f"the {self.name} method cannot be trained")
 
+    @abstractmethod
     def restore_memory(self, state: bytes) -> int:
         """Return the most bytes that `restore` allocates for this state, without allocating them."""
-        raise ValueError(f"the {self.name} method cannot be trained")

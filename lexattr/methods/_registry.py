@@ -17,7 +17,6 @@ NUMBERS = {
     "phrase": 6,
 }
 NAMES = {number: name for name, number in NUMBERS.items()}
-TRAINABLE = tuple(name for name in NUMBERS if name != "phrase")
 
 
 # Remembered, since an interpreter that is exiting cannot import even what it has imported before.
@@ -43,14 +42,6 @@ def choose_codec(method: str | Method, level: int = 6) -> Codec[Any]:
         if issubclass(base, Method) and base.__name__.lower() in NUMBERS:
             return _codec_type(base.__name__.lower())(method, level)
     raise TypeError(f"method must be a name or options such as lexattr.methods.PPM(), not {method!r}")
-
-
-def choose_trainer(method: str | Method, level: int) -> Codec[Any]:
-    """Like `choose_codec`, for a caller who wants a model."""
-    codec = choose_codec(method, level)
-    if codec.name not in TRAINABLE:
-        raise ValueError(f"the {codec.name} method cannot be trained; use one of {', '.join(TRAINABLE)}")
-    return codec
 
 
 def stored_codec(number: int, setting: int, of_model: bool = False) -> Codec[Any]:

@@ -212,7 +212,7 @@ def test_explain_as_a_page(run):
         ("train --classifier en.txt ./en.txt -o new", 1, "both be the label 'en'"),
         ("train --classifier en.txt blank.txt --method ppm -o new", 1, "label 'blank': there are no samples"),
         ("train en.txt --level 10 -o new", 2, "--level"),
-        ("train en.txt --method phrase -o new", 2, "invalid choice: 'phrase'"),
+        ("train en.txt --method zstd -o new", 2, "invalid choice: 'zstd'"),
         ("score en.txt model", 1, "en.txt: not a lexattr model"),
         ("score classifier en.txt", 1, "is a classifier, not a model: use it with lexattr classify"),
         ("score model model", 1, "model: this is a model file, not text"),

@@ -13,9 +13,10 @@ import lexattr
 from lexattr._reference.common.fixedpoint import log2_fixed
 from lexattr._reference.common.rangecoder import RangeCoder
 from lexattr._reference.mix import plan
+from lexattr._reference.mix.copies import cut_copies
 from lexattr._support import escape_styles, unicode_tables
 from lexattr._text.encodings import Saving
-from lexattr.methods._mix import blocks, messages, survey
+from lexattr.methods._mix import blocks, survey
 from lexattr.methods._mix.recipes import RECIPES
 
 PAGES = {path.name: path.read_text("utf-8") for path in (ROOT / "docs" / "format").glob("mix*.md")}
@@ -125,7 +126,7 @@ def test_the_worked_example_is_what_the_pseudocode_does():
 
 def test_the_pseudocode_restores_the_copies_of_a_message():
     message, model = b"ha" * 30 + b", said the goat 77-QX to the goat 77-QX, and slept.", lexattr.train([TEXT], level=1)
-    packed, (copies, rest) = model.pack(message), messages.cut_copies(message)
+    packed, (copies, rest) = model.pack(message), cut_copies(message)
     names = pseudocode(packed, lambda coder: coder.narrow(0, 255, 256))
     names["read_words"] = lambda *_: rest
     assert (len(copies), names["read_message"](None, len(message))) == (2, message)

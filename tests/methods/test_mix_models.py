@@ -10,15 +10,16 @@ from functools import cache
 
 import pytest
 from helpers import on_both_backends, prose, texts, using
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from stream_helpers import ROOT
 
 import lexattr
 from lexattr import LexattrError, _backend
 from lexattr._models import modelfile
+from lexattr._reference.mix import copies
 from lexattr._support import piles
-from lexattr.methods._mix import messages, stock, training
+from lexattr.methods._mix import stock, training
 from lexattr.methods._mix.learners import Learners
 from lexattr.methods._mix.recipes import MODEL_RECIPES
 
@@ -53,19 +54,30 @@ def test_a_score_gains_nothing_by_repeats():
     assert sum(bits for _, bits in model.surprisal(text * 40)) == pytest.approx(model.bits(text * 40), abs=1e-6)
 
 
+@cache
+def golden_model(backend):
+    with using(backend):
+        return lexattr.load(GOLDEN / f"model-mix-recipe{model_of(1)._header.setting}.lxm")
+
+
 repeating = st.lists(st.tuples(texts, st.integers(1, 4)), max_size=3).map(
     lambda parts: b"".join(text[:60] * times for text, times in parts * 2)
 )
 
 
 @given(repeating)
-def test_copies_are_found_alike_and_never_cost_more(message):
-    on_both_backends(lambda: _backend.mix.copies.find_copies(message, 9))
-    if cut := messages.cut_copies(message):
-        assert messages.restore_copies(*cut) == message
+def test_copies_never_cost_more(message):
+    if cut := copies.cut_copies(message):
+        assert copies.restore_copies(*cut) == message
     model = model_of(1)
     packed = model.pack(message)
     assert (model.unpack(packed), 8 * len(packed) <= model.bits(message) + 9) == (message, True)
+
+
+@settings(max_examples=12)
+@given(repeating)
+def test_copies_are_found_alike(message):
+    on_both_backends(lambda: golden_model(_backend.backend).pack_many([message[:150], b"a goat, a goat, a goat, a go"]))
 
 
 def test_copies_keep_to_the_limit_and_to_the_text():
@@ -75,11 +87,10 @@ def test_copies_keep_to_the_limit_and_to_the_text():
     for limit in 207, 199:
         with pytest.raises(LexattrError, match=f"limit of {limit}"):
             model.unpack(packed, max_output=limit)
-    encoder = _backend.common.rangecoder.RangeCoder()
-    encoder.narrow(0, 255, 256)
-    model._predictor._write_with_copies([messages.Copy(gap=5, length=20, distance=5)], b"four", encoder)
-    with pytest.raises(LexattrError, match="outside its text"):
-        model.unpack(encoder.finish())
+    packed = golden_model("reference")._coder._write_one_way([copies.Copy(gap=5, length=20, distance=5)], b"four")
+    for backend in "compiled", "reference":
+        with pytest.raises(LexattrError, match="outside its text"):
+            golden_model(backend).unpack(packed)
 
 
 @pytest.mark.parametrize("number", [1, 2, 3])

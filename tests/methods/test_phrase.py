@@ -116,17 +116,9 @@ def test_a_model_brings_its_own_method(method):
         lexattr.compress(b"", method="phrase", model=model)
 
 
-@pytest.mark.parametrize("method", ["phrase", Phrase(1)], ids=str)
-def test_training_is_refused_before_a_sample_is_read(method):
-    samples = iter(["la la"])
-    with pytest.raises(ValueError, match=r"^the phrase method cannot be trained; use one of mix, ppm"):
-        lexattr.train(samples, method=method)
-    assert list(samples) == ["la la"]
-
-
 def test_what_a_later_release_might_write_is_refused_as_such():
-    with pytest.raises(lexattr.LexattrError, match=r"a model of the phrase method.*newer lexattr"):
-        lexattr.load(io.BytesIO(modelfile.wrap(modelfile.Kind.MODEL, b"\6\1state")))
+    with pytest.raises(lexattr.LexattrError, match=r"unknown phrase recipe 3.*newer lexattr"):
+        lexattr.load(io.BytesIO(modelfile.wrap(modelfile.Kind.MODEL, b"\6\3state")))
     with pytest.raises(lexattr.LexattrError, match=r"unknown phrase recipe 200.*newer lexattr"):
         lexattr.decompress(BlockHeader(FrameHeader(6, 200), 0, 0, 0, True).to_bytes() + bytes(4))
 

@@ -21,7 +21,7 @@ def classifier():
     return Classifier.train(SAMPLES, method="ppm")
 
 
-@pytest.mark.parametrize("method", TRAINABLE)
+@pytest.mark.parametrize("method", [method for method in TRAINABLE if method != "phrase"])
 def test_the_shortest_code_wins(method, backend):
     classifier = Classifier.train({label: iter(texts * 3) for label, texts in SAMPLES.items()}, method=method)
     texts = ["where is the cat", "wo ist die Katze", "где кошка".encode()]

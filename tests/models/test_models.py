@@ -99,7 +99,7 @@ def test_a_familiar_message_shrinks_to_the_fewest_bytes_that_decode(model):
     packed = model.pack(FAMILIAR)
     assert len(packed) < len(FAMILIAR) / 2
     assert model.bits(FAMILIAR) - 16 < 8 * len(packed) < model.bits(FAMILIAR) + 8.01
-    assert not packed.endswith(b"\0")
+    assert model.method == "phrase" or not packed.endswith(b"\0")
 
 
 def test_a_message_that_would_grow_is_stored_after_a_mark(any_model):

@@ -30,6 +30,7 @@ FUNCTIONS = {
     "lexattr.integrations.numcodecs": [],
     "lexattr.integrations.sklearn": [],
     "lexattr.integrations.smart_open": ["register(*, level=6, method=None, model=None, threads=1, long=False)"],
+    "lexattr.integrations.sqlite": ["register(connection, model=None, *, name='lexattr', memlimit=None)"],
     "lexattr.integrations.zarr": [],
     "lexattr.methods": [],
 }
@@ -37,7 +38,8 @@ VALUES = {"lexattr": ["backend", "methods"]}
 
 MODEL = (
     "bits(text) id method pack(message) parameters perplexity(text) save(path) surprisal(text) "
-    "unpack(packed, *, max_output=None)"
+    "unpack(packed, *, max_output=None) bits_many(texts, *, threads=1) pack_many(messages, *, threads=1) "
+    "unpack_many(packed, *, threads=1, max_output=None)"
 )
 # Each class's members. A class that has no signature here has no public constructor.
 CLASSES = {

@@ -14,7 +14,7 @@ from stream_helpers import ROOT, headers
 import lexattr
 from lexattr.methods._mix.recipes import MODEL_RECIPES, RECIPES
 from lexattr.methods._phrase.recipes import RECIPES as PHRASE_RECIPES
-from lexattr.methods._registry import NUMBERS, TRAINABLE
+from lexattr.methods._registry import NUMBERS
 
 TOOL = runpy.run_path(str(ROOT / "tools" / "make_golden.py"))
 GOLDEN = TOOL["GOLDEN"]
@@ -119,10 +119,10 @@ def test_no_file_is_missing():
 def test_every_method_and_recipe_is_there(with_model):
     found = [first_header(path).frame for path in GOLDEN.glob("*.lxa")]
     found = [frame for frame in found if bool(frame.model_id) == with_model]
-    assert {frame.method for frame in found} == {NUMBERS[name] for name in (TRAINABLE if with_model else NUMBERS)}
+    assert {frame.method for frame in found} == set(NUMBERS.values())
     recipes = MODEL_RECIPES if with_model else RECIPES
     assert {frame.setting for frame in found if frame.method == NUMBERS["mix"]} == set(recipes)
-    assert with_model or {frame.setting for frame in found if frame.method == NUMBERS["phrase"]} == set(PHRASE_RECIPES)
+    assert {frame.setting for frame in found if frame.method == NUMBERS["phrase"]} == set(PHRASE_RECIPES)
 
 
 def test_the_frames_reach_the_decoders_that_they_are_named_for():

@@ -2,13 +2,13 @@
 
 cimport cython
 from libc.math cimport log2
-from libc.stdint cimport UINT32_MAX, UINT64_MAX, uint8_t, uint32_t, uint64_t
-from libc.stdlib cimport free, realloc
+from libc.stdint cimport UINT32_MAX, UINT64_MAX, uint32_t, uint64_t
+from libc.stdlib cimport free
 
-from lexattr._core.common.runtime cimport fail, out_of_memory
+from lexattr._core.common.codeends cimport WINDOW_BYTES, finish, read, start_decoding, write
+from lexattr._core.common.runtime cimport fail
 
 cdef enum:
-    WINDOW_BYTES = 8
     WORD_BYTES = 4
 
 
@@ -20,10 +20,7 @@ cdef class RangeCoder:
         self.state.range = UINT64_MAX
         if payload is not None:
             self.payload = payload
-            self.state.decoding = True
-            self.state.data = <uint8_t*><char*>payload
-            self.state.size = len(payload)
-            self.state.low = read(&self.state, 0, WINDOW_BYTES)
+            start_decoding(&self.state, payload, len(payload))
 
     def __dealloc__(self):
         if not self.state.decoding:
@@ -62,18 +59,10 @@ cdef class RangeCoder:
         return tell(&self.state)
 
     def finish(self):
-        cdef Coder* coder = &self.state
-        cdef uint64_t gap = 0
-        cdef size_t kept
-        if coder.decoding:
+        if self.state.decoding:
             raise ValueError("only an encoder can finish")
-        for kept in range(<size_t>WINDOW_BYTES + 1):
-            gap = (0 - coder.low) & (UINT64_MAX >> 8 * kept) if kept < WINDOW_BYTES else 0
-            if gap < coder.range:
-                break
-        raise_low(coder, gap)
-        write(coder, WINDOW_BYTES)
-        return (<char*>coder.data)[:coder.position + kept]
+        cdef size_t size = finish(&self.state)
+        return (<char*>self.state.data)[:size]
 
 
 cdef int code_number(Coder* coder, uint32_t* value) except -1 nogil:
@@ -116,29 +105,6 @@ cdef int widen(Coder* coder) except -1 nogil:
     coder.position += WORD_BYTES
     coder.low = coder.low << 32 | incoming
     coder.range <<= 32
-    return 0
-
-
-cdef inline uint64_t read(const Coder* coder, size_t start, size_t count) noexcept nogil:
-    cdef uint64_t value = 0
-    cdef size_t index
-    for index in range(start, start + count):
-        value = value << 8 | (coder.data[index] if index < coder.size else 0)
-    return value
-
-
-cdef inline int write(Coder* coder, size_t count) except -1 nogil:
-    """Put the window's leading bytes at the current position."""
-    cdef size_t index
-    cdef void* grown
-    if coder.position + count > coder.size:
-        grown = realloc(coder.data, 2 * coder.size + 256)
-        if grown == NULL:
-            out_of_memory()
-        coder.data = <uint8_t*>grown
-        coder.size = 2 * coder.size + 256
-    for index in range(count):
-        coder.data[coder.position + index] = <uint8_t>(coder.low >> (56 - 8 * index))
     return 0
 
 

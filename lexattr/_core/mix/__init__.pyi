@@ -1,8 +1,8 @@
 from lexattr._core.mix import arithmetic as arithmetic
 from lexattr._core.mix import characters as characters
 from lexattr._core.mix import classes as classes
-from lexattr._core.mix import copies as copies
 from lexattr._core.mix import features as features
+from lexattr._core.mix import messages as messages
 from lexattr._core.mix import numbers as numbers
 from lexattr._core.mix import snapshot as snapshot
 from lexattr._core.mix import symbols as symbols

@@ -11,14 +11,18 @@ No access is checked. A payload or a model file, however damaged, reaches an ind
 """
 
 cimport cython
-from libc.stdint cimport uint8_t, uint16_t, uint32_t
+from libc.stdint cimport UINT32_MAX, UINT64_MAX, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
 from lexattr._core.common.characters cimport (
     CHARACTER_ALPHABET, STRAY_BYTES, SymbolView, is_character, read_character, write_character
 )
-from lexattr._core.common.rangecoder cimport Coder, RangeCoder, code_uniform, tell
-from lexattr._core.common.runtime cimport Arena, Buffer, checkpoint, fail, prefetch
+from lexattr._core.common.codeends cimport finish, start_decoding
+from lexattr._core.common.columns cimport Job, RowCoder, Sink, room_for, too_long
+from lexattr._core.common.rangecoder cimport Coder, RangeCoder, code_bit, code_number, code_uniform, narrow, tell
+from lexattr._core.common.runtime cimport (
+    Arena, Buffer, bit_length, checkpoint, common_length, copy_back, fail, load64, prefetch
+)
 from lexattr._core.mix.features cimport (
     NO_CASE, Values, Word, WordFeatures, add_case, add_letter, add_separator, add_word, describe, set_known,
     start_spelling
@@ -196,30 +200,9 @@ cdef class WordModel:
             raise ValueError("it takes an encoder, and a group for each word")
         cdef TextWalk walk = TextWalk(self, coder, learning, meter is not None)
         cdef uint16_t* ranks = <uint16_t*>walk.arena.allocate(text.word_count, sizeof(uint16_t))
-        cdef const Spelling* word
         cdef size_t index
-        cdef uint32_t token, number
-        cdef RankTable known_ranks = self.ranks
-        # A token's word is below `word_count`, the length of `text.words`, `ranks` and `given`.
         with nogil:
-            for index in range(0 if known_ranks is None else text.word_count):
-                word = &text.words[index]
-                ranks[index] = known_ranks.rank_of(text.letters + word.start, word.size)
-            for index in range(text.token_count):
-                token = text.tokens[index]
-                number = token >> WORD_SHIFT
-                if index + 1 < text.token_count:
-                    prefetch(&self.words[ranks[text.tokens[index + 1] >> WORD_SHIFT]])
-                if self.trained:
-                    foresee(self.parts[WORDS].tables, &walk.visit, ranks[number])
-                ranks[number] = walk.code_token(
-                    ranks[number],
-                    text.letters,
-                    &text.words[number],
-                    <int>given[number] if given else NO_GROUP,
-                    token >> SEPARATOR_SHIFT & (MAX_SEPARATORS - 1),
-                    token & CASE_MASK,
-                )
+            walk.encode(text, ranks, given)
         if meter is not None:
             meter.parts = list(walk.part_bits)
             for index in range(walk.token_count):
@@ -229,12 +212,8 @@ cdef class WordModel:
         if not coder.state.decoding:
             raise ValueError("it takes a decoder")
         cdef TextWalk walk = TextWalk(self, coder, learning, False)
-        cdef Spelling nothing = Spelling(0, 0, 0, 0)
         with nogil:
-            while not walk.ended and walk.output_size <= limit:
-                walk.code_token(0, walk.spelled, &nothing, NO_GROUP, 0, 0)
-        if walk.output_size > limit:
-            raise LexattrError(f"it is longer than the limit of {limit} bytes")
+            walk.decode(limit)
         # A decoder has written all that it has counted. Reserving nothing gives an empty text an address.
         return (<char*>walk.output.reserve(0))[:walk.output_size]
 
@@ -289,6 +268,7 @@ cdef class WordModel:
 @cython.final
 cdef class TextWalk:
     cdef WordModel model  # Only read, unless learning.
+    cdef RankTable ranks  # The model's.
     cdef Coder* coder  # The caller keeps its RangeCoder alive.
     cdef bint learning  # Whether the model changes.
     cdef bint journalling  # Whether its changes are noted.
@@ -306,10 +286,50 @@ cdef class TextWalk:
     cdef uint32_t symbols  # Since the last checkpoint.
 
     def __cinit__(self, WordModel model, RangeCoder coder, bint learning, bint metering):
-        self.model, self.coder, self.learning, self.metering = model, &coder.state, learning, metering
+        self.model, self.ranks, self.learning, self.metering = model, model.ranks, learning, metering
         self.journalling = learning and model.journal is not None
         self.arena, self.output, self.costs = Arena(), Buffer(), Buffer()
-        prepare(model.parts[WORDS].tables, <uint32_t*>&self.features.values, &self.visit)
+        self.start(&coder.state)
+
+    cdef void start(self, Coder* coder) noexcept nogil:
+        """Begin a text, as though there had been no other."""
+        self.coder, self.ended, self.output_size = coder, False, 0
+        memset(&self.features, 0, sizeof(WordFeatures))
+        memset(&self.visit, 0, sizeof(Visit))
+        prepare(self.model.parts[WORDS].tables, <uint32_t*>&self.features.values, &self.visit)
+
+    cdef int encode(self, TokenizedText text, uint16_t* ranks, const uint32_t* given) except -1 nogil:
+        """A token's word is below `word_count`, the length of `text.words`, `ranks` and `given`."""
+        cdef const Spelling* word
+        cdef size_t index
+        cdef uint32_t token, number
+        for index in range(text.word_count):
+            word = &text.words[index]
+            ranks[index] = 0 if self.ranks is None else self.ranks.rank_of(text.letters + word.start, word.size)
+        for index in range(text.token_count):
+            token = text.tokens[index]
+            number = token >> WORD_SHIFT
+            if index + 1 < text.token_count:
+                prefetch(&self.model.words[ranks[text.tokens[index + 1] >> WORD_SHIFT]])
+            if self.model.trained:
+                foresee(self.model.parts[WORDS].tables, &self.visit, ranks[number])
+            ranks[number] = self.code_token(
+                ranks[number],
+                text.letters,
+                &text.words[number],
+                <int>given[number] if given else NO_GROUP,
+                token >> SEPARATOR_SHIFT & (MAX_SEPARATORS - 1),
+                token & CASE_MASK,
+            )
+        return 0
+
+    cdef int decode(self, size_t limit) except -1 nogil:
+        cdef Spelling nothing = Spelling(0, 0, 0, 0)
+        while not self.ended and self.output_size <= limit:
+            self.code_token(0, self.spelled, &nothing, NO_GROUP, 0, 0)
+        if self.output_size > limit:
+            too_long(limit)
+        return 0
 
     cdef int code_token(
         self, uint32_t rank, const uint8_t* letters, const Spelling* spelling, int group, int separator, uint32_t case
@@ -458,3 +478,7 @@ cdef inline void copy_spelling(uint8_t* target, const uint8_t* source, size_t si
         memcpy(target, source, COPY_STEP)
     else:
         memcpy(target, source, size)
+
+
+include "copies.pxi"
+include "messages.pxi"

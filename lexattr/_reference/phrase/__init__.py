@@ -4,4 +4,6 @@
 `tokens` (by their `kinds`), `parse`, `classes`, `rules` and `hits`. Both sides then fill a `book` from its `lexicon`
 and `families`, and code its `symbols`. The records layout is `packets`, which `paths` chooses. The bytes layout is
 `sequences`, sent as `streams`.
+
+A trained model is a `codebook`, stored by `catalogue`. `messages` writes its `prefixes` along the `cheapest` path.
 """

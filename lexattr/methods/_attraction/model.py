@@ -14,7 +14,7 @@ from lexattr._support.sections import join_sections, pack_numbers, split_section
 from lexattr.methods._attraction.links import MAX_PAIRS, MAX_PASSES, Linking
 from lexattr.methods._attraction.terms import roles
 from lexattr.methods._attraction.text import SplitText, TextModel, decoding_memory, restoring_memory
-from lexattr.methods._codec import Predictor
+from lexattr.methods._range_predictor import RangePredictor
 
 if TYPE_CHECKING:
     from lexattr._core.attraction.pairs import PairCounts
@@ -29,7 +29,7 @@ _LINKING = struct.Struct("<?IB?B")
 _SECTIONS = 12
 
 
-class AttractionPredictor(Predictor):
+class AttractionPredictor(RangePredictor):
     def __init__(self, linking: Linking, counts: PairCounts, model: TextModel) -> None:
         self._linking, self._counts, self._model = linking, counts, model
 

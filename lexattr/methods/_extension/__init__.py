@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Literal
 
 from lexattr import _backend
 from lexattr._errors import LexattrError, check_choice
-from lexattr.methods._codec import BlockReport, Codec, Method, Predictor, finish_payload
+from lexattr.methods._codec import BlockReport, Codec, Method, finish_payload
+from lexattr.methods._range_predictor import RangePredictor
 
 if TYPE_CHECKING:
     from lexattr._core.common.rangecoder import RangeCoder
@@ -64,7 +65,7 @@ class Extension(Method):
         check_choice("symbols", self.symbols, _CHOICES)
 
 
-class ExtensionPredictor(Predictor):
+class ExtensionPredictor(RangePredictor):
     """A trained model. It does not adapt, so a block is coded as a message is, without the end."""
 
     def __init__(self, tree: "ContextTree") -> None:

@@ -1,24 +1,24 @@
 """A word model that has read samples, to pack messages and to start blocks from."""
 
 import struct
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Sequence
 from itertools import accumulate, pairwise
 from typing import TYPE_CHECKING
 
 from lexattr import _backend
 from lexattr._errors import LexattrError
+from lexattr._reference.mix.copies import CHANCE_OF_COPIES
 from lexattr._reference.mix.limits import SPARE
 from lexattr._text import encodings
 from lexattr.methods._codec import Predictor
-from lexattr.methods._mix import blocks, messages, parts, survey, word_layout
+from lexattr.methods._mix import blocks, parts, survey, word_layout
 from lexattr.methods._mix.design import ModelRecipe, Part, Recipe
 from lexattr.methods._mix.learners import Learners
 from lexattr.methods._mix.word_layout import Census
 
 if TYPE_CHECKING:
-    from lexattr._core.common.rangecoder import RangeCoder
     from lexattr._core.mix.words import WordModel
+    from lexattr._reference.common.columns import RowCoder
 
 MOST_SPARE_LEAVES = 1 << 13
 _ROOMY = 1 << 14
@@ -75,34 +75,14 @@ class MixPredictor(Predictor):
     def dump(self) -> bytes:
         return self._state
 
-    def write_message(self, encoder: "RangeCoder", message: bytes) -> None:
-        if self._has_copies:
-            encoder.code_bit(0, messages.CHANCE_OF_COPIES)
-        self._model.encode(encoder, self._kernels[1]((message,), self._separators), None, False)
-
-    def other_writer(self, message: bytes) -> "Callable[[RangeCoder], None] | None":
-        cut = self._has_copies and messages.cut_copies(message)
-        return partial(self._write_with_copies, *cut) if cut else None
-
-    def _write_with_copies(self, copies: list[messages.Copy], rest: bytes, encoder: "RangeCoder") -> None:
-        encoder.code_bit(1, messages.CHANCE_OF_COPIES)
-        messages.write_copies(encoder, copies)
-        self._model.encode(encoder, self._kernels[1]((rest,), self._separators), None, False)
-
-    def read_message(self, decoder: "RangeCoder", limit: int) -> bytes:
-        if not (self._has_copies and decoder.code_bit(0, messages.CHANCE_OF_COPIES)):
-            return self._model.decode(decoder, limit, False)
-        copies = messages.read_copies(decoder, limit)
-        message = messages.restore_copies(copies, self._model.decode(decoder, limit, False))
-        if len(message) > limit:
-            raise LexattrError(f"it is longer than the limit of {limit} bytes")
-        return message
+    def message_coder(self) -> "RowCoder":
+        return _backend.mix.messages.MessageCoder(self._model, self._separators, self._has_copies)
 
     def message_costs(self, message: bytes) -> list[tuple[int, float]]:
         coder_type, text_type, meter_type = self._kernels
         encoder, meter = coder_type(), meter_type()
         if self._has_copies:
-            encoder.code_bit(0, messages.CHANCE_OF_COPIES)
+            encoder.code_bit(0, CHANCE_OF_COPIES)
         flag_bits = encoder.tell()
         self._model.encode(encoder, text_type((message,), self._separators), None, False, meter)
         (end, bits), *others = meter.tokens

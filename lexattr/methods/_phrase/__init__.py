@@ -2,13 +2,16 @@
 
 `recipes` says how hard the encoder looks, and `blocks` chooses a layout. Prose goes to `phrase_layout`, after a
 `payload` has said how its text was saved.
+
+A model is a codebook, which `training` fits from `candidates` and `trained` uses.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
-from lexattr.methods._codec import BlockReport, Method
-from lexattr.methods._phrase import blocks
-from lexattr.methods._phrase.recipes import RECIPE_OF_LEVEL, RECIPES
+from lexattr.methods._codec import BlockReport, Method, Predictor
+from lexattr.methods._phrase import blocks, trained, training
+from lexattr.methods._phrase.recipes import MODEL_RECIPES, RECIPE_OF_LEVEL, RECIPES
 from lexattr.methods._recipe_codec import RecipeCodec
 
 
@@ -45,6 +48,15 @@ class PhraseCodec(RecipeCodec[Phrase]):
 
     def analyze(self, block: bytes) -> BlockReport:
         return blocks.encode(block, RECIPES[self._number], metered=True)
+
+    def train(self, samples: Iterable[bytes]) -> Predictor:
+        return self.restore(trained.state_of(training.train(samples, MODEL_RECIPES[self._number])))
+
+    def restore(self, state: bytes) -> Predictor:
+        return trained.PhrasePredictor(state, RECIPES[self._number])
+
+    def restore_memory(self, state: bytes) -> int:
+        return trained.memory(state)
 
 
 CODEC = PhraseCodec

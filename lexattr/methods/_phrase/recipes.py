@@ -57,3 +57,51 @@ RECIPES = {
     ),
 }
 RECIPE_OF_LEVEL = {level: min(level, 2) for level in range(1, 10)}
+
+# A trained model's counts are in these parts of one use.
+ONE_USE = 16
+
+
+class ModelRecipe(NamedTuple):
+    """How a model is trained. benchmarks/tuning/phrase_models.py finds the numbers."""
+
+    # Words and phrases.
+    classes: int
+    loners: int
+    class_rounds: int
+    rule_cost: int
+    first_premium: int
+    rule_passes: int
+    fixed_run_cost: int  # The least profit of a rule that is found with no classes.
+    # The pieces that spell new words.
+    most_spelled_uses: int  # They are learned from the words that stand alone no more often than this.
+    piece_classes: int  # The commonest letters get one each.
+    piece_cost: int
+    # Counts.
+    fitting_rounds: int
+    rare_share: int  # What a use counts for when the rare symbols take part. The rest is for when they do not.
+    discount: int  # Taken from each count,
+    least_weight: int  # down to this.
+    doubt: int  # What a context gives to all classes, for each that it has seen.
+    least_uses: int  # A rare word, a phrase or a piece that has fewer is left out.
+
+
+_THOROUGH = ModelRecipe(
+    classes=64,
+    loners=12,
+    class_rounds=8,
+    rule_cost=2048,
+    first_premium=7680,
+    rule_passes=8,
+    fixed_run_cost=8192,
+    most_spelled_uses=3,
+    piece_classes=32,
+    piece_cost=1536,
+    fitting_rounds=2,
+    rare_share=6,
+    discount=16,
+    least_weight=4,
+    doubt=12,
+    least_uses=1,
+)
+MODEL_RECIPES = {1: _THOROUGH._replace(rule_cost=5120, least_uses=ONE_USE), 2: _THOROUGH}

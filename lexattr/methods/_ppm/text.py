@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING
 from lexattr import _backend
 from lexattr._errors import LexattrError
 from lexattr._support.losses import warn_of_loss
-from lexattr.methods._codec import BlockReport, Predictor, finish_payload
+from lexattr.methods._codec import BlockReport, finish_payload
+from lexattr.methods._range_predictor import RangePredictor
 from lexattr.methods._reservoir import Reservoir
 
 if TYPE_CHECKING:
@@ -110,7 +111,7 @@ class TextCoder:
         return model
 
 
-class TextPredictor(Predictor):
+class TextPredictor(RangePredictor):
     """Trained tables. The symbol after the spelling's alphabet ends each sample and each message."""
 
     def __init__(self, spelling: Spelling, order: int, escape: str, source: Iterable[bytes] | bytes) -> None:

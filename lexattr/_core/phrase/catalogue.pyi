@@ -1,0 +1,1 @@
+from lexattr._reference.phrase.catalogue import code_codebook as code_codebook

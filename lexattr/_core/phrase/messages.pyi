@@ -1,0 +1,1 @@
+from lexattr._reference.phrase.messages import MessageCoder as MessageCoder

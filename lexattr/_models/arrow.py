@@ -1,0 +1,74 @@
+"""Arrow arrays as columns and back, by their buffers, with no Python object for a row. Needs pyarrow."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import pyarrow as pa
+
+from lexattr._reference.common.columns import Column
+
+_OFFSET_SIZE = 8
+# What an array with offsets of 32 bits can hold.
+_MOST_NARROW_BYTES = (1 << 31) - 2
+# By name, since older releases of pyarrow lack the views.
+_BINARY_TYPES = ("binary", "large_binary", "binary_view", "fixed_size_binary", "null")
+_STRING_TYPES = ("string", "large_string", "string_view")
+
+
+class ArrowSource:
+    """A result is chunked if the array is, and is `large_binary` if the array's type is large, or if it must be."""
+
+    def __init__(self, array: Any, name: str, takes_str: bool) -> None:
+        self._array, self._chunked = array, isinstance(array, pa.ChunkedArray)
+        self._encoded = pa.types.is_dictionary(array.type)
+        kind = str(array.type.value_type if self._encoded else array.type).partition("[")[0]
+        if kind not in _BINARY_TYPES and not (takes_str and kind in _STRING_TYPES):
+            raise TypeError(f"{name} must be an array of {'strings or ' * takes_str}binary, not of {array.type}")
+        self._large = kind.startswith("large")
+
+    def __len__(self) -> int:
+        return len(self._array)
+
+    def batches(self, rows: int) -> Iterator[Column]:
+        for chunk in filter(len, self._array.chunks if self._chunked else [self._array]):
+            if self._encoded:
+                chunk = chunk.dictionary.cast(pa.large_binary()).take(chunk.indices)
+            wide = chunk.cast(pa.large_binary())
+            for first in range(0, len(wide), rows):
+                yield _column_of(wide.slice(first, rows))
+
+    def of_bytes(self, batches: Iterable[Column]) -> Any:
+        arrays, sizes = [], [0]
+        for data, offsets, present in batches:
+            arrays.append(_array_of(pa.large_binary(), present, offsets, data))
+            sizes.append(len(data))
+        large = self._large or (max(sizes) if self._chunked else sum(sizes)) > _MOST_NARROW_BYTES
+        return self._joined(arrays, pa.large_binary() if large else pa.binary())
+
+    def of_floats(self, batches: Iterable[tuple[bytes, bytes]]) -> Any:
+        return self._joined([_array_of(pa.float64(), present, bits) for bits, present in batches], pa.float64())
+
+    def _joined(self, arrays: list[Any], kind: Any) -> Any:
+        arrays = [array.cast(kind) for array in arrays]
+        if self._chunked:
+            return pa.chunked_array(arrays, kind)
+        return arrays[0] if len(arrays) == 1 else pa.concat_arrays(arrays or [pa.array([], kind)])
+
+
+def _column_of(array: Any) -> Column:
+    _, offsets, data = array.buffers()
+    offsets = offsets.slice(_OFFSET_SIZE * array.offset, _OFFSET_SIZE * (len(array) + 1)).to_pybytes()
+    ends = memoryview(offsets).cast("q")
+    present = b"\1" * len(array)
+    if array.null_count:
+        flags = array.is_valid().cast(pa.uint8())
+        present = flags.buffers()[1].slice(flags.offset, len(flags)).to_pybytes()
+    return Column(data.slice(ends[0], ends[-1] - ends[0]).to_pybytes() if data else b"", offsets, present)
+
+
+def _array_of(kind: Any, present: bytes, *buffers: bytes) -> Any:
+    validity = None
+    if 0 in present:
+        flags = pa.Array.from_buffers(pa.uint8(), len(present), [None, pa.py_buffer(present)])
+        validity = flags.cast(pa.bool_()).buffers()[1]
+    return pa.Array.from_buffers(kind, len(present), [validity, *map(pa.py_buffer, buffers)])
