@@ -4,22 +4,29 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from itertools import pairwise
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from lexattr._linking import drawing
 from lexattr._linking.treebank import Token
 from lexattr._linking.words import is_punctuation
 from lexattr._support.escapes import visible
 
-if TYPE_CHECKING:
-    from lexattr._linking.linkage import Linkage
-
 # Readers of CoNLL-U trim a field, and some take two spaces for a tab.
 _FRAGILE_SPACE = re.compile(r"^\s|\s$|(?<=\s)\s")
 
 
-def to_conllu(linkage: Linkage, text: str | None = None, tokens: list[Token] | None = None) -> str:
+class Writable(drawing.Drawable, Protocol):
+    """What CoNLL-U holds of a linkage."""
+
+    @property
+    def spaces(self) -> Sequence[bool]: ...
+    @property
+    def offsets(self) -> list[tuple[int, int]]: ...
+
+
+def to_conllu(linkage: Writable, text: str | None = None, tokens: list[Token] | None = None) -> str:
     """A treebank's `text` is kept if the tokens spell it. Unless given, they are cut from it by the offsets."""
     if not linkage.words:
         return ""
