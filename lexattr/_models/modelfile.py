@@ -5,7 +5,8 @@ import io
 import os
 import struct
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from functools import reduce
 
 from lexattr._errors import LexattrError
 from lexattr._frames.frame import MAGIC as FRAME_MAGIC
@@ -33,19 +34,31 @@ class Kind(enum.IntEnum):
 
 def wrap(kind: Kind, body: bytes, level: int = 6) -> bytes:
     """Return a whole file. Builds of zlib may deflate differently, so identify a model by its body alone."""
-    deflater = zlib.compressobj(level, wbits=_RAW_DEFLATE)
-    deflated = b"".join([*map(deflater.compress, _in_pieces(body)), deflater.flush()])
-    fields = _FIELDS.pack(MAGIC, VERSION, kind, len(body), len(deflated), zlib.crc32(deflated))
-    return fields + _crc(fields) + deflated
+    return b"".join(wrap_parts(kind, [body], level))
 
 
-def save(target: FileName | Writable, kind: Kind, body: bytes) -> None:
+def wrap_parts(kind: Kind, body: Iterable[bytes], level: int = 6) -> list[bytes]:
+    """The same in parts. The header comes first, so the deflated bytes are all held; the body is not."""
+    deflater, size = zlib.compressobj(level, wbits=_RAW_DEFLATE), 0
+    deflated: list[bytes] = []
+    for part in body:
+        deflated += filter(None, map(deflater.compress, _in_pieces(part)))
+        size += len(part)
+    deflated.append(deflater.flush())
+    checksum = reduce(lambda so_far, piece: zlib.crc32(piece, so_far), deflated, 0)
+    fields = _FIELDS.pack(MAGIC, VERSION, kind, size, sum(map(len, deflated)), checksum)
+    return [fields + _crc(fields), *deflated]
+
+
+def save(target: FileName | Writable, kind: Kind, body: Iterable[bytes]) -> None:
     """Write to a binary file, or to a path, which shows the old file or the whole new one whatever happens."""
     if isinstance(target, str | bytes | os.PathLike):
         with atomic_write(os.fsdecode(target)) as file:
-            file.write(wrap(kind, body))
+            file.writelines(wrap_parts(kind, body))
     else:
-        write_all(open_binary(target, "wb")[0], wrap(kind, body))
+        opened = open_binary(target, "wb")[0]
+        for part in wrap_parts(kind, body):
+            write_all(opened, part)
 
 
 def read(file: Readable, memlimit: int | None = None) -> tuple[Kind, bytes]:

@@ -3,6 +3,7 @@
 import copyreg
 import io
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from typing import Any, ClassVar, NoReturn, TypeVar
 
 from lexattr._models import modelfile
@@ -22,6 +23,10 @@ class Saved(ABC):
     def _body(self) -> bytes:
         """Return what `_restore` makes an equal object from."""
 
+    def _body_parts(self) -> Iterable[bytes]:
+        """For a body so large that it is better not held whole."""
+        return [self._body()]
+
     @abstractmethod
     def _restore(self, body: bytes) -> None:
         """Fill in an object that has no attributes yet. Raise LexattrError if the body is damaged."""
@@ -39,11 +44,11 @@ class Saved(ABC):
 
     def save(self, path: FileName | Writable) -> None:
         """Write a file for `lexattr.load`. A path is replaced atomically; an open binary file is written to."""
-        modelfile.save(path, self._kind, self._body())
+        modelfile.save(path, self._kind, self._body_parts())
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Not deflated: a pickle is usually on its way to a worker, where time counts for more than size.
-        content = modelfile.wrap(self._kind, self._body(), level=0)
+        content = b"".join(modelfile.wrap_parts(self._kind, self._body_parts(), level=0))
         return copyreg.__newobj__, (type(self),), content  # type: ignore[attr-defined]
 
     def __setstate__(self, content: bytes) -> None:

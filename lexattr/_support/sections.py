@@ -9,7 +9,12 @@ _LENGTH_SIZE = 8
 
 
 def join_sections(*sections: bytes) -> bytes:
-    return b"".join(part for section in sections for part in (len(section).to_bytes(_LENGTH_SIZE, "little"), section))
+    return b"".join(part for section in sections for part in (section_head(len(section)), section))
+
+
+def section_head(size: int) -> bytes:
+    """Return what comes before a section of this size."""
+    return size.to_bytes(_LENGTH_SIZE, "little")
 
 
 def split_sections(data: bytes, count: int) -> list[bytes]:

@@ -146,19 +146,27 @@ cdef class PairCounts:
         return self.counts.rebuild(max(bit_length(kept) + 1, <int>FIRST_BITS), count)
 
     def tables(self):
-        cdef array entries = new_array(3 * self.counts.size)
+        return entries_between(self, 0, self.terms, self.counts.size), self.term_totals()
+
+    def term_totals(self):
         cdef array totals = clone(array("Q"), 2 * self.terms, False)
-        cdef Entry* ordered = <Entry*>entries.data.as_voidptr
-        cdef Arena arena = Arena()
-        cdef Entry* by_right = <Entry*>arena.allocate(self.counts.size, sizeof(Entry))
-        cdef Numbers starts = Numbers()
         if self.terms:
             memcpy(totals.data.as_voidptr, self.totals, self.terms * sizeof(Totals))
+        return totals
+
+    def slices(self, size_t size):
+        cdef Numbers rows = Numbers()
+        cdef size_t index, first = 0, held = 0
+        rows.resize(self.terms)
         with nogil:
-            sort_by_term(self.counts.entries, self.counts.mask + 1, False, by_right, starts, self.terms)
-            checkpoint()
-            sort_by_term(by_right, self.counts.size, True, ordered, starts, self.terms)
-        return entries, totals
+            for index in range(self.counts.mask + 1):
+                if self.counts.entries[index].value:
+                    rows.items[self.counts.entries[index].left] += 1
+        for index in range(self.terms):
+            held += rows.items[index]
+            if held and (held >= size or index + 1 == self.terms):
+                yield entries_between(self, first, index + 1, held)
+                first, held = index + 1, 0
 
     def absorb(self, array entries not None, array totals not None):
         cdef const Entry* incoming = <Entry*>items_of(entries, <uint64_t>1 << 32)
@@ -203,24 +211,44 @@ cdef class PairCounts:
         return 0
 
 
+cdef array entries_between(PairCounts pairs, size_t first, size_t end, size_t size):
+    """Return in order the pairs whose left terms lie in a range. There must be `size` of them."""
+    cdef array entries = new_array(3 * size)
+    cdef Entry* ordered = <Entry*>entries.data.as_voidptr
+    cdef Arena arena = Arena()
+    cdef Entry* by_right = <Entry*>arena.allocate(size, sizeof(Entry))
+    cdef Numbers starts = Numbers()
+    cdef size_t index, found = 0
+    cdef Entry entry
+    with nogil:
+        for index in range(pairs.counts.mask + 1):
+            entry = pairs.counts.entries[index]
+            # Written whether wanted or not, which spares a branch that cannot be predicted.
+            if found < size:
+                ordered[found] = entry
+                found += (entry.value != 0) & (entry.left - first < end - first)
+        sort_by_term(ordered, found, False, by_right, starts, pairs.terms)
+        checkpoint()
+        sort_by_term(by_right, found, True, ordered, starts, pairs.terms)
+    return entries
+
+
 cdef int sort_by_term(
     const Entry* source, size_t size, bint by_left, Entry* target, Numbers starts, size_t terms
 ) except -1 nogil:
-    """A stable counting sort that leaves out empty entries."""
+    """A stable counting sort."""
     cdef size_t index
     cdef uint32_t term
     starts.resize(0)
     starts.resize(terms + 1)
     for index in range(size):
-        if source[index].value:
-            starts.items[(source[index].left if by_left else source[index].right) + 1] += 1
+        starts.items[(source[index].left if by_left else source[index].right) + 1] += 1
     for index in range(terms):
         starts.items[index + 1] += starts.items[index]
     for index in range(size):
-        if source[index].value:
-            term = source[index].left if by_left else source[index].right
-            target[starts.items[term]] = source[index]
-            starts.items[term] += 1
+        term = source[index].left if by_left else source[index].right
+        target[starts.items[term]] = source[index]
+        starts.items[term] += 1
     return 0
 
 

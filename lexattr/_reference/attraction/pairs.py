@@ -1,7 +1,8 @@
 """Counts of ordered pairs of terms, and the attraction, or mutual information, that they imply."""
 
 from array import array
-from itertools import chain
+from collections.abc import Iterator
+from itertools import chain, groupby
 
 from lexattr._reference.attraction.terms import LONGEST_SENTENCE, Numbers
 from lexattr._reference.common.fixedpoint import LOG_BITS, log2_fixed
@@ -67,7 +68,21 @@ class PairCounts:
     def tables(self) -> tuple[Numbers, Numbers]:
         """Return (left, right, count) for each pair, in order, and (as left, as right) totals for each term."""
         entries = (number for pair, count in sorted(self._counts.items()) for number in (*pair, count))
-        return array("I", entries), array("Q", chain(*zip(self._as_left, self._as_right, strict=True)))
+        return array("I", entries), self.term_totals()
+
+    def term_totals(self) -> Numbers:
+        return array("Q", chain(*zip(self._as_left, self._as_right, strict=True)))
+
+    def slices(self, size: int) -> Iterator[Numbers]:
+        """Yield the entries of `tables` in parts. A part ends with the left term that brings it to `size` pairs."""
+        held = array("I")
+        for _, row in groupby(sorted(self._counts.items()), lambda entry: entry[0][0]):
+            held.extend(number for pair, count in row for number in (*pair, count))
+            if len(held) >= 3 * size:
+                yield held
+                held = array("I")
+        if held:
+            yield held
 
     def absorb(self, entries: Numbers, totals: Numbers) -> None:
         """Add what `tables` returned, with the entries in any order."""
