@@ -1,73 +1,75 @@
-"""Links against the trees of Universal Dependencies, and the cost of training beside PPMd.
+"""Links against the trees of Universal Dependencies, and the cost of training, linking and saving.
 
-Usage: python -m benchmarks.linking [accuracy | sizes | speed]
+Usage: python -m benchmarks.linking [accuracy | paper | sizes | speed | memory] ... [--unseen FOLDER]
        python -m benchmarks.linking figure > docs/figures/linkage.svg
+
+FOLDER holds the networks that `benchmarks.tuning.fit_syntax FOLDER --leave-out` fits. With it, `accuracy` also measures
+each language by the network that has not seen it.
 """
 
+import argparse
 import sys
-from collections.abc import Iterator
-from functools import cache
+import tempfile
+import time
+import warnings
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from statistics import mean
 
-from benchmarks.common import corpus, in_fresh_process, ppmd_compress, print_table, timed
+import numpy as np
+
+from benchmarks.common import Result, corpus, in_fresh_process, ppmd_compress, print_table
+from benchmarks.treebanks import ENGLISH, LANGUAGES, dev_trees, read, trained, trees
 from lexattr import Linker
 from lexattr._linking.evaluation import evaluate
-from lexattr._linking.treebank import Tree, read_treebank
+from lexattr._linking.syntax import Syntax, Weights
 
-TREEBANKS = {
-    "English EWT": "en_ewt",
-    "English PUD": "en_pud",
-    "English GUM": "en_gum",
-    "German GSD": "de_gsd",
-    "Welsh CCG": "cy_ccg",
-}
-ENGLISH = ("english/novels.txt", "brown.txt", "english/wikitext2_test.txt")
-ONE_TEXT_A_LINE = {"de": "languages/german.txt", "cy": "languages/welsh.txt"}
+MEASURES = ["Chain", "Linker", "Above the chain", "Attraction off", "Directed: chain", "Directed: linker"]
 
 
-def read(name: str) -> str:
-    return corpus(name).read_text(encoding="utf-8")
+def measures(linker: Linker, treebank: str) -> list[float]:
+    full, plain, chain = (score.percentages() for score in evaluate(linker, trees(treebank, "test")).values())
+    linked, chained = full["undirected"], chain["undirected"]
+    return [chained, linked, linked - chained, plain["undirected"], chain["directed"], full["directed"]]
 
 
-def trees(treebank: str, part: str) -> list[Tree]:
-    name = f"treebanks/{treebank}-ud-{part}.conllu"
-    return list(read_treebank(read(name).split("\n"), name))
+def print_measures(title: str, rows: dict[str, list[float]]) -> None:
+    """The mean is over languages, each by its first treebank."""
+    rows["Mean"] = [mean(column) for column in zip(*(rows[name] for name in LANGUAGES), strict=True)]
+    print_table([title, *MEASURES], [[name, *(f"{value:.1f}" for value in row)] for name, row in rows.items()])
 
 
-def raw_texts(language: str) -> Iterator[str]:
-    """No sentence of a dev or test file is trained on."""
-    if language == "en":
-        return map(read, ENGLISH)
-    files = corpus("treebanks").glob(f"{language}_*.conllu")
-    lines = (line for file in files for line in file.read_text(encoding="utf-8").split("\n"))
-    held_out = {tuple(line.split()[3:]) for line in lines if line.startswith("# text = ")}
-    return (line for line in read(ONE_TEXT_A_LINE[language]).split("\n") if tuple(line.split()) not in held_out)
+def with_network(linker: Linker, path: Path) -> Linker:
+    other = Linker(linker._counts)
+    with path.open("rb") as file:
+        object.__setattr__(other, "_derived", Syntax(linker._syntax.language, Weights.read(file)))
+    return other
 
 
-@cache
-def trained(language: str, preset: str = "syntax") -> Linker:
-    return Linker.train(raw_texts(language), preset=preset)
+def accuracy(folder: Path | None) -> None:
+    shipped, unseen = {}, {}
+    for name, (first, *others) in LANGUAGES.items():
+        linker = trained(name)
+        shipped[name] = unseen[name] = measures(linker, first)
+        shipped |= {f"{name} {treebank[3:].upper()}": measures(linker, treebank) for treebank in others}
+        if folder and dev_trees(name):
+            unseen[name] = measures(with_network(linker, folder / f"without-{name}.npz"), first)
+    print_measures("As shipped, %", shipped)
+    if folder:
+        print_measures("Left out of the fitting, %", unseen)
 
 
-def accuracy() -> None:
-    columns = []
-    for treebank in TREEBANKS.values():
-        test, language = trees(treebank, "test"), treebank[:2]
-        syntax, paper = (evaluate(trained(language, preset), test) for preset in ("syntax", "paper"))
-        columns.append(
-            {
-                "Chain of neighbours": syntax["chain of neighbours"].percentages(),
-                '`preset="paper"`': paper["linker"].percentages(),
-                '`preset="syntax"`, attraction off': syntax["without attraction"].percentages(),
-                '`preset="syntax"`': syntax["linker"].percentages(),
-            }
+def paper() -> None:
+    rows = []
+    for name in "German", "Welsh":
+        test = trees(LANGUAGES[name][0], "test")
+        greedy, syntax = (evaluate(trained(name, preset), test) for preset in ("paper", "syntax"))
+        scores = greedy["chain of neighbours"], greedy["linker"], syntax["linker"]
+        rows.append(
+            [name, *("{undirected:.1f}, {precision:.1f} / {recall:.1f}".format(**s.percentages()) for s in scores)]
         )
-    for title, cell in [
-        ("Undirected attachment, %", "{undirected:.1f}"),
-        ("Directed attachment, %", "{directed:.1f}"),
-        ("Content words: precision / recall, %", "{precision:.1f} / {recall:.1f}"),
-    ]:
-        rows = [[name, *(cell.format(**column[name]) for column in columns)] for name in columns[0]]
-        print_table([title, *TREEBANKS], rows)
+    print_table(["Attachment, and precision / recall, %", "Chain", '`preset="paper"`', '`preset="syntax"`'], rows)
 
 
 def sizes() -> None:
@@ -78,8 +80,13 @@ def sizes() -> None:
     print_table(["Characters of Brown; undirected attachment on EWT, %", "Linker", "Attraction off", "Chain"], rows)
 
 
+def processor_time(function: Callable[[], Result]) -> tuple[Result, float]:
+    start = time.process_time()
+    return function(), time.process_time() - start
+
+
 def ready_linker(text: str, preset: str) -> Linker:
-    """The first link finds the classes of words, which is part of the cost of training."""
+    """The first link finds the endings and classes of words, which is part of the cost of training."""
     linker = Linker.train([text], preset=preset)
     linker.link("Ready.")
     return linker
@@ -88,14 +95,14 @@ def ready_linker(text: str, preset: str) -> Linker:
 def train_on_novels(preset: str) -> tuple[float, float]:
     """Return the seconds to train, and the words linked in a second."""
     text = read(ENGLISH[0])
-    linker, seconds = timed(lambda: ready_linker(text, preset))
-    linkages, link_seconds = timed(lambda: linker.link(text[:500_000]))
+    linker, seconds = processor_time(lambda: ready_linker(text, preset))
+    linkages, link_seconds = processor_time(lambda: linker.link(text[:500_000]))
     return seconds, sum(len(linkage.words) for linkage in linkages) / link_seconds
 
 
 def speed() -> None:
     data = corpus(ENGLISH[0]).read_bytes()
-    peer = timed(lambda: ppmd_compress(data, 6))[1]
+    peer = processor_time(lambda: ppmd_compress(data, 6))[1]
     rows = [["pyppmd, order 6, compressing", f"{peer:.1f}", "1.00", "", ""]]
     for preset in "syntax", "paper":
         (seconds, rate), peak = in_fresh_process(train_on_novels, preset)
@@ -105,14 +112,43 @@ def speed() -> None:
     print_table(["novels.txt", "Seconds", "Time against pyppmd", "Peak MB", "Words linked a second"], rows)
 
 
+def peak_since_last_asked() -> str:
+    """In MB. Linux only."""
+    peak_kib = Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]
+    Path("/proc/self/clear_refs").write_text("5")
+    return f"{int(peak_kib) * 1024 / 1e6:.0f}"
+
+
+def memory() -> None:
+    """Random words make new pairs all the time, and these nearly fill the table."""
+    words, generator = np.array([f"w{number}" for number in range(300_000)], object), np.random.default_rng(0)
+    with warnings.catch_warnings(), tempfile.TemporaryDirectory() as folder:
+        warnings.simplefilter("error")
+        linker = Linker.train(generator.choice(words, 100).tolist() for _ in range(42_500))
+        row = [repr(linker), peak_since_last_asked(), peak_since_last_asked()]
+        linker.save(Path(folder, "full.lxm"))
+        row.append(peak_since_last_asked())
+        linker.link("Ready.")
+    print_table(["Peak MB", "Training", "At rest", "Saving", "First link"], [[*row, peak_since_last_asked()]])
+
+
 def figure() -> None:
-    [linkage] = trained("en").link("She poured a cup of hot tea for her weary guest.")
+    [linkage] = trained("English").link("She poured a cup of hot tea for her weary guest.")
     sys.stdout.write(linkage.to_svg())
 
 
-if __name__ == "__main__":
-    parts = {part.__name__: part for part in (accuracy, sizes, speed, figure)}
-    if not parts.keys() >= set(sys.argv[1:]):
+def main() -> None:
+    parser = argparse.ArgumentParser(usage=__doc__)
+    parser.add_argument("parts", nargs="*", default=["accuracy", "paper", "sizes", "speed", "memory"])
+    parser.add_argument("--unseen", type=Path, metavar="FOLDER")
+    arguments = parser.parse_args()
+    parts = {part.__name__: part for part in (paper, sizes, speed, memory, figure)}
+    parts["accuracy"] = partial(accuracy, arguments.unseen)
+    if not parts.keys() >= set(arguments.parts):
         sys.exit(__doc__)
-    for name in sys.argv[1:] or ["accuracy", "sizes", "speed"]:
+    for name in arguments.parts:
         parts[name]()
+
+
+if __name__ == "__main__":
+    main()

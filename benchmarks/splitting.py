@@ -11,7 +11,7 @@ from statistics import fmean
 from typing import Any
 
 from benchmarks.common import corpus, print_table
-from benchmarks.linking import raw_texts
+from benchmarks.treebanks import raw_texts, read
 from lexattr._linking.outline import find_outline
 from lexattr._linking.splitter import Splitter
 from lexattr._linking.trie import find_units
@@ -39,10 +39,6 @@ OTHER_STOPS = {"ar": "؟", "fa": "؟", "hi": "।", "ja": "。！？", "zh": "�
 UNSPACED = {"Chinese GSD": "zh", "Japanese GSD": "ja", "Thai news": "th"}
 
 
-def read(name: str) -> str:
-    return corpus(name).read_text(encoding="utf-8")
-
-
 def f1(found: set, wanted: set) -> float:
     return 200 * len(found & wanted) / (len(found) + len(wanted))
 
@@ -57,7 +53,7 @@ def trained(text: str) -> Splitter:
 def training_text(language: str) -> str:
     """No sentence of a dev or test file is in it."""
     if language in ("de", "cy"):
-        return "\n".join(raw_texts(language))[:TRAINING_SIZE]
+        return "\n".join(raw_texts("German" if language == "de" else "Welsh"))[:TRAINING_SIZE]
     return read("brown.txt" if language == "en" else f"treebanks/raw/{language}.txt")[:TRAINING_SIZE]
 
 

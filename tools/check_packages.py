@@ -23,7 +23,8 @@ package = pathlib.Path(lexattr.__file__).parent
 assert package.is_relative_to(sys.prefix), package
 assert lexattr.backend == sys.argv[2]
 checkout = pathlib.Path("../checkout/lexattr")
-wanted = [path.relative_to(checkout) for pattern in ("*.py", "*.pyi", "py.typed") for path in checkout.rglob(pattern)]
+patterns = "*.py", "*.pyi", "py.typed", "*.npz"
+wanted = [path.relative_to(checkout) for pattern in patterns for path in checkout.rglob(pattern)]
 assert pathlib.Path("py.typed") in wanted and all((package / path).exists() for path in wanted)
 for kernel in checkout.glob("_core/*/*.pyx"):
     built = importlib.util.find_spec(f"lexattr._core.{kernel.parent.name}.{kernel.stem}")

@@ -316,6 +316,14 @@ def trained(folder: Path, lines: list[str]) -> Plan:
     for preset in "syntax", "paper":
         yield f"linker-{preset}.lxm", lambda preset=preset: file_of(lexattr.Linker.train(lines, preset=preset))
         yield f"linker-{preset}.json", partial(answers, folder / f"linker-{preset}.lxm")
+    yield "linker-blocks.lxm", lambda: file_of(lexattr.Linker.train([*lines, *every_pair()]))
+    yield "linker-blocks.json", partial(answers, folder / "linker-blocks.lxm")
+
+
+def every_pair() -> list[list[str]]:
+    """More pairs than one block of a linker's entries holds, with the strongest in the last block."""
+    words = [f"w{number}" for number in range(260)]
+    return [list(pair) for pair in itertools.product(words, words)] + [["last", "block"]] * 50
 
 
 def model_file(samples: list[str], options: Method) -> bytes:

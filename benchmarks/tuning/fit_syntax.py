@@ -1,114 +1,72 @@
-"""Fits the weights in lexattr/_linking/syntax.py to the dev files of treebanks, and prints them.
+"""Fits the linker's network to the dev files of treebanks. It needs PyTorch, and reads no test file's trees.
 
-Usage: python -m benchmarks.tuning.fit_syntax [--no-attraction] [TREEBANK ...]
+Usage: python -m benchmarks.tuning.fit_syntax FOLDER [--leave-out [LANGUAGE ...]] [--no-attraction]
 
-Name some of the treebanks to see how their weights fare on the others. With --no-attraction, the other weights make
-up for its absence as best they can. No test file is read for its trees.
+It writes FOLDER/weights.npz, to be copied to lexattr/_linking. With --leave-out, it fits a network without each of
+the languages in turn, or of all that have a dev file, for `python -m benchmarks.linking --unseen FOLDER` to measure.
+Languages joined by + are left out together. FOLDER also keeps the examples: delete them when a trait changes.
 """
 
 import argparse
-import json
-import random
+import pickle
+from array import array
+from pathlib import Path
 
 import numpy as np
 
-from benchmarks.linking import trained, trees
-from lexattr._linking import syntax
-from lexattr._linking.treebank import heads_without_punctuation
+from benchmarks.treebanks import LANGUAGES
+from benchmarks.tuning.syntax.examples import Variant, variants
+from lexattr._linking.syntax import WEIGHTS_FILE, Judge, Weights
 
-TREEBANKS = ("en_ewt", "en_gum", "de_gsd", "cy_ccg")
-LONGEST = 50
-# Each round draws this many sentences from every treebank, so that a small one counts as much as a large one.
-DRAWS, ROUNDS = 1500, 10
-STEP = 0.3
-# Weights are scaled for reading: the best tree stays the same.
-SCALE = 10
-
-Example = tuple[syntax.Features, np.ndarray]
+FITTED = [name for name, treebanks in LANGUAGES.items() if not treebanks[0].endswith("_pud")]
+# English has two dev files, and most users.
+ENGLISH_SHARE = 2
 
 
-def examples(treebank: str, attraction: bool) -> list[Example]:
-    """A root is its own head here, as on the diagonal of the scores."""
-    language, found = trained(treebank[:2])._syntax, []
-    for tree in trees(treebank, "dev"):
-        heads = heads_without_punctuation(tree.words, tree.heads)
-        if 2 <= len(heads) <= LONGEST:
-            places = list(heads)
-            sentence = language.describe(tree.words, places)
-            sentence = sentence if attraction else sentence.without_attraction()
-            features = syntax.features(language.habits, language.kin, sentence)
-            found.append(
-                (features, np.array([places.index(word if head < 0 else head) for word, head in heads.items()]))
-            )
-    return found
+def cached_variants(name: str, folder: Path) -> list[Variant]:
+    path = folder / f"{name}.pickle"
+    if not path.exists():
+        path.write_bytes(pickle.dumps(list(variants(name))))
+    found = pickle.loads(path.read_bytes())
+    return [variant._replace(share=variant.share * (ENGLISH_SHARE if name == "English" else 1)) for variant in found]
 
 
-def unflatten(vector: np.ndarray) -> syntax.Weights:
-    links, traits = np.split(vector, [len(syntax.LINK_WEIGHTS)])
-    return syntax.Weights(links, traits.reshape(-1, len(syntax.PARTS)))
+def attachment(weights: Weights, variant: Variant) -> str:
+    judge, either_way, right_way, links = Judge(weights), 0, 0, 0
+    for example in variant.examples:
+        words = np.arange(len(example.heads))
+        found = np.array(judge.find_heads(*(array("h", rows.tobytes()) for rows in example[:2])))
+        linked = example.heads != words
+        links += linked.sum()
+        right_way += (found == example.heads).sum()
+        either_way += (linked & ((found == example.heads) | (found[example.heads] == words))).sum()
+    return f"{100 * either_way / links:.1f}% undirected, {100 * right_way / links:.1f}% directed"
 
 
-def decode(scores: np.ndarray) -> np.ndarray:
-    return np.array([word if head < 0 else head for word, head in enumerate(syntax.best_heads(scores))])
-
-
-def gradient(features: syntax.Features, heads: np.ndarray) -> np.ndarray:
-    """Of the tree's score, with respect to each weight."""
-    tree = np.eye(len(heads))[heads].T
-    root = tree.diagonal().copy()
-    np.fill_diagonal(tree, 0)
-    rightward = tree * features.rightward
-    by_head = [links.sum(1) for links in (tree, rightward, tree * features.far)]
-    by_dependent = [links.sum(0) for links in (rightward, tree * features.log_distance)]
-    traits = features.traits @ np.transpose([*by_head, *by_dependent, root])
-    return np.concatenate([(features.links * tree).sum((1, 2)), traits.ravel()])
-
-
-def fit(treebanks: list[list[Example]]) -> np.ndarray:
-    """Minimise a structured hinge loss by AdaGrad, and average the weights after the first round."""
-    generator = random.Random(0)
-    size = len(syntax.LINK_WEIGHTS) + syntax.WEIGHTS.traits.size
-    weights, squares, total = np.zeros(size), np.ones(size), np.zeros(size)
-    for draw in range(ROUNDS * DRAWS):
-        for treebank in treebanks:
-            features, heads = generator.choice(treebank)
-            words = np.arange(len(heads))
-            # A wrong link costs 1, and a reversed one a half.
-            scores = features.scores(unflatten(weights)) + 1
-            scores[words, heads] -= 0.5
-            scores[heads, words] -= 1
-            step = gradient(features, heads) - gradient(features, decode(scores))
-            squares += step * step
-            weights += STEP * step / np.sqrt(squares)
-        total += weights * (draw >= DRAWS)
-    return np.round(SCALE * total / (ROUNDS - 1) / DRAWS, 2)
-
-
-def attachment(treebank: list[Example], weights: syntax.Weights | None) -> float:
-    """With no weights, that of the chain of neighbours."""
-    right = links = 0
-    for features, heads in treebank:
-        words = np.arange(len(heads))
-        found = decode(features.scores(weights)) if weights else np.maximum(words - 1, 0)
-        links += (heads != words).sum()
-        right += ((heads != words) & ((found == heads) | (found[heads] == words))).sum()
-    return 100 * right / links
+def languages(argument: str) -> list[str]:
+    if not set(names := argument.split("+")) <= set(FITTED):
+        raise argparse.ArgumentTypeError(f"choose from {', '.join(FITTED)}")
+    return names
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--no-attraction", dest="attraction", action="store_false")
-    parser.add_argument("treebanks", nargs="*", default=TREEBANKS, help=", ".join(TREEBANKS))
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--leave-out", nargs="*", type=languages, metavar="LANGUAGE")
+    parser.add_argument("--no-attraction", action="store_true", help="let the other traits make up for it")
     arguments = parser.parse_args()
-    data = {treebank: examples(treebank, arguments.attraction) for treebank in TREEBANKS}
-    weights = unflatten(fit([data[treebank] for treebank in arguments.treebanks]))
-    for name, weight in zip(syntax.LINK_WEIGHTS, weights.links, strict=True):
-        print(f"    {json.dumps(name) + ':':42}{weight:6.2f},")
-    for name, row in zip(syntax.TRAIT_WEIGHTS, weights.traits, strict=True):
-        print(f"    {json.dumps(name) + ':':33}({', '.join(f'{weight:6.2f}' for weight in row)}),")
-    for treebank in TREEBANKS:
-        linker, chain = (attachment(data[treebank], each) for each in (weights, None))
-        print(f"{treebank} dev: {linker:.1f}% undirected, and the chain {chain:.1f}%")
+    from benchmarks.tuning.syntax.network import Settings, fit
+
+    settings = Settings(unattracted=1) if arguments.no_attraction else Settings()
+    arguments.folder.mkdir(parents=True, exist_ok=True)
+    data = {name: cached_variants(name, arguments.folder) for name in FITTED}
+    for left_out in [[]] if arguments.leave_out is None else arguments.leave_out or [[name] for name in FITTED]:
+        weights = fit([variant for name in FITTED if name not in left_out for variant in data[name]], settings)
+        for file_name in [f"without-{name}.npz" for name in left_out] or [WEIGHTS_FILE]:
+            with (arguments.folder / file_name).open("wb") as file:
+                weights.write(file)
+        for name in left_out or FITTED:
+            print(f"{name} dev: {attachment(weights, data[name][0])}", flush=True)
 
 
 if __name__ == "__main__":

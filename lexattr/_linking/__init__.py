@@ -4,7 +4,8 @@
 the `usage` that was learned. Text with no spaces is cut by a `lexicon`, whose words `discovery` finds in a `trie`.
 `conllu` writes the result for other programs.
 
-`counts` learns from the words, and `storage` saves that. `classes`, `kin` and `habits`
-are derived from the counts, for `syntax` to score links by. `linker` is the public class, and returns a `linkage`,
-which `drawing` shows. `treebank` and `evaluation` score it.
+`counts` learns from the words, and `storage` saves that. From their `census` are derived `endings`, `classes` and other
+`kin`, their `attractions` and `habits`, and the `order` of words. `language` lays these out for the network of
+`syntax`, whose constants are in weights.npz. `linker` is the public class, and returns a `linkage`, which `drawing`
+shows. `treebank` and `evaluation` score it.
 """

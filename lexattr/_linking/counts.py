@@ -5,7 +5,7 @@ from __future__ import annotations
 from array import array
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +19,8 @@ from lexattr._support.losses import warn_of_loss
 if TYPE_CHECKING:
     from lexattr._core.attraction.pairs import PairCounts
 
+PairTable: TypeAlias = "PairCounts"
+
 # Stands for punctuation and for both ends of a sentence.
 BOUNDARY = 0
 
@@ -31,10 +33,13 @@ FEWEST_PAIRS, MOST_PAIRS = 16, 1 << 30
 MAX_WORDS = 1 << 21
 LONGEST_WORD = 64
 _REACH = 4
+# A table is read about this many pairs at a time.
+SLICE = 1 << 20
 
 
 class Counts:
-    """The "syntax" preset counts words up to four apart, without case or punctuation, and also counts neighbours.
+    """The "syntax" preset counts words up to four apart, without case or punctuation, and also counts neighbours
+    and the words at the ends of sentences.
 
     The "paper" preset keeps case and punctuation, and counts the pairs that its own links suggest.
     """
@@ -45,6 +50,8 @@ class Counts:
         self.numbers = {"": BOUNDARY}
         self.pairs: PairCounts = _backend.attraction.pairs.PairCounts(max_pairs)
         self.neighbours: PairCounts = _backend.attraction.pairs.PairCounts(max_pairs // 2)
+        # Pairs of BOUNDARY and a first word, and of a last word and BOUNDARY. There is room for all.
+        self.ends: PairCounts = _backend.attraction.pairs.PairCounts(2 * MAX_WORDS)
         self._refused_words = 0
         self._may_have_forgotten = False
 
@@ -68,10 +75,14 @@ class Counts:
 
     def _count_for_syntax(self, terms: NDArray[np.uint32], ends: Indices) -> None:
         is_word = terms != BOUNDARY
-        self.pairs.add_within(as_array(terms[is_word]), _pieces(np.cumsum(is_word)[ends - 1]), _REACH)
+        words, word_ends = terms[is_word], np.cumsum(is_word)[ends - 1]
+        self.pairs.add_within(as_array(words), _pieces(word_ends), _REACH)
         bounded = np.insert(terms, np.append(ends, 0), BOUNDARY)
         pairs = np.column_stack([bounded[:-1], bounded[1:]])[(bounded[:-1] | bounded[1:]) != BOUNDARY]
-        self.neighbours.add_within(as_array(pairs), as_array(np.arange(2, pairs.size + 1, 2)), 1)
+        _add_pairs(self.neighbours, pairs)
+        cuts = np.unique(np.append(0, word_ends))
+        outside = np.full(len(cuts) - 1, BOUNDARY)
+        _add_pairs(self.ends, np.column_stack([outside, words[cuts[:-1]], words[cuts[1:] - 1], outside]))
 
     def _number_of_form(self, form: str) -> int:
         if self.preset == "syntax" and is_punctuation(form):
@@ -90,13 +101,13 @@ class Counts:
     def add(self, other: Counts) -> None:
         self.splitter.add(other.splitter)
         numbers = np.fromiter(map(self._number, other.numbers), np.uint32, len(other.numbers))
-        for mine, theirs in (self.pairs, other.pairs), (self.neighbours, other.neighbours):
+        for mine, theirs in (self.pairs, other.pairs), (self.neighbours, other.neighbours), (self.ends, other.ends):
             entries, totals = tables(theirs)
             entries[:, :2] = numbers[entries[:, :2]]
             renumbered = np.zeros((numbers[: len(totals)].max() + 1 if len(totals) else 0, 2), np.uint64)
             np.add.at(renumbered, numbers[: len(totals)], totals)
             self._may_have_forgotten |= len(mine) + len(entries) > mine.capacity
-            mine.absorb(as_array(entries), array("Q", renumbered.tobytes()))
+            mine.absorb(as_array(entries), as_totals(renumbered))
 
     @contextmanager
     def _watching_room(self) -> Iterator[None]:
@@ -114,7 +125,8 @@ class Counts:
         if self._may_have_forgotten:
             both = self.pairs, self.neighbours
             total = sum(table.total for table in both)
-            if forgotten := total - sum(int(tables(table)[0][:, 2].sum(dtype=np.uint64)) for table in both):
+            kept = (int(entries[:, 2].sum(dtype=np.uint64)) for table in both for entries in slices(table))
+            if forgotten := total - sum(kept):
                 warn_of_loss(
                     f"the linker reached max_pairs, {self.max_pairs:,}, so it forgot its rarest pairs: "
                     f"{forgotten:,} of the {total:,} that it counted"
@@ -128,12 +140,28 @@ def one_bit() -> int:
 
 def tables(counts: PairCounts) -> tuple[NDArray[np.uint32], NDArray[np.uint64]]:
     """Return a row of left, right and count for each pair, and a row of the two totals for each term."""
-    entries, totals = counts.tables()
-    return np.asarray(entries, np.uint32).reshape(-1, 3), np.asarray(totals, np.uint64).reshape(-1, 2)
+    return np.asarray(counts.tables()[0], np.uint32).reshape(-1, 3), term_totals(counts)
+
+
+def slices(counts: PairCounts) -> Iterator[NDArray[np.uint32]]:
+    """Yield the same rows of pairs, in order, without holding them all."""
+    return (np.asarray(entries, np.uint32).reshape(-1, 3) for entries in counts.slices(SLICE))
+
+
+def term_totals(counts: PairCounts) -> NDArray[np.uint64]:
+    return np.asarray(counts.term_totals(), np.uint64).reshape(-1, 2)
 
 
 def as_array(values: NDArray[np.integer]) -> array[int]:
     return array("I", values.astype(np.uint32, copy=False).tobytes())
+
+
+def as_totals(totals: NDArray[np.uint64]) -> array[int]:
+    return array("Q", totals.tobytes())
+
+
+def _add_pairs(table: PairCounts, pairs: NDArray[np.integer]) -> None:
+    table.add_within(as_array(pairs), as_array(np.arange(2, pairs.size + 1, 2)), 1)
 
 
 def _pieces(ends: Indices) -> array[int]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from array import array
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import pairwise
+from itertools import compress, pairwise
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -13,15 +13,17 @@ from lexattr import _backend
 from lexattr._errors import check_choice, check_integer
 from lexattr._linking import storage
 from lexattr._linking.counts import DEFAULT_MAX_PAIRS, FEWEST_PAIRS, MOST_PAIRS, PRESETS, Counts, one_bit, tables
+from lexattr._linking.language import Language
 from lexattr._linking.linkage import Link, Linkage
+from lexattr._linking.memo import Memo
 from lexattr._linking.sentences import Piece
-from lexattr._linking.syntax import Syntax
+from lexattr._linking.syntax import Syntax, shipped_weights
 from lexattr._linking.words import is_punctuation
 from lexattr._models import modelfile
 from lexattr._models.saved import Saved
 from lexattr._support.public import public
 
-_MARKS_IN_A_ROW = 4
+_IS_WORD = Memo(lambda word: not is_punctuation(word))
 
 
 @public
@@ -38,21 +40,23 @@ class Collocation(NamedTuple):
 class Linker(Saved):
     """Made by `Linker.train` or `lexattr.load`. It never changes, so threads may share it."""
 
-    __slots__ = ("_counts", "_derived")
+    __slots__ = ("_counts", "_derived", "_terms")
     _kind = modelfile.Kind.LINKER
     _counts: Counts
     _derived: Syntax
+    _terms: Memo[int]
 
     def __init__(self, counts: Counts) -> None:
         if not isinstance(counts, Counts):
             raise TypeError("a Linker is made by Linker.train or lexattr.load")
         object.__setattr__(self, "_counts", counts)
+        object.__setattr__(self, "_terms", Memo(counts.look_up))
 
     @property
     def _syntax(self) -> Syntax:
         """Made on first use, which a shard on its way to a merge never sees. Threads that race make equal ones."""
         if not hasattr(self, "_derived"):
-            object.__setattr__(self, "_derived", Syntax(self._counts))
+            object.__setattr__(self, "_derived", Syntax(Language(self._counts), shipped_weights()))
         return self._derived
 
     @classmethod
@@ -154,27 +158,26 @@ class Linker(Saved):
         return self._linkage(words, [True] * len(words), [])
 
     def _linkage(self, words: list[str], spaced: list[bool], offsets: list[tuple[int, int]]) -> Linkage:
-        terms = [self._counts.look_up(word) for word in words]
         heads = self._heads(words)
-        pairs = sorted((min(word, head), max(word, head)) for word, head in enumerate(heads) if head >= 0)
-        return Linkage(words, [Link(i, j, self._bits(terms[i], terms[j])) for i, j in pairs], heads, spaced, offsets)
+        links = _backend.linking.tree.links(heads, list(self._terms.each(words)), self._counts.pairs, Link)
+        return Linkage(words, links, heads, spaced, offsets)
 
     def _heads(self, words: Sequence[str], attraction: bool = True) -> list[int]:
         """A long sentence is linked in pieces, each of which hangs from the last word of the piece before."""
-        places = [place for place, word in enumerate(words) if self.preset == "paper" or not is_punctuation(word)]
+        every = range(len(words))
+        places = list(every if self.preset == "paper" else compress(every, _IS_WORD.each(words)))
         longest = int(_backend.attraction.terms.LONGEST_SENTENCE)
-        heads: dict[int, int] = {}
+        heads = [int(_backend.linking.tree.MARK)] * len(words)
         for start in range(0, len(places), longest):
             piece, above = places[start : start + longest], places[start - 1] if start else -1
             for place, head in zip(piece, self._link_piece(words, piece, attraction), strict=True):
                 heads[place] = piece[head] if head >= 0 else above
-        return _with_punctuation(heads, len(words))
+        return _backend.linking.tree.with_marks(heads)
 
     def _link_piece(self, words: Sequence[str], places: list[int], attraction: bool) -> list[int]:
         if self.preset == "syntax":
-            sentence = self._syntax.describe(words, places)
-            return self._syntax.find_heads(sentence if attraction else sentence.without_attraction())
-        scores = self._counts.pairs.attractions(array("I", [self._counts.look_up(words[place]) for place in places]))
+            return self._syntax.find_heads(words, places, attraction)
+        scores = self._counts.pairs.attractions(array("I", [self._terms[words[place]] for place in places]))
         resolver = _backend.attraction.planar.Resolver(exact=False)
         parents: list[int] = resolver.resolve(scores if attraction else array("i", [0]) * len(scores))
         return parents
@@ -184,7 +187,10 @@ class Linker(Saved):
         return f"<lexattr.Linker, preset {self.preset}, {words:,} words, {pairs:,} pairs>"
 
     def _body(self) -> bytes:
-        return storage.to_bytes(self._counts)
+        return b"".join(self._body_parts())
+
+    def _body_parts(self) -> Iterator[bytes]:
+        return storage.to_parts(self._counts)
 
     def _restore(self, body: bytes) -> None:
         Linker.__init__(self, storage.from_bytes(body))
@@ -192,28 +198,6 @@ class Linker(Saved):
     @classmethod
     def _memory(cls, body: bytes) -> int:
         return storage.loading_memory(body)
-
-
-def _with_punctuation(heads: dict[int, int], size: int) -> list[int]:
-    """Hang each mark from the dependent of the innermost link over it, or else from the root. No link is crossed.
-
-    In a long row of marks the later ones form a chain, or their arcs would stand one above another without limit.
-    """
-    root = next((word for word, head in heads.items() if head < 0), 0)
-    # Links that are yet to open, with the next on top; and those that are open, innermost on top.
-    waiting = sorted(((min(link), -max(link), link[0]) for link in heads.items() if link[1] >= 0), reverse=True)
-    over = [(size, root)]
-    result, marks = [], 0
-    for place in range(size):
-        marks = 0 if place in heads else marks + 1
-        while over[-1][0] == place:
-            over.pop()
-        while waiting and waiting[-1][0] == place:
-            _, negated_end, dependent = waiting.pop()
-            over.append((-negated_end, dependent))
-        nearest = place - 1 if marks > _MARKS_IN_A_ROW else over[-1][1]
-        result.append(-1 if place == root else heads.get(place, nearest))
-    return result
 
 
 def _separated(texts: Iterable[str | Sequence[str]]) -> Iterator[Piece]:

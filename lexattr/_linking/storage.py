@@ -9,36 +9,73 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lexattr._errors import LexattrError
-from lexattr._linking.classes import CLASSES, MOST_CLASSIFIED
-from lexattr._linking.counts import FEWEST_PAIRS, LONGEST_WORD, MAX_WORDS, MOST_PAIRS, PRESETS, Counts, as_array, tables
+from lexattr._linking.attractions import MOST_RECOUNTED
+from lexattr._linking.counts import (
+    FEWEST_PAIRS,
+    LONGEST_WORD,
+    MAX_WORDS,
+    MOST_PAIRS,
+    PRESETS,
+    SLICE,
+    Counts,
+    PairTable,
+    as_array,
+    slices,
+)
+from lexattr._linking.kin import MARKERS, MOST_STUDIED
 from lexattr._linking.splitter import Splitter
 from lexattr._models import modelfile
-from lexattr._support.sections import join_sections, pack_numbers, split_sections, unpack_numbers
+from lexattr._support.sections import join_sections, pack_numbers, section_head, split_sections, unpack_numbers
 
 # Says how words were found and counted. Counts made in another way will need another number.
-_RECIPE = 2
+_RECIPE = 3
 # Recipe, preset and max_pairs.
 _HEADER = struct.Struct("<BBI")
-# The number of sections in each recipe. The sixth is the splitter.
-_SECTIONS = {1: 5, 2: 6}
+# The number of sections in each recipe. The sixth is the splitter, and the last two are the table of ends.
+_SECTIONS = {1: 5, 2: 6, 3: 8}
 _PAIR_SIZE = 12
+# Since recipe 3, entries are laid out this many at a time, so that they can be written as they are sorted.
+_BLOCK = 1 << 16
 
-# What loading takes beside the hash tables: for each word, for each pair of the larger table, and in any case.
+# What it takes to load, beside the hash tables: for each word, and for each pair of the largest table.
 _WORD_MEMORY = 320
-_PAIR_MEMORY = 80
-_CLASSIFIED_WORD_MEMORY = 6 * 8 * CLASSES
-_FIXED_MEMORY = 1 << 20
+_PAIR_MEMORY = 64
+# What the first link takes, once that is free again. Only some words are studied, and only some pairs recounted.
+_DERIVED_WORD_MEMORY = 600
+_STUDIED_WORD_MEMORY = 4096
+_NEIGHBOUR_MEMORY = 96
+_RECOUNTED_PAIR_MEMORY = 256
+_MARKER_PAIR_MEMORY = 96
+_FIXED_MEMORY = 4 << 20
 
 
-def to_bytes(counts: Counts) -> bytes:
-    sections = ["\n".join(counts.numbers).encode(errors="surrogatepass")]
-    for table in counts.pairs, counts.neighbours:
-        entries, totals = tables(table)
+def to_parts(counts: Counts) -> Iterator[bytes]:
+    """Yield the body, a little at a time."""
+    yield _HEADER.pack(_RECIPE, PRESETS.index(counts.preset), counts.max_pairs)
+    yield join_sections("\n".join(counts.numbers).encode(errors="surrogatepass"))
+    yield from _table_parts(counts.pairs)
+    yield from _table_parts(counts.neighbours)
+    yield join_sections(counts.splitter.to_bytes())
+    yield from _table_parts(counts.ends)
+
+
+def _table_parts(table: PairTable) -> Iterator[bytes]:
+    yield section_head(len(table) * _PAIR_SIZE)
+    for block in _blocks(table):
         # Columns of differences deflate to a fraction of the rows. They wrap, and wrap back.
-        entries[1:, :2] -= entries[:-1, :2]
-        sections += [pack_numbers(as_array(entries.T)), pack_numbers(array("Q", totals.tobytes()))]
-    sections.append(counts.splitter.to_bytes())
-    return _HEADER.pack(_RECIPE, PRESETS.index(counts.preset), counts.max_pairs) + join_sections(*sections)
+        block[1:, :2] -= block[:-1, :2]
+        yield pack_numbers(as_array(block.T))
+    yield join_sections(pack_numbers(table.term_totals()))
+
+
+def _blocks(table: PairTable) -> Iterator[NDArray[np.uint32]]:
+    held = np.zeros((0, 3), np.uint32)
+    for entries in slices(table):
+        held = np.concatenate([held, entries])
+        while len(held) >= _BLOCK:
+            yield held[:_BLOCK]
+            held = held[_BLOCK:]
+    yield held
 
 
 def from_bytes(body: bytes) -> Counts:
@@ -49,13 +86,15 @@ def from_bytes(body: bytes) -> Counts:
         counts.numbers = {word: number for number, word in enumerate(words)}
         if words[0] or not len(counts.numbers) == len(words) <= MAX_WORDS or max(map(len, words)) > LONGEST_WORD:
             raise ValueError("its list of words is not valid")
-        for table in counts.pairs, counts.neighbours:
-            entries, totals = _unpack_entries(sections.pop(0)), unpack_numbers("Q", sections.pop(0))
+        if splitter := sections[4:5]:
+            counts.splitter = Splitter.from_bytes(splitter[0])
+            del sections[4]
+        for table in (counts.pairs, counts.neighbours, counts.ends)[: len(sections) // 2]:
+            entries = _unpack_entries(sections.pop(0), in_blocks=body[0] >= 3)
+            totals = unpack_numbers("Q", sections.pop(0))
             if len(entries) > table.capacity or len(totals) > 2 * len(words) or not _agree(entries, totals):
                 raise ValueError("its counts of pairs are inconsistent")
             table.absorb(as_array(entries), totals)
-        if sections:
-            counts.splitter = Splitter.from_bytes(sections[0])
     return counts
 
 
@@ -63,13 +102,17 @@ def loading_memory(body: bytes) -> int:
     """Return the most that `from_bytes`, and a linker made from its result, can take."""
     with _reporting_damage():
         _, (text, *sections) = _split(body)
-        splitter = sum(map(Splitter.loading_memory, sections[4:]))
-    pairs = [len(section) // _PAIR_SIZE for section in sections[:4:2]]
+        splitter = sum(map(Splitter.loading_memory, sections[4:5]))
+    pairs = [len(section) // _PAIR_SIZE for section in sections[:4:2] + sections[5:6]]
     hash_tables = sum(2 * _PAIR_SIZE << size.bit_length() for size in pairs)
     words = text.count(b"\n") + 1
     # One wide character makes Python keep four bytes for each, in the text and again in the word.
-    vocabulary = 8 * len(text) + _WORD_MEMORY * words + _CLASSIFIED_WORD_MEMORY * min(words, MOST_CLASSIFIED)
-    return len(body) + hash_tables + _PAIR_MEMORY * max(pairs) + vocabulary + splitter + _FIXED_MEMORY
+    vocabulary = 8 * len(text) + _WORD_MEMORY * words
+    loading = len(body) + _PAIR_MEMORY * max(pairs)
+    deriving = _DERIVED_WORD_MEMORY * words + _STUDIED_WORD_MEMORY * min(words, MOST_STUDIED) + _FIXED_MEMORY
+    deriving += _MARKER_PAIR_MEMORY * min(2 * words, MARKERS) ** 2
+    deriving += _NEIGHBOUR_MEMORY * max(pairs[1:]) + _RECOUNTED_PAIR_MEMORY * min(pairs[0], MOST_RECOUNTED + SLICE)
+    return hash_tables + vocabulary + splitter + max(loading, deriving)
 
 
 @contextmanager
@@ -93,12 +136,17 @@ def _split(body: bytes) -> tuple[Counts, list[bytes]]:
     return Counts(PRESETS[preset], max_pairs), split_sections(body[_HEADER.size :], _SECTIONS[recipe])
 
 
-def _unpack_entries(section: bytes) -> NDArray[np.uint32]:
+def _unpack_entries(section: bytes, in_blocks: bool) -> NDArray[np.uint32]:
     if len(section) % _PAIR_SIZE:
         raise ValueError("a section ends inside a pair")
-    columns = np.asarray(unpack_numbers("I", section), np.uint32).reshape(3, -1)
-    np.cumsum(columns[:2], axis=1, dtype=np.uint32, out=columns[:2])
-    return columns.T
+    entries = np.empty((len(section) // _PAIR_SIZE, 3), np.uint32)
+    step = _BLOCK if in_blocks else len(entries) + 1
+    for start in range(0, len(entries), step):
+        numbers = unpack_numbers("I", section[start * _PAIR_SIZE : (start + step) * _PAIR_SIZE])
+        columns = np.asarray(numbers, np.uint32).reshape(3, -1)
+        np.cumsum(columns[:2], axis=1, dtype=np.uint32, out=columns[:2])
+        entries[start : start + step] = columns.T
+    return entries
 
 
 def _agree(entries: NDArray[np.uint32], totals: "array[int]") -> bool:

@@ -192,31 +192,6 @@ def test_collocations_are_frequent_as_well_as_exclusive():
     assert linker.collocations(0) == Linker.train([]).collocations() == []
 
 
-def test_text_that_runs_the_other_way_gets_the_mirror_image_of_the_tree():
-    lines = [linkage.words[:-1] for linkage in Linker.train([]).link(prose(60_000).decode(errors="ignore").lower())]
-    forward, backward = (Linker.train(" ".join(words[::step]) for words in lines) for step in (1, -1))
-    assert forward._syntax.habits.mirrored != backward._syntax.habits.mirrored
-    words = [word.lower() for word in SENTENCE[:6]]
-    mirrored = [5 - head if head >= 0 else -1 for head in reversed(backward.link_words(words[::-1]).heads)]
-    assert forward.link_words(words).heads == mirrored
-
-
-def test_words_with_like_neighbours_share_a_class_and_its_attraction():
-    generator = random.Random(0)
-    roles = [[f"{role}{n}" for n in range(100)] for role in "abc"]
-    language = Linker.train(" ".join(map(generator.choice, roles)) for _ in range(3000))._syntax
-    classes = [set(language.describe(words, list(range(100))).classes) for words in roles]
-    assert not any(one & other for one, other in combinations(classes, 2))
-    forward, backward = (language.describe(words, [0, 1]) for words in (["a1", "b2"], ["b2", "a1"]))
-    assert forward.classes_adjacent[0, 1] > backward.classes_adjacent[0, 1]
-
-
-def test_an_unknown_word_takes_the_habits_of_its_ending():
-    kin = Linker.train([f"w{n}er w{n}ly" for n in range(50)] * 2)._syntax.kin
-    last, first, unheard_of = kin.by_ending[0, kin.number_endings(["newly", "newer", "new"])]
-    assert last > unheard_of == 0 > first
-
-
 def test_threads_can_share_a_linker():
     linker = Linker.train([FIRST])
     with ThreadPoolExecutor(4) as pool:
@@ -249,19 +224,12 @@ def test_bad_arguments(call, error, message):
 
 
 @pytest.mark.parametrize(
-    ("text", "treebank", "margin"), [("calgary/book1", "en_ewt", 20), ("languages/german.txt", "de_gsd", 12)]
+    ("text", "treebank", "margin"),
+    [("calgary/book1", "en_ewt", 22), ("languages/german.txt", "de_gsd", 20), ("treebanks/raw/hi.txt", "hi_pud", 5)],
 )
 def test_links_beat_the_chain_of_neighbours(corpora, text, treebank, margin):
     linker = Linker.train([(corpora / text).read_text(encoding="utf-8")[:800_000]])
-    lines = (corpora / f"treebanks/{treebank}-ud-dev.conllu").read_text(encoding="utf-8").split("\n")
+    lines = (corpora / f"treebanks/{treebank}-ud-test.conllu").read_text(encoding="utf-8").split("\n")
     scores = evaluate(linker, list(read_treebank(lines, treebank))[:400])
     full, _, chain = (score.percentages()["undirected"] for score in scores.values())
     assert full > chain + margin
-
-
-def test_the_side_of_the_head_is_learned_from_raw_text(corpora):
-    english, welsh = (
-        Linker.train([(corpora / name).read_text(encoding="utf-8")])._syntax.habits
-        for name in ("canterbury/alice29.txt", "languages/welsh.txt")
-    )
-    assert english.head_side > 0.5 > -0.5 > welsh.head_side

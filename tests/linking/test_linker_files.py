@@ -11,8 +11,9 @@ from helpers import prose
 
 import lexattr
 from lexattr import LexattrError, Linker
+from lexattr._linking import counts, storage
 from lexattr._models import modelfile
-from lexattr._support.sections import join_sections, pack_numbers
+from lexattr._support.sections import join_sections, pack_numbers, split_sections, unpack_numbers
 
 TEXT = prose(3000).decode(errors="ignore")
 
@@ -21,12 +22,14 @@ def load(body, **options):
     return lexattr.load(io.BytesIO(modelfile.wrap(modelfile.Kind.LINKER, body, level=1)), **options)
 
 
-def handmade(options=(2, 0, 1000), words=b"\nred\nfox", pairs=(1, 2, 3), totals=(0, 0, 3, 0, 0, 3)):
+def handmade(options=(3, 0, 1000), words=b"\nred\nfox", pairs=(1, 2, 3), totals=(0, 0, 3, 0, 0, 3)):
     """By default, what three times "Red fox." leaves."""
     neighbours = (0, 1, 1), (1, 1, 2**32 - 2), (3, 3, 3)
     tables = array("I", pairs), array("Q", totals), array("I", sum(neighbours, ())), array("Q", [3] * 6)
     splitter = [Linker.train(["Red fox."] * 3)._counts.splitter.to_bytes()] * (options[0] > 1)
-    return struct.pack("<BBI", *options) + join_sections(words, *map(pack_numbers, tables), *splitter)
+    ends = [array("I", [0, 2, 1, 2**32 - 1, 3, 3]), array("Q", [3, 3, 0, 3, 3, 0])] * (options[0] > 2)
+    sections = words, *map(pack_numbers, tables), *splitter, *map(pack_numbers, ends)
+    return struct.pack("<BBI", *options) + join_sections(*sections)
 
 
 def splitter(lexicon="你好\n", uses=(2,), words="red\nfox\n", usage=(1, 1, 0, 1, 0, 0, 0, 0, 0, 1, 1, 0, 0, 0, 0, 0)):
@@ -144,3 +147,43 @@ def test_memlimit_covers_what_loading_and_linking_take(body):
         assert tracemalloc.get_traced_memory()[1] < needed
     finally:
         tracemalloc.stop()
+
+
+def test_entries_are_written_in_blocks_however_they_were_sorted(backend, monkeypatch):
+    linker = Linker.train(["a b c d"] * 3)
+    monkeypatch.setattr(storage, "_BLOCK", 4)
+    body = linker._body()
+    entries = split_sections(body[6:], 8)[1]
+    assert list(unpack_numbers("I", entries[:48])) == [1, 0, 0, 1, 2, 1, 1, 2**32 - 1, 3, 3, 3, 3]
+    assert list(unpack_numbers("I", entries[48:])) == [2, 1, 4, 0, 3, 3]
+    monkeypatch.setattr(counts, "SLICE", 1)
+    assert linker._body() == load(body)._body() == body
+
+
+def test_a_table_of_the_first_recipe_is_one_block_however_long(monkeypatch):
+    monkeypatch.setattr(storage, "_BLOCK", 2)
+    old = load(handmade(options=(1, 0, 1000)))
+    assert old._counts.neighbours.tables() == Linker.train(["Red fox."] * 3)._counts.neighbours.tables()
+
+
+@pytest.mark.parametrize("recipe", [1, 2])
+def test_a_linker_that_counted_no_ends_links_and_learns_on(recipe):
+    old = load(handmade(options=(recipe, 0, 1000)))
+    for linker in old, load(old._body()), old.learn([TEXT]), Linker.train([TEXT]).merge(old):
+        assert linker._counts.pairs.count(*map(linker._counts.look_up, ["red", "fox"])) == 3
+        assert linker.link_words(["the", "red", "fox"]).heads.count(-1) == 1
+
+
+def test_saving_never_holds_the_whole_body(monkeypatch, tmp_path):
+    linker = Linker.train([f"w{row}", f"w{column}"] for row in range(300) for column in range(300))
+    monkeypatch.setattr(counts, "SLICE", 2000)
+    monkeypatch.setattr(storage, "_BLOCK", 2000)
+    tracemalloc.start()
+    try:
+        linker.save(tmp_path / "linker.lxm")
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    body = linker._body()
+    assert peak < len(body) / 3
+    assert lexattr.load(tmp_path / "linker.lxm")._body() == body

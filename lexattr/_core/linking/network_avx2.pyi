@@ -1,0 +1,1 @@
+"""Use `network`, which chooses this build if the processor can run it."""
