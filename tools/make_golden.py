@@ -313,6 +313,9 @@ def trained(folder: Path, lines: list[str]) -> Plan:
     yield "classifier.json", partial(answers, folder / "classifier.lxm")
     yield "shared-classifier.lxm", lambda: file_of(lexattr.Classifier.train(labels, method="phrase"))
     yield "shared-classifier.json", partial(answers, folder / "shared-classifier.lxm")
+    taught = [*lines, *["Ryby itp. jemy.", ["渡船", "开", "了"]] * 3]
+    yield "linker-splitter.lxm", lambda: file_of(lexattr.Linker.train(taught))
+    yield "linker-splitter.json", partial(answers, folder / "linker-splitter.lxm")
     for preset in "syntax", "paper":
         yield f"linker-{preset}.lxm", lambda preset=preset: file_of(lexattr.Linker.train(lines, preset=preset))
         yield f"linker-{preset}.json", partial(answers, folder / f"linker-{preset}.lxm")

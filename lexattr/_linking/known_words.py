@@ -17,7 +17,7 @@ TRAILING = _words("etc usw Jr Inc Ltd Corp Esq a.m. p.m. т.д. т.п. др гг
 ABBREVIATIONS = LEADING | TRAILING | _words("St Sr Co Jan Feb Aug Sept Oct Nov Dec Fig Vol Nr Mio Mrd pp ca")
 # In any case. Most are also words, and are abbreviations only before a number.
 BEFORE_NUMBERS = _words(
-    """no nos nr art ch chap sec fig figs eq eqs vol vols ref op tab tel ext para abb abs kap núm pág
+    """no nos nr p art ch chap sec fig figs eq eqs vol vols ref op tab tel ext para abb abs kap núm pág
     jan feb mar apr jun jul aug sep sept oct nov dec рис табл стр гл ст см тел"""
 )
 OPENERS = _words(

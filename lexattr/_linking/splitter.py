@@ -31,11 +31,10 @@ class Splitter:
     def split(self, pieces: Iterable[Piece]) -> Iterator[Sentences]:
         """Yield the sentences in batches of bounded size. Offsets count through all the pieces that are text."""
         for batch, is_whole in _batches(pieces):
-            yield (
-                self._with_runs_cut(find_sentences(batch, self.usage, is_whole))
-                if isinstance(batch, Outline)
-                else batch
-            )
+            if isinstance(batch, Outline):
+                yield self._with_runs_cut(find_sentences(batch, self.usage, is_whole))
+            else:
+                yield batch
 
     def learn(self, pieces: Iterable[Piece]) -> Iterator[Sentences]:
         """The same, but learn from each batch first.

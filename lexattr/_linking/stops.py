@@ -26,8 +26,10 @@ _LONGEST_ITEM = 200
 _ROMAN = "(?=.)X{0,3}(?:IX|IV|V?I{0,3})"
 _ORDINAL = re.compile(rf"\d{{1,{LONGEST_ORDINAL}}}|\d\d?\.\d\d?|(?=..){_ROMAN}")
 _ITEM = re.compile(rf"\d{{1,{LONGEST_ORDINAL}}}(?:\.\d{{1,2}})*|[A-Za-zа-я]|{_ROMAN}|{_ROMAN.lower()}")
+# In Latin or Cyrillic letters. Welsh has w for a vowel, and Russian's в, к and с are words.
 _NO_VOWEL = re.compile(
-    "[B-DF-HJ-NP-TV-XZb-df-hj-np-tv-xz][b-df-hj-np-tvxz]{0,3}|[бгджзлмнпртфхцчшщ]|(?i:[бвгджзклмнпрстфхцчшщ])[бвгджзклмнпрстфхцчшщ]{1,3}"
+    "[B-DF-HJ-NP-TV-XZb-df-hj-np-tv-xz][b-df-hj-np-tvxz]{0,3}"
+    "|[бгджзлмнпртфхцчшщ]|(?i:[бвгджзклмнпрстфхцчшщ])[бвгджзклмнпрстфхцчшщ]{1,3}"
 )
 
 
@@ -275,9 +277,9 @@ class _Judge:
                     stray = -_LONGEST_NOTE - 1
                 elif words[place] in _PAIRS or words[place] in '"＂':
                     opened[_PAIRS.get(words[place], words[place])] = place
-            elif place - start <= _LONGEST_ASIDE and kind.PARAGRAPH not in self._gaps[start + 1 : place + 2]:
+            elif place - start <= _LONGEST_ASIDE and kind.PARAGRAPH not in self._gaps[start + 1 : place + 1]:
                 self._opening_marks.add(start)
-                if self._goes_on(start, place + 1):
+                if self._gaps[place + 1] != kind.PARAGRAPH and self._goes_on(start, place + 1):
                     enclosed[start:place] = b"\1" * (place - start)
             elif words[place] in '"＂':
                 opened[words[place]] = place

@@ -12,7 +12,9 @@ _MARK, _JOINER, _LETTER, _CAPITAL, _HEBREW, _KATAKANA, _HALF_FLAG, _OTHER = map(
 _IDEOGRAPH, _CLUSTERED = "\x0e", "\x0f"
 _RUN = re.compile(f"{_IDEOGRAPH}[{_IDEOGRAPH}{_MARK}]*|{_CLUSTERED}[{_CLUSTERED}{_MARK}{_JOINER}]*")
 _CLUSTERED_SCRIPTS = (0x0E00, 0x0EFF), (0x1000, 0x109F), (0x1780, 0x17FF)
-_PART = f"[A-Za-z0-9{_MARK}{_JOINER}{_LETTER}{_CAPITAL}{_HEBREW}]"
+# Korean joins its particles to any word, even to a domain.
+_HANGUL = "\x10"
+_PART = f"[A-Za-z0-9{_MARK}{_JOINER}{_LETTER}{_CAPITAL}{_HEBREW}{_HANGUL}]"
 _CLITIC = f"'(?i:[a-z]|ll|re|ve)(?!{_PART})"
 _NAME = f"[_{_PART[1:]}"
 _LABEL = f"{_NAME}[-{_NAME[1:]}{{0,62}}"
@@ -26,7 +28,7 @@ _WORD = re.compile(
       (?:(?i:https?|ftp)://|www\.) [\w.:@-]* \w {_PATH}
     | {_NAME} (?:{_NAME}|[.+'-]){{0,63}} @ (?:{_LABEL}\.){{1,8}} (?:[A-Za-z]+|{_PART}+)
     | (?:{_ABBREVIATED}\.){{2,8}} (?:(?<=[A-Z]\.)[A-Z](?!{_PART}))? (?![a-z]{{2}})  # U.S.  Ph.D.  т.е.
-    | (?:{_LABEL}\.){{1,8}} (?:[a-z][a-z0-9]+|COM|ORG|NET|EDU|GOV) (?![A-Za-z]) {_PATH}  # example.org  notes.txt
+    | (?:{_LABEL}\.){{1,8}} (?:[a-z][a-z0-9]+|COM|ORG|NET|EDU|GOV) (?!(?!{_HANGUL}){_PART}) {_PATH}  # example.org
     | [A-Z][a-z]? \.[A-Z] (?!{_PART})                                      # Ph.D
     | [0-9]+ (?:[.,:][0-9]+)+ {_PART}*                                     # 3.50
     | {_PART}+? (?=(?i:n't)(?!{_PART})) | (?i:n't)(?!{_PART})              # do|n't
@@ -48,6 +50,7 @@ _SPECIAL_SHAPES = (
     (0x3007, 0x3007, _IDEOGRAPH),
     (0x30A1, 0x30FA, _KATAKANA),
     (0x30FC, 0x30FE, _KATAKANA),
+    (0xAC00, 0xD7A3, _HANGUL),
     (0xFF0E, 0xFF0E, "."),
     (0xFF66, 0xFF9F, _KATAKANA),
     (0x1F1E6, 0x1F1FF, _HALF_FLAG),

@@ -5,8 +5,9 @@ import random
 
 import pytest
 from helpers import prose
+from stream_helpers import ROOT
 
-from lexattr import Linker
+from lexattr import Linker, load
 from lexattr._linking import stops, usage
 
 
@@ -71,6 +72,7 @@ def linker(request):
         "“船开了！我们走吧。”老王笑着说道。|“好。”|他们就走了。",
         "他说：“你好。”|她说：“再见。”|“走吧。”",
         '他走了。|"你好。"她说。|"好。"|他走上街道。',
+        '他走了。|"你好。"',
         "「船はもう出た。」と彼女は言った。|「急げ！走れ。」って叫んだ。",
         "「もう出た。」|ところが船は来た。|「はい。」|「いいえ。」",
         "東京（首都。人口が多い。）は大きい。",
@@ -94,6 +96,18 @@ def test_one_word(linker, word):
     assert linker.link(f"Ask ({word}), or {word} now")[0].words == ["Ask", "(", word, ")", ",", "or", word, "now"]
     if not word.endswith((".", ".D")):
         assert [each.words for each in linker.link(f"Ask {word}. Go")] == [["Ask", word, "."], ["Go"]]
+
+
+def test_a_domain_ends_with_its_letters(linker):
+    assert linker.link("naver.com에서 hola.mañana")[0].words == ["naver.com", "에서", "hola", ".", "mañana"]
+
+
+def test_a_golden_linker_has_what_it_learned_and_one_of_1_0_has_the_built_in_rules():
+    new, old = (load(ROOT / f"tests/golden/linker-{name}.lxm") for name in ("splitter", "syntax"))
+    text = "渡船开了。Mamy itp. Tatry, 4. März."
+    assert [each.words[:2] for each in new.link(text)] == [["渡船", "开"], ["Mamy", "itp."]]
+    assert new._counts.splitter.usage.of("itp") == usage.Uses(seen=3, stopped=3, continued=3)
+    assert [each.words[:2] for each in old.link(text)] == [["渡", "船"], ["Mamy", "itp"], ["Tatry", ","]]
 
 
 def lines(*patterns):
