@@ -119,7 +119,8 @@ class _Judge:
         # Of several stops, the last counts, and is no abbreviation's.
         last = place + len(kinds[place + 1 : end].rstrip(_NOT_STOPS))
         if last > place:
-            ends = kinds[following] != kind.SMALL or kinds[last] == kind.TIGHT_STOP
+            is_plain = kinds[last] == kind.TIGHT_STOP or (kinds[last] == kind.STOP and following == last + 1)
+            ends = kinds[following] != kind.SMALL or is_plain
         if not ends or self._enclosed[last] or kinds[end] == kind.COMMA:
             return False
         return gaps[end] != kind.NO_GAP or kinds[last] == kind.TIGHT_STOP or self._ends_without_a_space(last, end)
@@ -165,7 +166,7 @@ class _Judge:
             return False
         length, uses = len(self._words[place]), self._usage.of(self._words[place])
         is_plain = uses.is_plain and uses.continued < uses.seen / 10
-        return length > (1 if is_plain else SHORT if self._is_careless else LONGEST_GUESS)
+        return length > (1 if is_plain else SHORT - 1 if self._is_careless else LONGEST_GUESS)
 
     def _is_abbreviation(self, place: int, following: int) -> bool:
         word, its_kind = self._words[place], self._kinds[place]
@@ -266,16 +267,10 @@ class _Judge:
         has_particles = kind.IDEOGRAPH in self._kinds or kind.CASELESS in self._kinds
         brackets = among(self._kinds, kind.OPENING + kind.CLOSING + kind.QUOTE * has_particles)
         opened: dict[str, int] = {}
-        stray = -_LONGEST_NOTE - 1
         for place in np.flatnonzero(brackets).tolist():
             start = opened.pop(words[place], None)
             if start is None:
-                # Right-to-left text is often typed with its brackets the wrong way round.
-                if words[place] == ")":
-                    stray = place
-                elif words[place] == "(" and place - stray <= _LONGEST_NOTE:
-                    stray = -_LONGEST_NOTE - 1
-                elif words[place] in _PAIRS or words[place] in '"＂':
+                if words[place] in _PAIRS or words[place] in '"＂':
                     opened[_PAIRS.get(words[place], words[place])] = place
             elif place - start <= _LONGEST_ASIDE and kind.PARAGRAPH not in self._gaps[start + 1 : place + 1]:
                 self._opening_marks.add(start)
@@ -288,6 +283,9 @@ class _Judge:
     def _goes_on(self, start: int, end: int) -> bool:
         words, kinds = self._words, self._kinds
         if words[start] in "(（":
+            # Right-to-left text is often typed with its brackets the wrong way round.
+            if kind.CASELESS in kinds[start:end]:
+                return False
             is_inside = self._gaps[start] != kind.PARAGRAPH and kinds[start - 1] not in _STOPS + kind.QUOTE
             return is_inside and not (kinds[end - 2] in _STOPS and kinds[end] == kind.CAPITAL)
         if kinds[end] in kind.IDEOGRAPH + kind.CASELESS and known.PARTICLE.match(words[end]):

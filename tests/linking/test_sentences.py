@@ -61,7 +61,7 @@ def linker(request):
         "It was new (at least!).| It came out (in Jan.).| Nobody knew.",
         "امام حسین) ع (آمد.| امام علی) ع (رفت.",
         # Small letters.
-        "Is it free?| i hope so!| call Yahoo! today.| it is on the website.| Oh! no... not that.",
+        "Is it free?| i hope so!| call Yahoo! today..?| it is on the website.| Oh! no... not that.",
         # Stops of other scripts.
         "これは本です．|値は３．５です．|This is it．|That too．",
         "他来了.|她走了!|好",
