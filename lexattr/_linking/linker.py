@@ -144,11 +144,14 @@ class Linker(Saved):
         return list(self._link_stream([text]))
 
     def _link_stream(self, pieces: Iterable[Piece]) -> Iterator[Linkage]:
+        return (self._linkage(*sentence) for sentence in self._sentences(pieces))
+
+    def _sentences(self, pieces: Iterable[Piece]) -> Iterator[tuple[list[str], list[bool], list[tuple[int, int]]]]:
         for sentences in self._counts.splitter.split(pieces):
             words = [sentences.forms[word] for word in sentences.words.tolist()]
             spaced, offsets = sentences.spaced.tolist(), sentences.offsets()
             for start, end in pairwise([0, *sentences.ends.tolist()]):
-                yield self._linkage(words[start:end], spaced[start:end], offsets[start:end])
+                yield words[start:end], spaced[start:end], offsets[start:end]
 
     def link_words(self, words: Iterable[str]) -> Linkage:
         """Link one sentence that is already split into words and punctuation."""

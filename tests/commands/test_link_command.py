@@ -196,3 +196,10 @@ def test_each_record_of_a_field_is_a_paragraph(run):
     assert run("link --field text --format conllu", stdin=content) == expected
     assert expected.count("# sent_id") == 2
     assert "looks like JSON Lines" in run("link", stdin=content, warns=True)
+
+
+@pytest.mark.parametrize("option", ["", "--words"])
+def test_threads_change_no_output(run, option, monkeypatch):
+    monkeypatch.setattr("lexattr._commands.lexattr.threads._BATCH_SIZE", 200)
+    command = f"link a.txt b.txt --format jsonl {option}"
+    assert run(f"{command} -T3") == run(command) != ""

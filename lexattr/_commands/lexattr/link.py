@@ -19,6 +19,7 @@ from lexattr._commands.lexattr.text_input import (
     read_lines,
     reading_progress,
 )
+from lexattr._commands.lexattr.threads import add_threads_argument
 from lexattr._commands.windows import is_terminal
 from lexattr._support.atomic import atomic_write
 from lexattr._support.escapes import json_line, visible, without_colour
@@ -60,6 +61,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--lines", action="store_true", help="end a sentence at the end of every line")
     parser.add_argument("--words", action="store_true", help="take a line as a sentence, split at its spaces only")
     add_encoding_argument(parser)
+    add_threads_argument(parser)
     add_field_arguments(parser)
     parser.add_argument("-f", "--force", action="store_true", help="let --save replace a file")
     parser.add_argument("-q", "--quiet", action="store_true", help="show no progress")

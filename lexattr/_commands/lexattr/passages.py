@@ -17,6 +17,7 @@ from lexattr._commands.lexattr.compressed import without_suffixes
 from lexattr._commands.lexattr.records.findings import Record
 from lexattr._commands.lexattr.records.reader import RecordFile, watch_for_records
 from lexattr._commands.lexattr.text_input import STANDARD_INPUT, Progress, read_chunks, read_lines
+from lexattr._commands.lexattr.threads import in_order
 from lexattr._support.escapes import COLOUR_CODE, without_colour
 
 # The linker is imported late, so that `lexattr --help` does not wait for numpy.
@@ -49,6 +50,16 @@ class Linked(NamedTuple):
     linkage: Linkage
     passage: Passage
     line: int
+
+
+class _Sentence(NamedTuple):
+    words: list[str]
+    spaced: list[bool]
+    offsets: list[tuple[int, int]]
+
+    @property
+    def text(self) -> str:
+        return "".join(self.words)
 
 
 class Source:
@@ -113,7 +124,14 @@ def pieces(passages: Iterable[Passage], arguments: argparse.Namespace) -> Iterat
 
 
 def link(linker: Linker, passages: Iterable[Passage], arguments: argparse.Namespace) -> Iterator[Linked]:
-    return _link_lines(linker, passages) if arguments.words else _link_text(linker, passages, arguments.lines)
+    if arguments.words:
+        return _link_lines(linker, passages, arguments.threads)
+    return _link_text(linker, passages, arguments.lines, arguments.threads)
+
+
+def _linkages(linker: Linker, pieces: Iterable[Piece], threads: int) -> Iterator[Linkage]:
+    sentences = map(_Sentence._make, linker._sentences(pieces))
+    return (linkage for _, linkage in in_order(lambda sentence: linker._linkage(*sentence), sentences, threads))
 
 
 def _running_text(passage: Passage, by_line: bool) -> str:
@@ -124,7 +142,7 @@ def _running_text(passage: Passage, by_line: bool) -> str:
     return (passage.text.replace("\n", _PARAGRAPH_END) if by_line else passage.text) + "\n\n" * passage.is_last
 
 
-def _link_text(linker: Linker, passages: Iterable[Passage], by_line: bool) -> Iterator[Linked]:
+def _link_text(linker: Linker, passages: Iterable[Passage], by_line: bool, threads: int) -> Iterator[Linked]:
     # The passages that the linker has read ahead, each with its start and end in all that it has read.
     waiting: deque[tuple[Passage, int, int]] = deque()
 
@@ -138,7 +156,7 @@ def _link_text(linker: Linker, passages: Iterable[Passage], by_line: bool) -> It
             yield text
 
     end = 0
-    for linkage in linker._link_stream(noted()):
+    for linkage in _linkages(linker, noted(), threads):
         first = linkage.offsets[0][0]
         while first >= end:
             passage, start, end = waiting.popleft()
@@ -150,7 +168,7 @@ def _link_text(linker: Linker, passages: Iterable[Passage], by_line: bool) -> It
         yield Linked(linkage, passage, line)
 
 
-def _link_lines(linker: Linker, passages: Iterable[Passage]) -> Iterator[Linked]:
+def _link_lines(linker: Linker, passages: Iterable[Passage], threads: int) -> Iterator[Linked]:
     waiting: deque[tuple[Passage, list[tuple[int, int]]]] = deque()
 
     def noted() -> Iterator[list[str]]:
@@ -158,7 +176,7 @@ def _link_lines(linker: Linker, passages: Iterable[Passage]) -> Iterator[Linked]
             waiting.append((passage, offsets))
             yield words
 
-    for linkage in linker._link_stream(noted()):
+    for linkage in _linkages(linker, noted(), threads):
         passage, offsets = waiting.popleft()
         yield Linked(replace(linkage, offsets=offsets), passage, passage.line)
 
