@@ -7,7 +7,9 @@ from contextlib import closing
 from typing import Any
 
 from lexattr._errors import LexattrError
+from lexattr._frames.coders import choose_memlimit
 from lexattr._load import load
+from lexattr._models import modelfile
 from lexattr._models.model import Model
 
 __all__ = ["register"]
@@ -29,34 +31,35 @@ def register(
         raise ValueError(f"name must be made of a to z, digits and _, and not start with a digit, not {name!r}")
     if model is not None and not isinstance(model, Model):
         raise TypeError(f"model must be a Model, from lexattr.train or lexattr.load, not {type(model).__name__}")
-    stored = _fetch(connection, name, memlimit)
-    if stored is None and model is not None:
+    content = _fetch(connection, name)
+    if content is None and model is not None:
         _store(connection, name, model)
         # Another connection may have been first.
-        stored = _fetch(connection, name, memlimit)
-    if stored is None:
+        content = _fetch(connection, name)
+    if content is None:
         raise LexattrError(f"the database keeps no model named {name!r}; pass one to store it")
-    if model is not None and model != stored:
-        raise LexattrError(
-            f"the database keeps the model {stored.id} under the name {name!r}, and its rows may need it; "
-            f"give the model {model.id} another name"
-        )
-    _define_functions(connection, name, stored)
-    return stored
+    # Comparing is far quicker than loading, which matters to a program that connects often.
+    if model is None or modelfile.read(io.BytesIO(content), choose_memlimit(memlimit))[1] != model._body():
+        stored = load(io.BytesIO(content), memlimit=memlimit)
+        if not isinstance(stored, Model):
+            raise LexattrError(f"the database keeps a {type(stored).__name__} under the name {name!r}, not a Model")
+        if model is not None:
+            raise LexattrError(
+                f"the database keeps the model {stored.id} under the name {name!r}, and its rows may need it; "
+                f"give the model {model.id} another name"
+            )
+        model = stored
+    _define_functions(connection, name, model)
+    return model
 
 
-def _fetch(connection: sqlite3.Connection, name: str, memlimit: int | None) -> Model | None:
+def _fetch(connection: sqlite3.Connection, name: str) -> bytes | None:
     with closing(connection.cursor()) as cursor:
         cursor.row_factory = None
         if not cursor.execute("SELECT 1 FROM main.sqlite_master WHERE name = ?", (_TABLE,)).fetchall():
             return None
         rows = cursor.execute(f"SELECT CAST(file AS BLOB) FROM main.{_TABLE} WHERE name = ?", (name,)).fetchall()
-    if not rows:
-        return None
-    found = load(io.BytesIO(rows[0][0]), memlimit=memlimit)
-    if not isinstance(found, Model):
-        raise LexattrError(f"the database keeps a {type(found).__name__} under the name {name!r}, not a Model")
-    return found
+    return bytes(rows[0][0]) if rows else None
 
 
 def _store(connection: sqlite3.Connection, name: str, model: Model) -> None:

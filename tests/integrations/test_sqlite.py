@@ -44,7 +44,8 @@ def test_the_database_alone_gives_the_rows_back(model, connect, isolation_level)
         writer.execute("CREATE TABLE notes (body BLOB)")
         writer.executemany("INSERT INTO notes VALUES (lexattr_pack(?))", zip(VALUES))
     reader = connect("ro")
-    assert register(reader) == register(reader, model) == model
+    assert register(reader, model) is model
+    assert register(reader) == model
     assert column(reader, "SELECT body FROM notes") == model.pack_many(VALUES)
     assert column(reader, "SELECT lexattr_unpack(body) FROM notes") == VALUES
     assert column(reader, "SELECT rowid FROM notes WHERE lexattr_unpack(body) LIKE '%boots%'") == [1]
