@@ -28,8 +28,7 @@ SETS = ("headlines", "sms")
 OTHER_SETS = (
     "labelled/banking77.train.csv",
     "formats/app-loghub.log",
-    *(f"treebanks/raw/{language}.txt" for language in ("ru", "fi", "ar", "hi", "ko", "ja", "zh")),
-    "formats/thai-news.txt",
+    *(f"treebanks/raw/{language}.txt" for language in ("ru", "hi", "zh")),
 )
 # The size that zstd's own trainer makes by default.
 USUAL_DICTIONARY = 112_640
@@ -133,15 +132,17 @@ def train_and_reload(samples: list[bytes], method: str, level: int) -> tuple[lex
 def batch_rows(
     name: str, models: Sequence[lexattr.Model], samples: list[bytes], messages: list[bytes], repeats: int
 ) -> Iterator[list[str]]:
-    batchers = [zstd_batcher(samples, messages)]
+    """Each model races zstd alone, since the tables of mix would empty the cache for all."""
+    peer = zstd_batcher(samples, messages)
     for model in models:
         calls = model.pack_many, model.unpack_many
-        batchers.append(Batcher(f"{model.method}, list", messages, *calls, list))
-        batchers.append(Batcher(f"{model.method}, Arrow", pa.array(messages), *calls, pa.Array.to_pylist))
-    times = race(batchers, messages, repeats)
-    for batcher, own in zip(batchers, times, strict=True):
-        ratios = [ours / theirs for ours, theirs in zip(own, times[0], strict=True)]
-        yield [f"{name}: {batcher.name}", *(f"{figure:.2f}" for figure in [*own, *ratios])]
+        for batcher in (
+            Batcher("list", messages, *calls, list),
+            Batcher("Arrow", pa.array(messages), *calls, pa.Array.to_pylist),
+        ):
+            theirs, ours = race([peer, batcher], messages, repeats)
+            figures = [*ours, ours[0] / theirs[0], ours[1] / theirs[1]]
+            yield [f"{name}: {model.method}, {batcher.name}", *(f"{figure:.2f}" for figure in figures)]
 
 
 def database_size(texts: list[bytes], model: lexattr.Model | None) -> int:

@@ -3,11 +3,13 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 
 from lexattr._reference.common.columns import Column
 
-_OFFSET_SIZE = 8
+# These are read as they lie. Any other type is cast first.
+_OFFSET_TYPES = {pa.string(): "i4", pa.binary(): "i4", pa.large_string(): "i8", pa.large_binary(): "i8"}
 # What an array with offsets of 32 bits can hold.
 _MOST_NARROW_BYTES = (1 << 31) - 2
 # By name, since older releases of pyarrow lack the views.
@@ -33,23 +35,26 @@ class ArrowSource:
         for chunk in filter(len, self._array.chunks if self._chunked else [self._array]):
             if self._encoded:
                 chunk = chunk.dictionary.cast(pa.large_binary()).take(chunk.indices)
-            wide = chunk.cast(pa.large_binary())
-            for first in range(0, len(wide), rows):
-                yield _column_of(wide.slice(first, rows))
+            if chunk.type not in _OFFSET_TYPES:
+                chunk = chunk.cast(pa.large_binary())
+            for first in range(0, len(chunk), rows):
+                yield _column_of(chunk.slice(first, rows))
 
     def of_bytes(self, batches: Iterable[Column]) -> Any:
-        arrays, sizes = [], [0]
-        for data, offsets, present in batches:
-            arrays.append(_array_of(pa.large_binary(), present, offsets, data))
-            sizes.append(len(data))
-        large = self._large or (max(sizes) if self._chunked else sum(sizes)) > _MOST_NARROW_BYTES
-        return self._joined(arrays, pa.large_binary() if large else pa.binary())
+        columns = list(batches)
+        sizes = [len(column.data) for column in columns]
+        large = self._large or (max(sizes, default=0) if self._chunked else sum(sizes)) > _MOST_NARROW_BYTES
+        kind = pa.large_binary() if large else pa.binary()
+        arrays = [
+            _array_of(kind, present, np.frombuffer(offsets, "i8").astype(_OFFSET_TYPES[kind]).tobytes(), data)
+            for data, offsets, present in columns
+        ]
+        return self._joined(arrays, kind)
 
     def of_floats(self, batches: Iterable[tuple[bytes, bytes]]) -> Any:
         return self._joined([_array_of(pa.float64(), present, bits) for bits, present in batches], pa.float64())
 
     def _joined(self, arrays: list[Any], kind: Any) -> Any:
-        arrays = [array.cast(kind) for array in arrays]
         if self._chunked:
             return pa.chunked_array(arrays, kind)
         return arrays[0] if len(arrays) == 1 else pa.concat_arrays(arrays or [pa.array([], kind)])
@@ -57,13 +62,13 @@ class ArrowSource:
 
 def _column_of(array: Any) -> Column:
     _, offsets, data = array.buffers()
-    offsets = offsets.slice(_OFFSET_SIZE * array.offset, _OFFSET_SIZE * (len(array) + 1)).to_pybytes()
-    ends = memoryview(offsets).cast("q")
+    ends = np.frombuffer(offsets, _OFFSET_TYPES[array.type], array.offset + len(array) + 1)[array.offset :]
+    start, size = int(ends[0]), int(ends[-1] - ends[0])
     present = b"\1" * len(array)
     if array.null_count:
         flags = array.is_valid().cast(pa.uint8())
         present = flags.buffers()[1].slice(flags.offset, len(flags)).to_pybytes()
-    return Column(data.slice(ends[0], ends[-1] - ends[0]).to_pybytes() if data else b"", offsets, present)
+    return Column(data.slice(start, size).to_pybytes() if size else b"", ends.astype("i8").tobytes(), present)
 
 
 def _array_of(kind: Any, present: bytes, *buffers: bytes) -> Any:

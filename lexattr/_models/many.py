@@ -4,7 +4,6 @@ import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
-from itertools import chain
 from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
 from lexattr import _backend
@@ -19,7 +18,9 @@ Result = TypeVar("Result")
 Measures = tuple[bytes, bytes]
 
 # Few enough that a batch of short rows stays in the cache.
-_MOST_ROWS = 1 << 12
+_MOST_ROWS = 1 << 11
+# Enough to repay the start of a thread.
+_MOST_THREADED_ROWS = 1 << 14
 _BATCHES_A_THREAD = 4
 
 
@@ -46,6 +47,12 @@ def measure(coder: "RowCoder", source: Source, threads: int) -> Any:
 
 def source_of(items: object, name: str, convert: Callable[[Any, str], bytes], takes_str: bool) -> Source:
     """`convert` makes bytes of an item, or raises an error that has the name that it is given."""
+    if type(items) is not list:
+        return _other_source(items, name, convert, takes_str)
+    return _ListSource(items, lambda item, index: convert(item, f"{name}[{index}]"), takes_str)
+
+
+def _other_source(items: object, name: str, convert: Callable[[Any, str], bytes], takes_str: bool) -> Source:
     # Whoever has an Arrow array has imported pyarrow.
     if (pyarrow := sys.modules.get("pyarrow")) and isinstance(items, pyarrow.Array | pyarrow.ChunkedArray):
         from lexattr._models.arrow import ArrowSource
@@ -58,7 +65,7 @@ def source_of(items: object, name: str, convert: Callable[[Any, str], bytes], ta
     # pandas marks what is missing in several ways.
     if hasattr(items, "isna") and hasattr(items, "to_numpy"):
         items = [None if missing else item for item, missing in zip(list(items), items.isna().tolist(), strict=True)]
-    return _ListSource(list(items), lambda item, index: convert(item, f"{name}[{index}]"), takes_str)
+    return source_of(list(items), name, convert, takes_str)
 
 
 class _ListSource:
@@ -75,7 +82,10 @@ class _ListSource:
             )
 
     def of_bytes(self, batches: Iterable[Column]) -> list[bytes | None]:
-        return list(chain.from_iterable(map(_backend.common.columns.scatter, batches)))
+        rows: list[bytes | None] = []
+        for column in batches:
+            rows += _backend.common.columns.scatter(column)
+        return rows
 
     def of_floats(self, batches: Iterable[Measures]) -> list[float | None]:
         return [
@@ -87,17 +97,19 @@ class _ListSource:
 
 def _run(work: Callable[[Column, int], Result], source: Source, threads: int) -> Iterator[Result]:
     """Yield each batch's result, in order. `work` is also given the index of its first row."""
-    threads = count_threads(threads)
-    rows = _MOST_ROWS if threads == 1 else min(len(source) // (_BATCHES_A_THREAD * threads) + 1, _MOST_ROWS)
+    threads, first = count_threads(threads), 0
+    if threads == 1:
+        for column in source.batches(_MOST_ROWS):
+            yield work(column, first)
+            first += len(column.present)
+        return
     tasks: deque[Task[Result]] = deque()
-    first = 0
     try:
-        for column in source.batches(rows):
+        for column in source.batches(min(len(source) // (_BATCHES_A_THREAD * threads) + 1, _MOST_THREADED_ROWS)):
             tasks.append(Task(partial(work, column, first)))
             first += len(column.present)
-            if threads > 1:
-                start_all(tasks, threads)
-            if threads == 1 or len(tasks) > threads:
+            start_all(tasks, threads)
+            if len(tasks) > threads:
                 yield tasks[0].result()
                 tasks.popleft()
         yield from (task.result() for task in tasks)

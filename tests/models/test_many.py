@@ -169,7 +169,7 @@ def test_a_result_too_large_for_binary_is_large_binary(pa, small_batches):
 
 def test_arrow_makes_no_object_for_a_row(pa):
     """A bytes object takes 34 bytes or more. A row's offsets and bytes take about 20 here."""
-    model, array = trained(), pa.array(["a box"] * 4000)
+    model, array = trained(), pa.array(["a box"] * 20_000)
     model.pack_many(array[:1])
     tracemalloc.start()
     try:

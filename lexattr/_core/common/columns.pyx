@@ -23,6 +23,7 @@ cdef enum:
     MOST_EXPANSION = 1 << 10
     WORK_BETWEEN_CHECKS = 1 << 18
     LEAST_ROOM = 512
+    USUAL_EXPANSION = 4
 
 
 cdef int grow(Sink* sink, size_t room) except -1 nogil:
@@ -34,7 +35,7 @@ cdef int grow(Sink* sink, size_t room) except -1 nogil:
     return 0
 
 
-cdef int append(Sink* sink, const void* data, size_t size) except -1 nogil:
+cdef inline int append(Sink* sink, const void* data, size_t size) except -1 nogil:
     memcpy(room_for(sink, size), data, size)
     sink.size += size
     return 0
@@ -92,7 +93,8 @@ def gather(list items not None, bint takes_str, convert, size_t first_index):
     cdef Job job = Job()
     cdef bytes offsets = new_offsets(len(fixed))
     cdef size_t index
-    cdef uint8_t present
+    cdef bytes presence = PyBytes_FromStringAndSize(NULL, len(fixed))
+    cdef bint present
     for index in range(len(fixed)):
         item = fixed[index]
         present = item is not None
@@ -102,9 +104,9 @@ def gather(list items not None, bint takes_str, convert, size_t first_index):
             if type(item) is not bytes:
                 item = bytes(convert(item, first_index + index))
             append(&job.output, PyBytes_AS_STRING(item), PyBytes_GET_SIZE(item))
-        append(&job.scratch, &present, 1)
+        PyBytes_AS_STRING(presence)[index] = present
         (<int64_t*><char*>offsets)[index + 1] = job.output.size
-    return Column(output_of(job), offsets, PyBytes_FromStringAndSize(<char*>job.scratch.data, job.scratch.size))
+    return Column(output_of(job), offsets, presence)
 
 
 def scatter(column):
@@ -203,10 +205,11 @@ cdef class RowCoder:
         cdef Rows rows = Rows(column)
         cdef bytes offsets = new_offsets(rows.count)
         cdef int64_t* ends = <int64_t*><char*>offsets + 1
-        cdef size_t index = 0
+        cdef size_t index = 0, size = rows.offsets[rows.count] - rows.offsets[0]
         try:
             with nogil:
-                self.expect_reading(rows.offsets[rows.count] - rows.offsets[0])
+                room_for(&job.output, USUAL_EXPANSION * size)
+                self.expect_reading(size)
                 for index in range(rows.count):
                     if rows.present[index]:
                         self.unpack_row(job, row_start(rows, index), row_size(rows, index), most)

@@ -63,6 +63,7 @@ cdef class MessageCoder(RowCoder):
     cdef uint16_t* class_shortcuts
     cdef uint32_t* member_shortcuts
     cdef uint8_t* pool  # With COPY_SIZE bytes to spare.
+    cdef size_t pool_size
 
     def __cinit__(self, book):
         # All that follows relies on this for its bounds.
@@ -122,7 +123,7 @@ cdef class MessageCoder(RowCoder):
         self.speller.codes = <uint32_t*>self.arena.reserve(trie.mask + 1, sizeof(uint32_t))
         self.numbers = <uint32_t*>self.arena.reserve(trie.mask + 1, sizeof(uint32_t))
         self.members = <Member*>self.arena.reserve(self.symbol_count, sizeof(Member))
-        self.pool, used = <uint8_t*>self.arena.allocate(used + COPY_SIZE, 1), 0
+        self.pool, self.pool_size, used = <uint8_t*>self.arena.allocate(used + COPY_SIZE, 1), used, 0
         for number in range(self.symbol_count):
             index = left[number] * NO_CODE + lengths[number]
             place = codes[index] + self.class_codes[left[number]].spans[lengths[number]].offset
@@ -234,6 +235,7 @@ cdef class MessageCoder(RowCoder):
         fetch(self.class_shortcuts, 256 * self.context_count * sizeof(uint16_t), size)
         fetch(self.member_shortcuts, 256 * self.speller.class_count * sizeof(uint32_t), size)
         fetch(self.members, self.symbol_count * sizeof(Member), size)
+        fetch(self.pool, self.pool_size, size)
 
     cdef int read(self, Job job, const uint8_t* code, size_t size, size_t limit) except -1 nogil:
         cdef uint8_t[8] padded

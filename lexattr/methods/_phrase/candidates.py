@@ -16,6 +16,8 @@ _WHOLE_WORD = STARTS_WORD | ENDS_WORD
 _FIRST_STAND_IN = 0x40000
 _STAND_INS_FOR_EACH_PLACE = 0x20000
 _FEWEST_SHARED_CLASSES = 4
+# The empty word, which stands for the parts of a rule from another listing.
+_GLUE = 0
 _MOST_SPELLED_LETTERS = 1 << 21
 
 Listing = list[tuple[bytes, int, int, int, int, tuple[int, ...]]]
@@ -78,14 +80,16 @@ def _learn(text: bytes, rule_cost: int, classes: int, recipe: ModelRecipe) -> Li
 
 
 def _with_fixed_runs(listing: Listing, text: bytes, recipe: ModelRecipe) -> Listing:
-    """The learner makes no rule of what the classes foretell, but here each symbol takes a bit. So add the strongest
-    rules that it finds with one class. Both listings start with the same words."""
+    """Add the strongest rules that the learner finds with one class. Both listings start with the same words.
+
+    It makes no rule of what the classes foretell, but in a prefix code even that takes a bit.
+    """
     plain = _learn(text, recipe.fixed_run_cost, 1, recipe._replace(class_rounds=0)) or []
     classes: list[tuple[int, int]] = []
     for number, (*_, parts) in enumerate(plain):
         classes.append((classes[parts[0]][0], classes[parts[1]][1]) if parts else listing[number][2:4])
     return listing + [
-        (run, edges, *own, count, (0, 0))
+        (run, edges, *own, count, (_GLUE, _GLUE))
         for (run, edges, _, _, count, parts), own in zip(plain, classes, strict=True)
         if parts and count
     ]
