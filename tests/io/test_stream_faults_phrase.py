@@ -12,6 +12,7 @@ from stream_helpers import READERS, THOROUGH, chant, flipped, frame_of, use_smal
 
 import lexattr
 from lexattr._commands.lxa.main import main as lxa
+from lexattr._frames.frame import LONGEST_CHAINED_BLOCK
 from lexattr.methods._phrase.blocks import SHORTEST
 from lexattr.methods._registry import choose_codec
 
@@ -88,7 +89,8 @@ def test_every_truncation_and_flipped_bit(layout, monkeypatch):
 
 
 def test_recovery_loses_only_the_damaged_block(layout):
-    text = text_for(layout)
+    # Shorter blocks would form a chain, in which each depends on the last.
+    text = text_for(layout, LONGEST_CHAINED_BLOCK + 1)
     first, second, third = frame_of([text] * 3, level=2)
     for bit in random.Random(0).sample(range(8 * 20, 8 * len(second) // 2), 20):
         pieces = list(lexattr.recover(first + flipped(second, bit) + third))
