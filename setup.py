@@ -55,7 +55,8 @@ def compiler_flags(kernel: str) -> list[str]:
         # Cython gives an int bound to a loop over an enum's range, whatever its counter's type.
         flags.append("-Wno-sign-compare")
     if not MSVC and "CFLAGS" not in os.environ:
-        flags += ["-O3", "-g0"]
+        # A kernel named *_portable is there only to check the others by, and is by far the slowest to optimise.
+        flags += ["-O1" if kernel.endswith("_portable") else "-O3", "-g0"]
     # A kernel named *_avx2 is imported only after the processor has been asked.
     return flags + avx2_flags() if kernel.endswith("_avx2") else flags
 
