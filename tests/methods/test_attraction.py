@@ -8,6 +8,7 @@ import pytest
 from helpers import on_both_backends, prose, texts
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from stream_helpers import THOROUGH
 
 import lexattr
 from lexattr import LexattrError
@@ -173,7 +174,7 @@ def test_every_file_of_a_corpus_round_trips(corpora, folder):
     files = sorted((corpora / folder).iterdir())
     assert len(files) >= 6
     for file in files:
-        round_trip(AttractionCodec(Attraction()), file.read_bytes())
+        round_trip(AttractionCodec(Attraction()), file.read_bytes()[: None if THOROUGH else 200_000])
 
 
 @settings(max_examples=12)
