@@ -87,8 +87,6 @@ class Classifier(Saved):
         """Return the best label of each text, and None for None. `threads=0` uses every core."""
         threads = count_threads(threads)
         check_samples(texts, "texts")
-        if threads == 1:
-            return [label for batch in _batches(texts) for label in self._predict_batch(batch)]
         with closing(run_all((partial(self._predict_batch, batch) for batch in _batches(texts)), threads)) as results:
             return [label for labels in results for label in labels]
 

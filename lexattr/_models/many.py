@@ -1,14 +1,13 @@
 """Runs a model over many messages: a batch of rows at a time, on threads, from and to lists or Arrow arrays."""
 
 import sys
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
 from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
 from lexattr import _backend
 from lexattr._reference.common.columns import Column
-from lexattr._support.threads import Task, count_threads, start_all, stop_all
+from lexattr._support.threads import count_threads, run_all
 
 if TYPE_CHECKING:
     from lexattr._reference.common.columns import RowCoder
@@ -97,21 +96,13 @@ class _ListSource:
 
 def _run(work: Callable[[Column, int], Result], source: Source, threads: int) -> Iterator[Result]:
     """Yield each batch's result, in order. `work` is also given the index of its first row."""
-    threads, first = count_threads(threads), 0
-    if threads == 1:
-        for column in source.batches(_MOST_ROWS):
-            yield work(column, first)
+    threads = count_threads(threads)
+    rows = _MOST_ROWS if threads == 1 else min(len(source) // (_BATCHES_A_THREAD * threads) + 1, _MOST_THREADED_ROWS)
+
+    def calls() -> Iterator[Callable[[], Result]]:
+        first = 0
+        for column in source.batches(rows):
+            yield partial(work, column, first)
             first += len(column.present)
-        return
-    tasks: deque[Task[Result]] = deque()
-    try:
-        for column in source.batches(min(len(source) // (_BATCHES_A_THREAD * threads) + 1, _MOST_THREADED_ROWS)):
-            tasks.append(Task(partial(work, column, first)))
-            first += len(column.present)
-            start_all(tasks, threads)
-            if len(tasks) > threads:
-                yield tasks[0].result()
-                tasks.popleft()
-        yield from (task.result() for task in tasks)
-    finally:
-        stop_all(tasks)
+
+    yield from run_all(calls(), threads)

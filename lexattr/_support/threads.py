@@ -147,6 +147,9 @@ def stop_all(tasks: Iterable[Task[Any]]) -> None:
 
 def run_all(calls: Iterable[Callable[[], Result]], threads: int) -> Generator[Result, None, None]:
     """Yield the result of each call. One that fails on a thread is made again, to fail on this one."""
+    if threads == 1:
+        yield from (call() for call in calls)
+        return
     tasks: deque[Task[Result]] = deque()
     try:
         for call in calls:

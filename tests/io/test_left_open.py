@@ -173,6 +173,19 @@ def test_at_exit_blocks_that_threads_hold_are_finished(script):
     assert [header.stored for header in headers(data)] == [False] * 4
 
 
+# Lines of a script, which must then set `late.out`.
+WRITES_TEXTS_AT_EXIT = [
+    "class Late:",
+    "    def __del__(self):",
+    "        assert sys.is_finalizing()",
+    "        for each in self.texts:",
+    "            self.out.write(each)",
+    "            self.out.flush()",
+    "late = Late()",
+    "late.texts = eval(open('texts').read())",
+]
+
+
 @pytest.mark.parametrize("method", TRAINABLE)
 def test_a_finaliser_at_exit_needs_no_import(method, backend, script, tmp_path):
     """Short and long, with and without a model, and in each encoding that is converted."""
@@ -182,14 +195,7 @@ def test_a_finaliser_at_exit_needs_no_import(method, backend, script, tmp_path):
     texts += [("Zoë " * size)[:size].encode("cp1252"), TEXT]
     (tmp_path / "texts").write_text(repr(texts), encoding="ascii")
     data = script(
-        "class Late:",
-        "    def __del__(self):",
-        "        assert sys.is_finalizing()",
-        "        for each in self.texts:",
-        "            self.out.write(each)",
-        "            self.out.flush()",
-        "late = Late()",
-        "late.texts = eval(open('texts').read())",
+        *WRITES_TEXTS_AT_EXIT,
         f"late.out = lexattr.open(path, 'wb', method={method!r})",
         backend=backend,
     )
@@ -210,14 +216,7 @@ def test_a_finaliser_at_exit_needs_no_import_in_any_layout_of_phrase(backend, sc
     data = script(
         "import lexattr.methods._phrase.blocks",
         "lexattr.methods._phrase.blocks.SHORTEST = 1000",
-        "class Late:",
-        "    def __del__(self):",
-        "        assert sys.is_finalizing()",
-        "        for each in self.texts:",
-        "            self.out.write(each)",
-        "            self.out.flush()",
-        "late = Late()",
-        "late.texts = eval(open('texts').read())",
+        *WRITES_TEXTS_AT_EXIT,
         "late.out = lexattr.open(path, 'wb', level=2)",
         backend=backend,
     )

@@ -45,12 +45,18 @@ def encode(block: bytes, recipe: Recipe, metered: bool = False) -> BlockReport:
     if binary:
         return in_layout(BYTES)
     phrases, sample = in_layout(PHRASES), sampling.sample_of(text)
-    worded = _is_worded(sample, len(text), len(phrases.payload))
-    if worded and not (recipe.record_depth and _copies_come_near(sample, len(text), len(phrases.payload))):
+    if not _is_worded(sample, len(text), len(phrases.payload)):
+        enough = _RECORDS_PERCENT
+    elif not recipe.record_depth:
+        return phrases
+    elif len(sample) == len(text):
+        enough = _SHORT_PROSE_PERCENT
+    elif _copies_come_near(sample, len(text), len(phrases.payload)):
+        enough = _LONG_PROSE_PERCENT
+    else:
         return phrases
     # The bytes layout is quick, and shows what copies alone would make of the text.
     reports = [phrases, copies := in_layout(BYTES)]
-    enough = _RECORDS_PERCENT if not worded else _SHORT_PROSE_PERCENT if sample == text else _LONG_PROSE_PERCENT
     mostly_copies = 2 * copies.terms < len(text)
     if recipe.record_depth and mostly_copies and 100 * len(phrases.payload) > enough * len(copies.payload):
         reports.append(in_layout(RECORDS))
@@ -65,8 +71,6 @@ def _is_worded(sample: bytes, size: int, coded_size: int) -> bool:
 
 def _copies_come_near(sample: bytes, size: int, coded_size: int) -> bool:
     """As they do in YAML, SQL and lists of words, which are nearly all letters too."""
-    if len(sample) == size:
-        return True
     copies = _encode_bytes(_backend.phrase.kernel.NibbleCoder(), sample)
     return 100 * coded_size * len(sample) > _SAMPLED_PROSE_PERCENT * len(copies.payload) * size
 
