@@ -45,7 +45,7 @@ class Task(Generic[Result]):
         self._call = call
         self._results: list[Result] = []
         self._error: LexattrError | None = None
-        self._worker: _Worker | None = None
+        self._turn: _Turn | None = None
 
     @classmethod
     def finished(cls, result: Result) -> "Task[Result]":
@@ -65,13 +65,10 @@ class Task(Generic[Result]):
             self._results.append(self._call())
         return self._results[0]
 
-    def _start(self, after_any: "list[_Worker]") -> None:
-        if self._worker or self.done or self._error or sys.is_finalizing():
-            return
-        self._worker = _Worker(self._run, after_any)
-        # The system may have no thread to give.
-        with suppress(RuntimeError):
-            self._worker.start()
+    def _start(self, after_any: "list[_Turn]") -> None:
+        if not (self._turn or self.done or self._error or sys.is_finalizing()):
+            self._turn = _Turn(self._run)
+            self._turn.begin(after_any)
 
     def _run(self) -> None:
         # Any failure but bad data, such as a lack of memory, gets a second try on the caller's thread.
@@ -82,65 +79,101 @@ class Task(Generic[Result]):
                 self._error = error
 
     def _wait(self) -> None:
-        worker = self._worker
-        while worker and worker.is_alive() and worker is not threading.current_thread() and not sys.is_finalizing():
-            # Before Python 3.13, a join that is interrupted marks a running thread as ended.
-            if worker.ended.wait(_WAKE_SECONDS):
-                worker.join()
-        self._worker = None
+        if self._turn:
+            self._turn.wait()
+        self._turn = None
 
 
-class _Worker(threading.Thread):
-    """Does its work once any of some other workers has ended, or at once if there are none."""
+class _Turn:
+    """A task's time on a thread.
 
-    def __init__(self, work: Callable[[], None], after_any: "list[_Worker]") -> None:
-        super().__init__(target=work, name="lexattr", daemon=True)
-        self.ended = threading.Event()
-        self._cancelled, self._turn = threading.Event(), threading.Event()
-        self._next_turns: list[threading.Event] = []
-        for other in after_any:
-            other._next_turns.append(self._turn)
-        self._must_wait = bool(after_any) and all(other.busy for other in after_any)
+    A thread goes straight on to a turn that waits for it. One woken for that would often land on a core that is busy.
+    """
+
+    def __init__(self, work: Callable[[], None]) -> None:
+        self._work = [work]
+        self._cancelled, self._ended = threading.Event(), threading.Event()
+        # The first of them has the turn, and None is the caller. A lock might be left held by a fork or by Ctrl-C.
+        self._claimants: list[threading.Thread | None] = []
+        self._followers: list[_Turn] = []
+        self._worked = self._was_last = False
 
     @property
     def busy(self) -> bool:
-        return self.is_alive() and not self.ended.is_set()
+        return not self._worked and self._live_thread() is not None
+
+    def begin(self, after_any: "list[_Turn]") -> None:
+        """Follow the first of these turns to end, or take a new thread if there are none."""
+        for other in after_any:
+            other._followers.append(self)
+        if after_any and all(other.busy for other in after_any):
+            return
+        thread = threading.Thread(target=self._serve, name="lexattr", daemon=True)
+        if self._claim(thread):
+            # The system may have no thread to give.
+            with suppress(RuntimeError):
+                thread.start()
 
     def cancel(self) -> None:
-        # After a fork, the events' locks may be held by threads that the child does not have.
-        if self.ident is None or self.is_alive():
+        self._claim(None)
+        thread = self._claimants[0]
+        # After a fork, the event's lock may be held by a thread that the child does not have.
+        if thread and (thread.ident is None or thread.is_alive()):
             self._cancelled.set()
-            self._turn.set()
 
-    def run(self) -> None:
+    def wait(self) -> None:
+        """Return once the work is over, or will never begin."""
+        if self._claim(None):
+            self._work.clear()
+        while (thread := self._live_thread()) and thread is not threading.current_thread() and not sys.is_finalizing():
+            # Before Python 3.13, a join that is interrupted marks a running thread as ended.
+            if self._ended.wait(_WAKE_SECONDS):
+                if self._was_last:
+                    thread.join()
+                return
+
+    def _claim(self, claimant: threading.Thread | None) -> bool:
+        self._claimants.append(claimant)
+        return self._claimants[0] is claimant
+
+    def _live_thread(self) -> threading.Thread | None:
+        thread = self._claimants[0] if self._claimants else None
+        return thread if thread and thread.is_alive() else None
+
+    def _serve(self) -> None:
+        turn: _Turn | None = self
+        while turn:
+            turn = turn._take()
+
+    def _take(self) -> "_Turn | None":
+        """Do the work, and return the turn that this thread takes next."""
+        following = None
         try:
-            if self._must_wait:
-                self._turn.wait()
-                if self._cancelled.is_set():
-                    return
             cancel.watch(self._cancelled)
-            super().run()
+            self._work.pop()()
+            self._worked = True
+            following = next((turn for turn in self._followers if turn._claim(threading.current_thread())), None)
         finally:
-            self.ended.set()
-            for turn in self._next_turns:
-                turn.set()
+            self._followers, self._was_last = [], following is None
+            self._ended.set()
+        return following
 
 
 def start_all(tasks: Iterable[Task[Any]], threads: int) -> None:
     """Run the first tasks, `threads` at a time. The spare one begins as soon as any other ends."""
-    busy: list[_Worker] = []
+    busy: list[_Turn] = []
     for task in islice(tasks, threads + 1):
         task._start(busy if len(busy) >= threads else [])
-        if task._worker and task._worker.busy:
-            busy.append(task._worker)
+        if task._turn and task._turn.busy:
+            busy.append(task._turn)
 
 
 def stop_all(tasks: Iterable[Task[Any]]) -> None:
-    """End the tasks' threads, and wait until they have given back their memory."""
+    """End the tasks' work, and wait until it has given back its memory."""
     tasks = list(tasks)
     for task in reversed(tasks):
-        if task._worker:
-            task._worker.cancel()
+        if task._turn:
+            task._turn.cancel()
     for task in tasks:
         task._wait()
 

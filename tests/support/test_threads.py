@@ -1,0 +1,36 @@
+import threading
+
+from lexattr._support.threads import Task, start_all, stop_all
+
+
+def held_task(release):
+    def call():
+        release.wait()
+        return threading.current_thread()
+
+    return Task(call)
+
+
+def test_the_spare_task_runs_on_the_first_thread_to_be_free():
+    first, second, spare_ran = threading.Event(), threading.Event(), threading.Event()
+    spare = Task(lambda: spare_ran.set() or threading.current_thread())
+    tasks = [held_task(first), held_task(second), spare]
+    start_all(tasks, 2)
+    assert not spare_ran.is_set()
+    second.set()
+    assert tasks[1].result() is spare.result()
+    first.set()
+    assert tasks[0].result() is not spare.result()
+    assert not [thread for thread in threading.enumerate() if thread.name == "lexattr"]
+
+
+def test_a_spare_task_that_was_stopped_is_left_to_the_caller():
+    release = threading.Event()
+    spare = Task(threading.current_thread)
+    tasks = [held_task(release), held_task(release), spare]
+    start_all(tasks, 2)
+    stop_all([spare])
+    release.set()
+    stop_all(tasks)
+    assert not spare.done
+    assert spare.result() is threading.current_thread()
