@@ -6,6 +6,15 @@ from libc.string cimport memcpy
 from lexattr._core.common.runtime cimport Output
 
 
+cdef enum:
+    # Room that is never written costs only addresses, but each move splits huge pages and stalls the other threads.
+    MOST_FREE_ROOM = 48 << 20
+
+
+cdef size_t room_for(size_t size) noexcept:
+    return size + max(min(3 * size, <size_t>MOST_FREE_ROOM), size // 8)
+
+
 @cython.final
 cdef class Joiner:
     """For one thread at a time."""
@@ -22,7 +31,7 @@ cdef class Joiner:
             if not self.only or not block:
                 self.only = self.only or block
                 return
-            self.size, self.room = 0, len(self.only) + len(block)
+            self.size, self.room = 0, room_for(len(self.only) + len(block))
             self.output = Output(self.room)
             self.append(self.only)
             self.only = b""
@@ -30,7 +39,7 @@ cdef class Joiner:
 
     cdef int append(self, bytes block) except -1:
         cdef const char* data = block
-        cdef size_t size = len(block), room = self.size + max(size, self.size // 8)
+        cdef size_t size = len(block), room = room_for(self.size + size)
         cdef Output output = self.output
         if self.size + size > self.room:
             self.output = None  # If it cannot grow, it is lost.

@@ -69,7 +69,10 @@ cdef class Arena:
 
     cdef char* new_block(self, size_t size, bint zeroed) except NULL nogil:
         cdef size_t alignment = HUGE_PAGE if size >= HUGE_PAGE else CACHE_LINE
-        cdef size_t padded = sizeof(BlockHead) + alignment + size
+        # A huge page costs less than a quarter of it does in small ones.
+        cdef size_t rounded = size + HUGE_PAGE * 3 // 4 if self.slabs else size
+        cdef size_t on_huge_pages = rounded - rounded % HUGE_PAGE
+        cdef size_t padded = sizeof(BlockHead) + alignment + max(size, on_huge_pages)
         cdef char* block = <char*>acquire(padded, zeroed)
         if block == NULL:
             out_of_memory()
@@ -77,7 +80,7 @@ cdef class Arena:
         self.newest = block
         cdef char* padding = block + sizeof(BlockHead)
         cdef char* start = padding + (alignment - <uintptr_t>padding % alignment)
-        advise_huge_pages(start, size - size % HUGE_PAGE)
+        advise_huge_pages(start, on_huge_pages)
         forbid(padding, start - padding)
         forbid(start + size, block + padded - (start + size))
         return start
