@@ -28,7 +28,9 @@ PIECES = [
         piece.encode()
         for piece in ["ж", "é", "😀", "\n", "\r", "\r\n", '"', "<", "I", "İ", "ı", "Ĳ", "ĳ", "plain text"]
     ),
-    *[b"\xd0", b"\xb6", b"\xc4", b"\xed\xa0\xbd", b"\xff", b"\0"],
+    *[b"\xd0", b"\xb6", b"\xc4", b"\xed\xa0\xbd", b"\xff", b"\0", b"\\\0", b"\xb6" * 70],
+    # The compiled kernels have another loop for text like this.
+    *(piece.encode() for piece in ["ёж спит, кот не спит", "漢字と仮名の文"]),
 ]
 styles = st.integers(0, STYLES - 1)
 escapes = st.builds(
@@ -57,6 +59,12 @@ def test_swapping_escapes_both_ways_changes_nothing(text, marks, first_style, re
     assert swap(swapped, not restoring) == text
     assert swap(text, restoring, limit) == (swapped if len(swapped) <= limit else None)
     on_both_backends(lambda: _backend.text.escapes.count_escapes(text))
+
+
+def test_a_backslash_before_a_nul_is_not_taken_for_a_backslash_alone():
+    text = ("ж" * 20 + "\\\0" + "ж" * 20 + "\\ж").encode() * 9
+    swapped = on_both_backends(lambda: _backend.text.escapes.swap_escapes(text, {}, 1, True, ROOMY))
+    assert swapped.count(b"\0") == 9
 
 
 @pytest.mark.parametrize("style", range(1, STYLES))
@@ -116,8 +124,9 @@ def test_swapping_line_ends_twice_changes_nothing(text, limit):
 legacy_texts = st.lists(st.sampled_from(b"\x81\x41\x42\xa1\xa3\xac\xfd\xff\x80 ")).map(bytes) | st.binary(max_size=60)
 
 
-@given(legacy_texts, st.sampled_from(list(encodings.CODE_PAGES.values())), st.integers(0, 150))
-def test_any_bytes_are_a_legacy_text(block, page, limit):
+@given(legacy_texts, st.sampled_from(list(encodings.CODE_PAGES.values())), st.integers(0, 150), st.sampled_from([1, 9]))
+def test_any_bytes_are_a_legacy_text(block, page, limit, times):
+    block, limit = block * times, limit * times
     text = on_both_backends(lambda: _backend.text.forms.widen(block, *page, ROOMY))
     assert text.decode().isascii() == block.isascii()
     assert on_both_backends(lambda: _backend.text.forms.narrow(text, *page, limit)) == (
@@ -145,8 +154,10 @@ def test_the_stops_are_the_real_ones(page, codec, text, backend):
 @pytest.mark.parametrize("page", [legacy.WINDOWS_1252, legacy.SHIFT_JIS], ids=["1252", "shift_jis"])
 def test_a_text_that_does_not_fit_its_encoding_is_refused(text, page, backend):
     """The last two are where a stop would be, and a pair whose lead is half-width katakana."""
-    with pytest.raises(LexattrError, match="does not fit"):
-        _backend.text.forms.narrow(text, *page, ROOMY)
+    fitting = _backend.text.forms.widen(b"\x82\xa0 \0\xb1" * 50, *page, ROOMY)
+    for around in b"", fitting:
+        with pytest.raises(LexattrError, match="does not fit"):
+            _backend.text.forms.narrow(around + text + around, *page, ROOMY)
 
 
 @given(st.tuples(texts, texts, texts), st.lists(st.integers(0, 2), max_size=6), st.integers(1, 40), st.integers(1, 4))

@@ -11,20 +11,25 @@ from lexattr._core.common.runtime cimport Arena, Output, bit_length, load64, sto
 
 from lexattr._support.escape_styles import MARKS, NAMES, SHORT_ESCAPES
 
+include "chunks.pxi"
 include "styles.pxi"
 
+
+cdef extern from *:
+    bint unlikely(bint condition) noexcept nogil  # Cython's own macro.
+
+
 cdef enum:
-    CHUNK = 64
     FIRST_LEAD = 0xC2
     # Runs and pieces are copied so many bytes at a time.
     STRIDE = 16
-    # A chunk writes at most 8 bytes for each of its own, and two strides more, so limits are checked between chunks.
-    LONGEST_STEP = 8 * CHUNK + 2 * STRIDE
-    MOST_MEMO_BITS = 13
+    # A chunk writes at most 8 bytes for each of its own, and two chunks more, so limits are checked between chunks.
+    LONGEST_STEP = 10 * CHUNK
+    MOST_MEMO_BITS = 14
 
 
 cdef struct Memo:
-    uint64_t key  # The bytes of a piece, or 0.
+    uint64_t key  # The bytes of a piece that does not end in a NUL, or 0.
     uint8_t[STRIDE] text  # What it becomes. The last byte is how long that is.
 
 
@@ -42,6 +47,7 @@ cdef struct Swap:
     uint8_t[WIDE] openers
     size_t opener_count
     Memo* memos
+    int memo_bits
     # The memos in use, each once.
     uint16_t* used
     size_t used_count
@@ -51,7 +57,6 @@ cdef struct Swap:
 cdef uint8_t[256] piece_sizes = [
     0 if byte in b"\\&" else 1 + (byte >= 0xC0) + (byte >= 0xE0) + (byte >= 0xF0) for byte in range(256)
 ]
-cdef uint64_t[9] first_bytes = [int.from_bytes(b"\xff" * count, "little") for count in range(9)]
 
 
 def count_escapes(bytes text not None):
@@ -87,16 +92,13 @@ cdef inline uint64_t find_openers(const Swap* swap, const uint8_t* text) noexcep
     cdef uint8_t[CHUNK] flags
     cdef uint8_t opener, follows = swap.follows
     cdef size_t at, index
-    cdef uint64_t found = 0
     for at in range(CHUNK):
         flags[at] = (text[at] >= <uint8_t>FIRST_LEAD) & follows
     for index in range(swap.opener_count):
         opener = swap.openers[index]
         for at in range(CHUNK):
             flags[at] |= text[at] == opener
-    for at in range(CHUNK // 8):
-        found |= load64(flags + 8 * at) * 0x0102040810204080ULL >> 56 << 8 * at
-    return found
+    return as_bits(flags)
 
 
 cdef inline size_t likely_size(uint64_t eight) noexcept nogil:
@@ -139,45 +141,84 @@ cdef inline Outcome swap_piece(Swap* swap, const uint8_t* text, size_t available
     return Outcome(piece.size, written, changed)
 
 
-cdef size_t swap_all(
-    Swap* swap, int bits, const uint8_t* text, size_t size, uint8_t* swapped, size_t limit
-) noexcept nogil:
-    """Return the length, or more than the limit."""
-    cdef size_t chunk = 0, at = 0, length = 0, start, likely, slot
-    cdef uint64_t openers, key
-    cdef Memo* memos = swap.memos
+cdef inline Outcome swap_by_memo(Swap* swap, const uint8_t* text, size_t available, uint8_t* swapped) noexcept nogil:
+    """`swap_piece`, where a stride can be read and written."""
+    cdef uint64_t key = load64(text)
+    cdef size_t likely = piece_sizes[key & 0xFF] or likely_size(key)
+    key &= first_bytes[likely]
+    cdef size_t slot = slot_for(key, swap.memo_bits)
+    cdef Memo* memo = &swap.memos[slot]
+    if memo.key == key and key:
+        memcpy(swapped, memo.text, STRIDE)
+        return Outcome(likely, memo.text[STRIDE - 1], False)
+    cdef Outcome outcome = swap_piece(swap, text, available, swapped)
+    if outcome.read == likely and text[likely - 1] and not outcome.changed_style:
+        if not memo.key:
+            swap.used[swap.used_count] = slot
+            swap.used_count += 1
+        memcpy(memo.text, swapped, STRIDE)
+        memo.key, memo.text[STRIDE - 1] = key, outcome.written
+    return outcome
+
+
+cdef inline Outcome swap_openers(Swap* swap, const uint8_t* text, size_t available, uint8_t* swapped) noexcept nogil:
+    """Swap the pieces that start in this chunk, and copy the runs between them."""
+    cdef uint64_t openers = find_openers(swap, text)
+    cdef size_t at = 0, length = 0, start
     cdef Outcome outcome
-    # A piece may end a stride past its chunk, and a stride is read from there.
-    while chunk + CHUNK + 2 * STRIDE <= size and length <= limit:
-        openers = find_openers(swap, text + chunk) & ~<uint64_t>0 << (at - chunk)
-        while openers:
-            start, openers = chunk + trailing_zeros(openers), openers & (openers - 1)
-            memcpy(swapped + length, text + at, STRIDE)
-            if start - at > STRIDE:
-                # It is inside the last piece.
-                if start < at:
-                    continue
-                memcpy(swapped + length, text + at, start - at)
-            length, key = length + start - at, load64(text + start)
-            likely = piece_sizes[key & 0xFF] or likely_size(key)
-            key &= first_bytes[likely]
-            slot = key * 0x9E3779B97F4A7C15ULL >> (64 - bits)
-            if memos[slot].key == key and key:
-                memcpy(swapped + length, memos[slot].text, STRIDE)
-                at, length = start + likely, length + memos[slot].text[STRIDE - 1]
+    while openers:
+        start, openers = trailing_zeros(openers), openers & (openers - 1)
+        memcpy(swapped + length, text + at, STRIDE)
+        if start - at > STRIDE:
+            # It is inside the last piece.
+            if start < at:
                 continue
-            outcome = swap_piece(swap, text + start, size - start, swapped + length)
-            if outcome.read == likely and not outcome.changed_style:
-                if not memos[slot].key:
-                    swap.used[swap.used_count] = slot
-                    swap.used_count += 1
-                memcpy(memos[slot].text, swapped + length, STRIDE)
-                memos[slot].key, memos[slot].text[STRIDE - 1] = key, outcome.written
-            at, length = start + outcome.read, length + outcome.written
-        chunk += CHUNK
-        if at < chunk:
-            memcpy(swapped + length, text + at, chunk - at)
-            at, length = chunk, length + chunk - at
+            memcpy(swapped + length, text + at, CHUNK)
+        length += start - at
+        outcome = swap_by_memo(swap, text + start, available - start, swapped + length)
+        at, length = start + outcome.read, length + outcome.written
+    if at >= CHUNK:
+        return Outcome(at, length, False)
+    memcpy(swapped + length, text + at, CHUNK)
+    return Outcome(CHUNK, length + CHUNK - at, False)
+
+
+cdef inline Outcome swap_characters(Swap* swap, const uint8_t* text, size_t available, uint8_t* swapped) noexcept nogil:
+    """Swap each character of this chunk as a piece, up to and with the first piece that is none."""
+    cdef uint64_t ends = find_ends(text), key
+    cdef size_t at = 0, length = 0, end
+    cdef const Memo* memos = swap.memos
+    cdef const Memo* memo
+    cdef int bits = swap.memo_bits
+    cdef Outcome outcome
+    if not ends:
+        return swap_by_memo(swap, text, available, swapped)
+    while ends:
+        end, ends = trailing_zeros(ends) + 1, ends & (ends - 1)
+        key = load64(text + at) & first_bytes[end - at]
+        memo = &memos[slot_for(key, bits)]
+        if unlikely(memo.key != key or not key):
+            outcome = swap_by_memo(swap, text + at, available - at, swapped + length)
+            at, length = at + outcome.read, length + outcome.written
+            if at != end:
+                break
+        else:
+            memcpy(swapped + length, memo.text, STRIDE)
+            at, length = end, length + memo.text[STRIDE - 1]
+    return Outcome(at, length, False)
+
+
+cdef size_t swap_all(Swap* swap, const uint8_t* text, size_t size, uint8_t* swapped, size_t limit) noexcept nogil:
+    """Return the length, or more than the limit."""
+    cdef size_t at = 0, length = 0
+    cdef Outcome outcome
+    # A run may start anywhere in a chunk, and a whole chunk is read from there.
+    while at + 2 * CHUNK <= size and length <= limit:
+        if swap.follows and is_mostly_wide(text + at):
+            outcome = swap_characters(swap, text + at, size - at, swapped + length)
+        else:
+            outcome = swap_openers(swap, text + at, size - at, swapped + length)
+        at, length = at + outcome.read, length + outcome.written
     while at < size and length <= limit:
         if text[at] >= WIDE and swap.follows or memchr(swap.openers, text[at], swap.opener_count):
             outcome = swap_piece(swap, text + at, size - at, swapped + length)
@@ -203,9 +244,9 @@ def swap_escapes(bytes text not None, marks, first_style, bint restoring, size_t
     cdef size_t size = len(text), length
     cdef int bits = min(bit_length(size >> 5 | 1), <int>MOST_MEMO_BITS)
     cdef Arena arena = Arena()
-    swap.memos = <Memo*>arena.allocate(1 << bits, sizeof(Memo))
+    swap.memos, swap.memo_bits = <Memo*>arena.allocate(1 << bits, sizeof(Memo)), bits
     swap.used = <uint16_t*>arena.reserve(1 << bits, sizeof(uint16_t))
     cdef Output output = Output(min(limit, 8 * size) + LONGEST_STEP)
     with nogil:
-        length = swap_all(&swap, bits, data, size, output.data, limit)
+        length = swap_all(&swap, data, size, output.data, limit)
     return output.finish(length) if length <= limit else None

@@ -1,10 +1,12 @@
 """Converts the forms that text is saved in: legacy encodings, line ends, and the capitals of Turkish."""
 
-from libc.stdint cimport uint8_t, uint16_t, uint32_t
+from libc.stdint cimport uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memchr, memcpy
 
-from lexattr._core.common.characters cimport read_wide, write_character
-from lexattr._core.common.runtime cimport Arena, Output, fail, load32, load64, store32
+from lexattr._core.common.characters cimport LONGEST_CHARACTER, read_wide, write_character
+from lexattr._core.common.runtime cimport Arena, Output, bit_length, fail, load64, store16, store32, trailing_zeros
+
+include "chunks.pxi"
 
 cdef enum:
     CARRIAGE_RETURN = 0x0D
@@ -18,6 +20,7 @@ cdef enum:
     FIRST_PAIR = 0x3400
     # No turn of a loop writes more, so limits are checked between turns.
     LONGEST_STEP = 8
+    MOST_MEMO_BITS = 14
     # The first byte of İ, ı, Ĳ and ĳ, and the second of each.
     LATIN_LEAD = 0xC4
     DOTTED_CAPITAL = 0xB0
@@ -28,25 +31,32 @@ cdef enum:
 cdef str STOPS = "、。，「」？！（）《》\u3000"
 
 
+cdef struct Narrowed:  # What a character became.
+    uint32_t key  # Its bytes, or 0.
+    uint16_t code  # Its first byte in the low half.
+    uint16_t size
+
+
 cdef inline bint eight_are_ascii(const uint8_t* text) noexcept nogil:
     return not load64(text) & 0x8080808080808080ULL
 
 
 cdef uint16_t* new_table(Arena arena, str singles, bytes leads, bytes stops, bint inverse) except NULL:
     """Return each code's character, or each character's code, or 0. A code is a byte, or a lead and a trail."""
-    if len(singles) != 128 or not 0x80 <= min(map(ord, singles)) <= max(map(ord, singles)) <= 0xFFFF:
+    if len(singles) != 128 or not "\x80" <= min(singles) <= max(singles) <= "\uffff":
         raise ValueError("each of 128 characters must take two or three bytes")
     cdef uint16_t* table = <uint16_t*>arena.allocate(0x10000, sizeof(uint16_t))
     cdef uint8_t lead
-    cdef uint16_t code, character, trail
+    cdef uint16_t code, trail
+    cdef Py_UCS4 character
     cdef size_t at
-    for code, character in enumerate(map(ord, singles), 0x80):
+    for code, character in enumerate(singles, 0x80):
         table[character if inverse else code] = code if inverse else character
     for lead in leads:
         for trail in range(TRAILS):
             code, character = lead << 8 | FIRST_TRAIL + trail, FIRST_PAIR + (lead - FIRST_LEAD) * TRAILS + trail
             table[character if inverse else code] = code if inverse else character
-    for at, character in enumerate(map(ord, STOPS[:len(stops) // 2])):
+    for at, character in enumerate(STOPS[:len(stops) // 2]):
         lead, trail = stops[2 * at], stops[2 * at + 1]
         if inverse:
             table[<uint16_t>(FIRST_PAIR + (lead - FIRST_LEAD) * TRAILS + trail - FIRST_TRAIL)] = 0
@@ -86,39 +96,56 @@ def narrow(bytes text not None, str singles not None, bytes leads not None, byte
     cdef Arena arena = Arena()
     cdef const uint16_t* codes = new_table(arena, singles, leads, stops, True)
     cdef const uint8_t* data = text
-    cdef size_t size = len(text), at = 0, length = 0
+    cdef size_t size = len(text), at = 0, length = 0, read
+    cdef int bits = min(bit_length(size >> 4 | 1), <int>MOST_MEMO_BITS)
+    cdef Narrowed* memos = <Narrowed*>arena.allocate(1 << bits, sizeof(Narrowed))
     # No step writes more than it reads.
-    cdef Output output = Output(min(limit, size) + LONGEST_STEP)
+    cdef Output output = Output(min(limit, size) + CHUNK + LONGEST_STEP)
     cdef uint8_t* block = output.data
-    cdef uint32_t character, code, four, spaced
+    cdef uint32_t character, code
+    cdef uint64_t key
+    cdef Narrowed made
     with nogil:
         while at < size and length <= limit:
-            # A bytes object ends in a NUL, so the byte after a character can be read.
-            while at + 3 <= size and length <= limit:
-                four = load32(data + at)
-                code = codes[(four & 0x0F) << 12 | (four >> 2 & 0xFC0) | (four >> 16 & 0x3F)]
-                if four & 0xC0C0F0 != 0x8080E0 or code <= 0xFF:
-                    break
-                store32(block + length, code >> 8 | (code & 0xFF) << 8 | four >> 24 << 16)
-                spaced = four >> 24 == SPACE
-                at, length = at + 3 + spaced, length + 2 + spaced
-            if at == size or length > limit:
-                break
-            if data[at] < 0x80:
-                if at + 8 <= size and eight_are_ascii(data + at):
+            if at + 2 * CHUNK <= size:
+                if eight_are_ascii(data + at):
                     memcpy(block + length, data + at, 8)
                     at, length = at + 8, length + 8
-                else:
-                    block[length] = data[at]
-                    at, length = at + 1, length + 1
-                continue
-            at += read_wide(data + at, size - at, &character)
-            code = codes[character] if character <= 0xFFFF else 0
-            if not code:
+                    continue
+                read = narrow_known(memos, bits, data + at, block, &length)
+                at += read
+                if read > CHUNK - LONGEST_CHARACTER:
+                    continue
+            read = read_wide(data + at, size - at, &character)
+            code = character if character < 0x80 else codes[character] if character <= 0xFFFF else 0
+            if character and not code:
                 fail("its text does not fit its encoding")
-            block[length] = code
-            length += 1
+            made = Narrowed(0, code, 1) if code <= 0xFF else Narrowed(0, code >> 8 | (code & 0xFF) << 8, 2)
+            store16(block + length, made.code)
+            if at + 8 <= size:
+                key = load64(data + at) & first_bytes[read]
+                memos[slot_for(key, bits)] = Narrowed(key, made.code, made.size)
+            at, length = at + read, length + made.size
     return output.finish(length) if length <= limit else None
+
+
+cdef inline size_t narrow_known(
+    const Narrowed* memos, int bits, const uint8_t* text, uint8_t* block, size_t* length
+) noexcept nogil:
+    """Narrow this chunk's characters, up to the first that has no memo, and return how many bytes they took."""
+    cdef uint64_t ends = find_ends(text), key
+    cdef size_t at = 0, end, written = length[0]
+    cdef const Narrowed* memo
+    while ends:
+        end = trailing_zeros(ends) + 1
+        key = load64(text + at) & first_bytes[end - at]
+        memo = &memos[slot_for(key, bits)]
+        if memo.key != key or not key:
+            break
+        store16(block + written, memo.code)
+        at, written, ends = end, written + memo.size, ends & (ends - 1)
+    length[0] = written
+    return at
 
 
 def swap_line_ends(bytes text not None, size_t limit):
