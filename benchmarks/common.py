@@ -4,11 +4,13 @@ import multiprocessing
 import os
 import sys
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
+from statistics import median
 from typing import TypeVar
 
+Key = TypeVar("Key")
 Result = TypeVar("Result")
 
 PROSE_SUITE = (
@@ -36,6 +38,25 @@ def timed(function: Callable[[], Result], repeats: int = 1) -> tuple[Result, flo
         result = function()
         times.append(time.perf_counter() - start)
     return result, min(times)
+
+
+def in_turns(
+    calls: Mapping[Key, Callable[[], object]], repeats: int, clock: Callable[[], float] = time.perf_counter
+) -> dict[Key, list[float]]:
+    """Return each call's time in each turn. They take turns so that a change in the machine's load falls on all."""
+    times: dict[Key, list[float]] = {key: [] for key in calls}
+    for _ in range(repeats):
+        for key, call in calls.items():
+            start = clock()
+            result = call()
+            times[key].append(clock() - start)
+            del result
+    return times
+
+
+def ratio(above: Sequence[float], below: Sequence[float]) -> float:
+    """The median over the turns. The two best times may come from moments when the machine ran at different speeds."""
+    return median(one / other for one, other in zip(above, below, strict=True))
 
 
 def round_trip(

@@ -1,6 +1,6 @@
 """What it costs that a text is escaped, in a double-byte encoding, or stored twice; and the stored files against PPMd.
 
-Each saved text is set against the same text saved plainly. Times are the processor's, the best of several in turns.
+Each saved text is set against the same text saved plainly. Times are the processor's, and ratios the median of turns.
 """
 
 import argparse
@@ -8,13 +8,13 @@ import html
 import json
 import random
 import re
-import sys
 import time
 from collections.abc import Iterator
+from functools import partial
 from html.entities import codepoint2name
 
 import lexattr
-from benchmarks.common import corpus, ppmd_compress, print_table
+from benchmarks.common import corpus, in_turns, ppmd_compress, print_table, ratio, round_trip
 
 Pairs = Iterator[tuple[str, bytes, bytes]]
 
@@ -86,28 +86,25 @@ def repeated(_: int) -> Pairs:
         yield f"The same, with an edit in {every:,} bytes", once + edited(once, every), once
 
 
-def measure(data: bytes, level: int) -> tuple[int, float, float]:
-    start = time.process_time()
-    packed = lexattr.compress(data, level)
-    middle = time.process_time()
-    restored = lexattr.decompress(packed)
-    end = time.process_time()
-    if restored != data:
-        sys.exit("the round trip gave other bytes")
-    return len(packed), middle - start, end - middle
+def compressed(data: bytes, level: int) -> bytes:
+    return round_trip(data, partial(lexattr.compress, level=level), lexattr.decompress)[0]
 
 
 def compare(saved: bytes, plain: bytes, level: int, repeats: int) -> str:
+    texts = {"saved": saved, "plain": plain}
+    frames = {name: compressed(text, level) for name, text in texts.items()}
+    writers = {name: partial(lexattr.compress, text, level) for name, text in texts.items()}
+    readers = {name: partial(lexattr.decompress, frame) for name, frame in frames.items()}
     # A fast level is over too soon to be timed by a few runs.
-    runs = [measure(saved, level) + measure(plain, level) for _ in range(repeats * (5 if level <= 2 else 1))]
-    best = [min(column) for column in zip(*runs, strict=True)]
-    return f"{best[0] / best[3]:.3f}, {best[1] / best[4]:.2f}, {best[2] / best[5]:.2f}"
+    ways = [in_turns(calls, repeats * (5 if level <= 2 else 1), time.process_time) for calls in (writers, readers)]
+    times = [f"{ratio(way['saved'], way['plain']):.2f}" for way in ways]
+    return ", ".join([f"{len(frames['saved']) / len(frames['plain']):.3f}", *times])
 
 
 def against_ppmd() -> Iterator[list[str]]:
     for path in sorted(corpus("formats").iterdir()):
         data = path.read_bytes()
-        yield [path.name, f"{measure(data, 6)[0] / len(ppmd_compress(data, 16)):.3f}"]
+        yield [path.name, f"{len(compressed(data, 6)) / len(ppmd_compress(data, 16)):.3f}"]
 
 
 def main() -> None:

@@ -5,19 +5,16 @@ import io
 import lzma
 import sys
 import tempfile
-import time
 import zlib
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from shutil import copyfileobj
-from statistics import geometric_mean
-from typing import IO, Any, NamedTuple, TypeVar
+from statistics import geometric_mean, median
+from typing import IO, Any, NamedTuple
 
 import lexattr
-from benchmarks.common import PROSE_SUITE, corpus, in_fresh_process, print_table
-
-Key = TypeVar("Key")
+from benchmarks.common import PROSE_SUITE, corpus, in_fresh_process, in_turns, print_table, ratio
 
 LEVELS = (1, 2)
 BINARIES = [f"calgary/{name}" for name in ("geo", "obj1", "obj2", "pic")]
@@ -27,19 +24,8 @@ LONG_TEXT = "english/novels.txt"
 
 class Run(NamedTuple):
     size: int
-    compress: float  # In seconds.
-    decompress: float
-
-
-def best_times(calls: Mapping[Key, Callable[[], object]], repeats: int) -> dict[Key, float]:
-    """The calls take turns, so a change in the machine's load falls on all."""
-    best = dict.fromkeys(calls, float("inf"))
-    for _ in range(repeats):
-        for key, call in calls.items():
-            start = time.perf_counter()
-            call()
-            best[key] = min(best[key], time.perf_counter() - start)
-    return best
+    compress: list[float]  # In seconds, for each turn.
+    decompress: list[float]
 
 
 def measure(data: bytes, repeats: int) -> dict[object, Run]:
@@ -51,23 +37,31 @@ def measure(data: bytes, repeats: int) -> dict[object, Run]:
     readers = {name: partial(undo.get(name, lexattr.decompress), each) for name, each in packed.items()}
     if any(read() != data for read in readers.values()):
         sys.exit("a round trip gave other bytes")
-    writing, reading = best_times(writers, repeats), best_times(readers, repeats)
-    return {name: Run(len(each), writing.get(name, 0.0), reading[name]) for name, each in packed.items()}
+    writing, reading = in_turns(writers, repeats), in_turns(readers, repeats)
+    return {name: Run(len(each), writing.get(name, []), reading[name]) for name, each in packed.items()}
+
+
+def added(runs: Sequence[Run]) -> Run:
+    sizes, *ways = zip(*runs, strict=True)
+    return Run(sum(sizes), *([sum(turn) for turn in zip(*way, strict=True)] for way in ways))
 
 
 def prose(repeats: int) -> None:
     texts = [corpus(name).read_bytes() for name in PROSE_SUITE]
     runs, megabytes = [measure(text, repeats) for text in texts], sum(map(len, texts)) / MEGABYTE
-    totals = {name: Run(*map(sum, zip(*(run[name] for run in runs), strict=True))) for name in runs[0]}
+    totals = {name: added([run[name] for run in runs]) for name in runs[0]}
     rows = []
     for name, total in totals.items():
         bits = geometric_mean(8 * run[name].size / len(text) for run, text in zip(runs, texts, strict=True))
-        writing = [
-            f"{each / total.compress:.2f}" if total.compress else "" for each in (megabytes, totals["zlib"].compress)
-        ]
-        reading = [f"{each / total.decompress:.2f}" for each in (totals["xz"].decompress, totals["zlib"].decompress)]
+        writing = ["", ""]
+        if total.compress:
+            writing = [
+                f"{megabytes / median(total.compress):.0f}",
+                f"{ratio(totals['zlib'].compress, total.compress):.2f}",
+            ]
+        reading = [f"{ratio(totals[peer].decompress, total.decompress):.2f}" for peer in ("xz", "zlib")]
         label = f"lexattr {name}" if name in LEVELS else f"{name} 6"
-        rows.append([label, f"{bits:.3f}", *writing, f"{megabytes / total.decompress:.0f}", *reading])
+        rows.append([label, f"{bits:.3f}", *writing, f"{megabytes / median(total.decompress):.0f}", *reading])
     print_table(["Prose suite", "Bits a byte", "MB/s in", "Over zlib", "MB/s out", "Over xz", "Over zlib"], rows)
 
 
@@ -78,9 +72,9 @@ def files(title: str, paths: Sequence[Path], peer: str, repeats: int) -> None:
         runs = measure(data, repeats)
         cells = [
             [f"{runs[level].size / runs[peer].size:.3f}" for level in LEVELS],
-            [f"{runs['zlib'].compress / runs[level].compress:.2f}" for level in LEVELS],
-            [f"{runs['xz'].decompress / runs[level].decompress:.1f}" for level in LEVELS],
-            [f"{len(data) / MEGABYTE / seconds:.0f}" for seconds in runs[LEVELS[-1]][1:]],
+            [f"{ratio(runs['zlib'].compress, runs[level].compress):.2f}" for level in LEVELS],
+            [f"{ratio(runs['xz'].decompress, runs[level].decompress):.1f}" for level in LEVELS],
+            [f"{len(data) / MEGABYTE / median(seconds):.0f}" for seconds in runs[LEVELS[-1]][1:]],
         ]
         rows.append([path.name, *map(", ".join, cells)])
     header = [f"Size / {peer}'s", "Compress speed / zlib's", "Decompress speed / xz's", "Level 2, MB/s in and out"]
@@ -118,14 +112,14 @@ def long_text_row(text: bytes, xz: bytes, level: int, repeats: int) -> list[obje
         "lines": partial(count_lines, lexattr.open, packed),
         "xz lines": partial(count_lines, lzma.open, xz),
     }
-    times, peaks = best_times(calls, repeats), []
+    times, peaks = in_turns(calls, repeats), []
     with tempfile.TemporaryDirectory() as folder:
         for copies in 1, 10:
             path = Path(folder, "text.lxa")
             writing = in_fresh_process(stream_in, corpus(LONG_TEXT), path, level, copies)[1]
             peaks.append(f"{writing:.0f}, {in_fresh_process(stream_out, path)[1]:.0f}")
-    threads = ", ".join(f"{times[way] / times[f'{way}, 2']:.2f}" for way in ("in", "out"))
-    reading = f"{times['xz'] / times['out']:.2f}", f"{times['xz lines'] / times['lines']:.2f}"
+    threads = ", ".join(f"{ratio(times[way], times[f'{way}, 2']):.2f}" for way in ("in", "out"))
+    reading = f"{ratio(times['xz'], times['out']):.2f}", f"{ratio(times['xz lines'], times['lines']):.2f}"
     return [level, f"{8 * len(packed) / len(text):.3f}", *reading, threads, *peaks]
 
 
@@ -152,7 +146,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--parts", nargs="+", choices=parts, default=list(parts))
     parser.add_argument("--files", nargs="+", type=Path, default=[], help="more binaries")
-    parser.add_argument("--repeats", type=int, default=5, help="keep the best of this many runs")
+    parser.add_argument("--repeats", type=int, default=7, help="take the median of this many turns")
     arguments = parser.parse_args()
     for part in arguments.parts:
         parts[part](arguments.repeats)
