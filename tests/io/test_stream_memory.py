@@ -83,7 +83,7 @@ def decode_within_phrase_s_bound(packed, size, folder):
 
 
 @needs_linux
-@pytest.mark.parametrize("size", [2000, 8 << 20 if THOROUGH else 300_000])
+@pytest.mark.parametrize("size", [3000, 8 << 20 if THOROUGH else 300_000])
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_every_layout_of_phrase_fits_in_the_memory_that_it_declares(layout, size, tmp_path, monkeypatch):
     """These bytes of a code page grow most as UTF-8."""

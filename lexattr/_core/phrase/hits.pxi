@@ -1,8 +1,9 @@
 # Chooses the symbols that are named by their depth in their class's ring of recent symbols.
 
 cdef enum:
-    RING = 64
-    DEPTH_GROUPS = 6
+    RING_BITS = 6
+    RING = 1 << RING_BITS
+    DEPTH_GROUPS = RING_BITS
     IS_HIT = 0x80
     FIRST_GUESS = 24
 

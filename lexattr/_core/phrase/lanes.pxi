@@ -1,7 +1,9 @@
-# An rANS coder with static tables, whose sixteen states take each step together and share one stream of words.
+# An rANS coder with static tables, whose states take each step together and share one stream of words.
+#
+# A caller says how many octets of lanes it uses, as a constant that the compiler builds into each loop.
 
 cdef enum:
-    LANE_BITS = 4
+    LANE_BITS = 5
     LANES = 1 << LANE_BITS
     OCTETS = LANES // 8
     WORD_BITS = 16
@@ -15,7 +17,7 @@ cdef enum:
 
 ctypedef volatile uint32_t Unmoved  # Read from memory, which takes fewer instructions than picking it out of a vector.
 
-cdef uint32_t[LANES] LANE_NUMBERS = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15]
+cdef uint32_t[LANES] LANE_NUMBERS = list(range(LANES))
 
 
 cdef struct LaneWriter:  # It takes the steps last first, and so writes backwards.
@@ -60,11 +62,13 @@ cdef inline Octet with_room(LaneWriter* writer, size_t part, Octet widths, Octet
     return octets.right_each(writer.states[part], octets.left(full, 4))
 
 
-cdef inline void push_symbols(LaneWriter* writer, const Share* shares, const uint32_t* places, int bits) noexcept nogil:
+cdef inline void push_symbols(
+    LaneWriter* writer, size_t parts, const Share* shares, const uint32_t* places, int bits
+) noexcept nogil:
     """Each lane's symbol has the share at its place."""
     cdef Octet share, widths, state, others
     cdef size_t part
-    for part in range(OCTETS, 0, -1):
+    for part in range(parts, 0, -1):
         share = octets.look_up(shares, places + 8 * (part - 1))
         widths = octets.right(share, 16)
         state = with_room(writer, part - 1, widths, octets.all(bits))
@@ -77,13 +81,13 @@ cdef inline void push_bits(LaneWriter* writer, size_t part, Octet values, Octet 
     writer.states[part] = octets.add(octets.left_each(with_room(writer, part, octets.all(1), counts), counts), values)
 
 
-cdef inline uint8_t* finish_writing(LaneWriter* writer) noexcept nogil:
+cdef inline uint8_t* finish_writing(LaneWriter* writer, size_t parts) noexcept nogil:
     cdef uint32_t[LANES] states
     cdef size_t lane, part
-    for part in range(OCTETS):
+    for part in range(parts):
         octets.store(states + 8 * part, writer.states[part])
-    writer.start -= 4 * LANES
-    for lane in range(LANES):
+    writer.start -= 4 * 8 * parts
+    for lane in range(8 * parts):
         store32(writer.start + 4 * lane, states[lane])
     return writer.start
 
@@ -121,7 +125,7 @@ cdef const uint8_t* with_a_batch_ahead(Source* source, const uint8_t* words) exc
     return source.tail
 
 
-cdef inline int start_reading(LaneReader* reader, Source* source, const uint8_t* words) except -1 nogil:
+cdef inline int start_reading(LaneReader* reader, size_t parts, Source* source, const uint8_t* words) except -1 nogil:
     cdef uint32_t[LANES] states
     cdef size_t lane, part
     words = with_a_batch_ahead(source, words)
@@ -129,21 +133,21 @@ cdef inline int start_reading(LaneReader* reader, Source* source, const uint8_t*
         states[lane] = load32(words + 4 * lane)
     for part in range(OCTETS):
         reader.states[part] = octets.load(states + 8 * part)
-    reader.words = words + 4 * LANES
+    reader.words = words + 4 * 8 * parts
     return 0
 
 
 cdef inline void pop_symbols(
-    LaneReader* reader, const uint32_t* slots, int bits, const Octet* contexts, Octet* symbols
+    LaneReader* reader, size_t parts, const uint32_t* slots, int bits, const Octet* contexts, Octet* symbols
 ) noexcept nogil:
     """Each context has a table of 2**bits slots."""
     cdef uint32_t[LANES] places
     cdef Octet slot, offset, state
     cdef size_t part
-    for part in range(OCTETS):
+    for part in range(parts):
         slot = octets.both(reader.states[part], octets.all((1 << bits) - 1))
         octets.store(places + 8 * part, octets.add(octets.left(contexts[part], bits), slot))
-    for part in range(OCTETS):
+    for part in range(parts):
         slot = octets.look_up(slots, places + 8 * part)
         symbols[part] = octets.both(slot, octets.all((1 << OFFSET_SHIFT) - 1))
         offset = octets.right(octets.both(slot, octets.all((1 << WIDTH_SHIFT) - 1)), OFFSET_SHIFT)

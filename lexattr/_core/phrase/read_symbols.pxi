@@ -2,10 +2,10 @@
 
 cdef enum:
     LOOK_AHEAD = 24
+    WRITE_AHEAD = 48
     # If symbols are this short on average, few need more than a short copy, which crosses fewer cache lines.
     SHORT_SYMBOL = 7
     SHORT_COPY = 16
-    RING_BITS = 6
 
 
 cdef struct Slots:
@@ -86,8 +86,8 @@ cdef inline uint32_t read_places(
     cdef Octet chunk
     cdef uint32_t unlisted = 0
     cdef size_t part
-    pop_symbols(reader, slots.classes, CLASS_SLOT_BITS, rights, classes)
-    pop_symbols(reader, slots.chunks, CHUNK_SLOT_BITS, classes, indices)
+    pop_symbols(reader, OCTETS, slots.classes, CLASS_SLOT_BITS, rights, classes)
+    pop_symbols(reader, OCTETS, slots.chunks, CHUNK_SLOT_BITS, classes, indices)
     for part in range(OCTETS):
         octets.store(rings + 8 * part, octets.add(octets.left(classes[part], LANE_BITS), lane_numbers(part)))
         octets.store(places + 8 * part, octets.add(octets.left(classes[part], CHUNK_BITS), indices[part]))
@@ -145,10 +145,13 @@ cdef int read_steps(
     cdef uint32_t[LANES] rings, places, found
     cdef uint32_t* listed = tables.listed
     cdef size_t turn, part
-    start_reading(&reader, &slots.source, words)
+    start_reading(&reader, OCTETS, &slots.source, words)
     for part in range(OCTETS):
         rights[part] = octets.all(0)
     for turn in range(share):
+        # These are more streams than a processor follows by itself. Each lane is asked for once in a cache line.
+        prefetch(entries + turn % LANES * share + turn + WRITE_AHEAD)
+        prefetch(entries + (turn + LANES // 2) % LANES * share + turn + WRITE_AHEAD)
         if turn % BATCH == 0:
             reader.words = with_a_batch_ahead(&slots.source, reader.words)
         find_unlisted(tables, slots, read_places(&reader, tables, slots, rights, rings, places), rings, places)

@@ -1,6 +1,9 @@
 # Codes streams of bytes with static tables: a segment at a time, each byte after the top bits of the one before.
 
 cdef enum:
+    # Fewer than phrases have: these tables stay in a near cache, and a short binary cannot pay for more states.
+    BYTE_LANES = 16
+    BYTE_OCTETS = BYTE_LANES // 8
     # Were it a power of two, the lanes would all compete for the same few places in a cache.
     SEGMENT = 33 << 10
     BYTE_SLOT_BITS = 11
@@ -44,10 +47,10 @@ cdef uint32_t choose_tables(ByteTables* tables, const uint8_t* segment, size_t s
     cdef uint32_t* counts = tables.counts[MOST_CONTEXT_BITS]
     cdef size_t lane, place, row, column
     cdef uint32_t last, choice = AS_IT_IS, count
-    cdef int64_t cost, least = share * LANES * 8 << COST_BITS, total
+    cdef int64_t cost, least = share * BYTE_LANES * 8 << COST_BITS, total
     cdef int bits
     memset(counts, 0, sizeof(tables.counts[0]))
-    for lane in range(LANES):
+    for lane in range(BYTE_LANES):
         last = 0
         for place in range(lane * share, (lane + 1) * share):
             counts[last >> (8 - MOST_CONTEXT_BITS) << 8 | segment[place]] += 1
@@ -85,30 +88,30 @@ cdef struct Segment:  # That an encoder has yet to give to the lanes.
 
 
 cdef tuple write_streams(NibbleCoder nibbles, uint8_t** streams, const size_t* sizes, size_t count):
-    """Encode the tables, and return the lanes' stream and the stored segments. Each stream has LANES bytes to spare."""
+    """Encode the tables, and return the lanes' stream and the stored segments. Each stream has BYTE_LANES to spare."""
     cdef Arena arena = Arena()
     cdef ByteTables* tables
     cdef size_t stream, index, total = 0, coded = 0, stored_size = 0, start, share, shares_size
     cdef uint32_t choice
     for stream in range(count):
-        total += sizes[stream] + LANES
+        total += sizes[stream] + BYTE_LANES
     cdef Segment* segments = <Segment*>arena.reserve(total // SEGMENT + count, sizeof(Segment))
     cdef Output stored = Output(total)
-    cdef uint8_t* end = <uint8_t*>arena.reserve(2 * total + 4 * LANES, 1) + 2 * total + 4 * LANES
+    cdef uint8_t* end = <uint8_t*>arena.reserve(2 * total + 4 * BYTE_LANES, 1) + 2 * total + 4 * BYTE_LANES
     cdef uint8_t* first
     cdef Share* shares = NULL
     with nogil:
         tables = <ByteTables*>arena.reserve(1, sizeof(ByteTables))
         for stream in range(count):
             start_stream(tables, arena)
-            memset(streams[stream] + sizes[stream], 0, LANES)
+            memset(streams[stream] + sizes[stream], 0, BYTE_LANES)
             for index in range((sizes[stream] + SEGMENT - 1) // SEGMENT):
                 start = index * SEGMENT
-                share = (min(sizes[stream] - start, <size_t>SEGMENT) + LANES - 1) // LANES
+                share = (min(sizes[stream] - start, <size_t>SEGMENT) + BYTE_LANES - 1) // BYTE_LANES
                 choice = code_byte_tables(&nibbles.coder, tables, choose_tables(tables, streams[stream] + start, share))
                 if choice == AS_IT_IS:
-                    memcpy(stored.data + stored_size, streams[stream] + start, share * LANES)
-                    stored_size += share * LANES
+                    memcpy(stored.data + stored_size, streams[stream] + start, share * BYTE_LANES)
+                    stored_size += share * BYTE_LANES
                     continue
                 if choice != AS_BEFORE:
                     shares_size = sizeof(tables.shares[0]) << tables.context_bits
@@ -123,18 +126,18 @@ cdef uint8_t* write_segments(const Segment* segments, size_t count, uint8_t* end
     cdef LaneWriter writer
     cdef Segment segment
     cdef const uint8_t* byte
-    cdef uint32_t[LANES] places
+    cdef uint32_t[BYTE_LANES] places
     cdef size_t index, turn, lane
     start_writing(&writer, end)
     for index in range(count, 0, -1):
         segment = segments[index - 1]
         for turn in range(segment.share, 0, -1):
             byte = segment.data + turn - 1
-            for lane in range(LANES):
+            for lane in range(BYTE_LANES):
                 places[lane] = ((byte - 1)[0] >> (8 - segment.context_bits) << 8 if turn > 1 else 0) | byte[0]
                 byte += segment.share
-            push_symbols(&writer, segment.shares, places, BYTE_SLOT_BITS)
-    return finish_writing(&writer)
+            push_symbols(&writer, BYTE_OCTETS, segment.shares, places, BYTE_SLOT_BITS)
+    return finish_writing(&writer, BYTE_OCTETS)
 
 
 cdef int read_streams(
@@ -149,20 +152,20 @@ cdef int read_streams(
     cdef uint32_t choice
     cdef LaneReader reader
     with nogil:
-        start_reading(&reader, source, words)
+        start_reading(&reader, BYTE_OCTETS, source, words)
         for stream in range(count):
             start_stream(tables, arena)
             streams[stream] = <uint8_t*>arena.reserve(sizes[stream] + COPY_SIZE, 1)
             memset(streams[stream] + sizes[stream], 0, COPY_SIZE)
             for index in range((sizes[stream] + SEGMENT - 1) // SEGMENT):
                 start = index * SEGMENT
-                share = (min(sizes[stream] - start, <size_t>SEGMENT) + LANES - 1) // LANES
+                share = (min(sizes[stream] - start, <size_t>SEGMENT) + BYTE_LANES - 1) // BYTE_LANES
                 choice = code_byte_tables(&nibbles.coder, tables, 0)
                 if choice == AS_IT_IS:
-                    if unread < share * LANES:
+                    if unread < share * BYTE_LANES:
                         fail("a stream is cut short")
-                    memcpy(streams[stream] + start, plain, share * LANES)
-                    plain, unread = plain + share * LANES, unread - share * LANES
+                    memcpy(streams[stream] + start, plain, share * BYTE_LANES)
+                    plain, unread = plain + share * BYTE_LANES, unread - share * BYTE_LANES
                 elif choice > AS_IT_IS or tables.context_bits < 0:
                     fail("a segment has no tables")
                 else:
@@ -175,22 +178,22 @@ cdef int read_segment(
     const ByteTables* tables, Source* source, LaneReader* shared_reader, uint8_t* data, size_t share
 ) except -1 nogil:
     cdef LaneReader reader = shared_reader[0]
-    cdef Octet[OCTETS] contexts, symbols
+    cdef Octet[BYTE_OCTETS] contexts, symbols
     cdef Octet shifts = octets.all(8 - tables.context_bits)
-    cdef uint32_t[LANES] found
+    cdef uint32_t[BYTE_LANES] found
     cdef uint8_t* byte
     cdef size_t turn, part, lane
-    for part in range(OCTETS):
+    for part in range(BYTE_OCTETS):
         contexts[part] = octets.all(0)
     for turn in range(share):
         if turn % BATCH == 0:
             reader.words = with_a_batch_ahead(source, reader.words)
-        pop_symbols(&reader, tables.slots, BYTE_SLOT_BITS, contexts, symbols)
-        for part in range(OCTETS):
+        pop_symbols(&reader, BYTE_OCTETS, tables.slots, BYTE_SLOT_BITS, contexts, symbols)
+        for part in range(BYTE_OCTETS):
             octets.store(found + 8 * part, symbols[part])
             contexts[part] = octets.right_each(symbols[part], shifts)
         byte = data + turn
-        for lane in range(LANES):
+        for lane in range(BYTE_LANES):
             byte[0] = (<Unmoved*>found)[lane]
             byte += share
     shared_reader[0] = reader

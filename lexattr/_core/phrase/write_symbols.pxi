@@ -95,8 +95,8 @@ cdef inline uint32_t push_turn(
         chunk = octets.look_up(tables.chunks, chunks + first)
         once |= octets.signs(octets.minus(starts_of(chunk), octets.all(1))) << first
         push_bits(writer, part - 1, octets.both(name, octets.all((1 << WORD_BITS) - 1)), place_bits_of(chunk))
-    push_symbols(writer, <const Share*>tables.chunk_shares, chunks, CHUNK_SLOT_BITS)
-    push_symbols(writer, <const Share*>tables.class_shares, pairs, CLASS_SLOT_BITS)
+    push_symbols(writer, OCTETS, <const Share*>tables.chunk_shares, chunks, CHUNK_SLOT_BITS)
+    push_symbols(writer, OCTETS, <const Share*>tables.class_shares, pairs, CLASS_SLOT_BITS)
     return once
 
 
@@ -126,7 +126,7 @@ cdef uint8_t* write_steps(
             left, once = now.names[lane] >> (CHUNK_BITS + WORD_BITS), once ^ 1 << lane
             starts[left] -= 1
             wanted[starts[left]] = parse.text[lane * share + turn - 1]
-    return finish_writing(&writer)
+    return finish_writing(&writer, OCTETS)
 
 
 cdef void write_once_order(Book book, SymbolTables* tables, const uint32_t* wanted, Bits* bits) noexcept nogil:

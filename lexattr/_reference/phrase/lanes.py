@@ -1,11 +1,10 @@
-"""An rANS coder with static tables, whose sixteen states take each step in turn and share one stream of words."""
+"""An rANS coder with static tables, whose states take each step in turn and share one stream of words."""
 
 from bisect import bisect_right
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from lexattr._errors import LexattrError
-from lexattr._reference.phrase.limits import LANES
 from lexattr._reference.phrase.nibbles import popped, pushed
 from lexattr._reference.phrase.static import Shares
 
@@ -24,15 +23,15 @@ def step_for(shares: Shares, symbol: int) -> Step:
     return Step(shares.starts[symbol], shares.widths[symbol], shares.bits)
 
 
-def write_lanes(steps: Sequence[Step]) -> bytes:
+def write_lanes(lanes: int, steps: Sequence[Step]) -> bytes:
     """Code steps that go round the lanes, last first."""
-    states, words = [1 << WORD_BITS] * LANES, []
+    states, words = [1 << WORD_BITS] * lanes, []
     for index, (start, width, bits) in reversed(list(enumerate(steps))):
-        state = states[index % LANES]
+        state = states[index % lanes]
         if state << bits >> 32 >= width:
             words.append((state & 0xFFFF).to_bytes(2, "little"))
             state >>= WORD_BITS
-        states[index % LANES] = pushed(state, start, width, bits)
+        states[index % lanes] = pushed(state, start, width, bits)
     return b"".join([*(state.to_bytes(4, "little") for state in states), *reversed(words)])
 
 
@@ -52,9 +51,9 @@ class Source:
 class LaneReader:
     """Undoes `write_lanes`, one step of every lane at a time."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, lanes: int, source: Source) -> None:
         self._source = source
-        self._states = [int.from_bytes(source.read(4), "little") for _ in range(LANES)]
+        self._states = [int.from_bytes(source.read(4), "little") for _ in range(lanes)]
 
     def pop_symbols(self, tables: Sequence[Shares]) -> list[int]:
         symbols = []

@@ -1,6 +1,6 @@
 """The bounds of the counts in a header, which both back ends and their callers go by."""
 
-LANES = 16
+LANES = 32
 CLASSES = 64
 MOST_WORDS = 1 << 20
 MOST_RULES = 1 << 20

@@ -33,7 +33,7 @@ def read_symbols(
     tables, bits = code_tables(coder, book), BitReader(order)
     for own in tables:
         _read_once_order(own.once, bits)
-    text = _expand(_read_steps(book, tables, LaneReader(Source(steps)), length // LANES), size)
+    text = _expand(_read_steps(book, tables, LaneReader(LANES, Source(steps)), length // LANES), size)
     if wraps and width:
         code_wraps(wraps, text, width)
     return bytes(text)

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from lexattr._errors import LexattrError
 from lexattr._reference.common.fixedpoint import LOG_BITS
 from lexattr._reference.phrase.lanes import LaneReader, Source, step_for, write_lanes
-from lexattr._reference.phrase.limits import LANES
 from lexattr._reference.phrase.nibbles import STEP_BITS, NibbleCoder, Tables
 from lexattr._reference.phrase.packets import price_of
 from lexattr._reference.phrase.parse import COST_BITS
@@ -13,6 +12,8 @@ from lexattr._reference.phrase.rules import x_log_x
 from lexattr._reference.phrase.static import Shares, code_counts
 from lexattr._support.cancel import checkpoint
 
+# Fewer than phrases have: these tables stay in a near cache, and a short binary cannot pay for more states.
+_LANES = 16
 # Were it a power of two, the lanes would all compete for the same few places in a cache.
 _SEGMENT = 33 << 10
 _SLOT_BITS = 11
@@ -26,7 +27,7 @@ _ZERO_COST = 100
 
 def _turns(segment: bytes, context_bits: int) -> Iterator[tuple[int, int]]:
     """Yield each byte in the order of coding, after its context."""
-    share = len(segment) // LANES
+    share = len(segment) // _LANES
     for turn in range(share):
         for place in range(turn, len(segment), share):
             yield segment[place - 1] >> (8 - context_bits) if turn else 0, segment[place]
@@ -75,23 +76,23 @@ def write_streams(coder: NibbleCoder, streams: Sequence[bytes]) -> tuple[bytes, 
         tables = _ByteTables(coder)
         for start in range(0, len(data), _SEGMENT):
             segment = data[start : start + _SEGMENT]
-            segment += bytes(-len(segment) % LANES)
+            segment += bytes(-len(segment) % _LANES)
             if tables.code(tables.choose(segment), segment) == _AS_IT_IS:
                 stored.append(segment)
             else:
                 turns = _turns(segment, tables.context_bits)
                 steps += [step_for(tables.shares[context], byte) for context, byte in turns]
-    return write_lanes(steps), b"".join(stored)
+    return write_lanes(_LANES, steps), b"".join(stored)
 
 
 def read_streams(coder: NibbleCoder, coded: bytes, stored: bytes, sizes: Sequence[int]) -> Iterator[bytes]:
-    reader, plain = LaneReader(Source(coded)), Source(stored)
+    reader, plain = LaneReader(_LANES, Source(coded)), Source(stored)
     for size in sizes:
         tables, data = _ByteTables(coder), bytearray()
         while len(data) < size:
-            share, choice = -(-min(size - len(data), _SEGMENT) // LANES), tables.code(0, b"")
+            share, choice = -(-min(size - len(data), _SEGMENT) // _LANES), tables.code(0, b"")
             if choice == _AS_IT_IS:
-                data += plain.read(share * LANES)
+                data += plain.read(share * _LANES)
             elif choice > _AS_IT_IS or not tables.shares:
                 raise LexattrError("a segment has no tables")
             else:
@@ -100,7 +101,7 @@ def read_streams(coder: NibbleCoder, coded: bytes, stored: bytes, sizes: Sequenc
 
 
 def _read_segment(tables: _ByteTables, reader: LaneReader, share: int) -> bytes:
-    lanes = [bytearray(1) for _ in range(LANES)]
+    lanes = [bytearray(1) for _ in range(_LANES)]
     for _ in range(share):
         found = reader.pop_symbols([tables.shares[own[-1] >> (8 - tables.context_bits)] for own in lanes])
         for own, byte in zip(lanes, found, strict=True):

@@ -1,6 +1,6 @@
 """Encodes the text's symbols, each in three steps of its lane: a class, a chunk of that, and a place in the chunk.
 
-The text is cut into sixteen lanes, which take each step in turn, so that a processor can decode them side by side.
+The text is cut into lanes, which take each step in turn, so that a processor can decode them side by side.
 """
 
 from collections import defaultdict
@@ -31,7 +31,7 @@ def write_symbols(coder: NibbleCoder, book: Book) -> tuple[bytes, bytes]:
         choices = step_for(tables[right].following, left), step_for(tables[left].shares, chunk)
         steps.append([*choices, Step(place, 1, tables[left].place_bits(chunk))])
     turns = [steps[start : start + LANES] for start in range(0, len(steps), LANES)]
-    return order.finish(), write_lanes([own[stage] for turn in turns for stage in range(3) for own in turn])
+    return order.finish(), write_lanes(LANES, [own[stage] for turn in turns for stage in range(3) for own in turn])
 
 
 def _write_once_order(book: Book, parse: Parse, tables: list[ClassTables], bits: BitWriter) -> None:
