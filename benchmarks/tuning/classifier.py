@@ -2,6 +2,8 @@
 
 import argparse
 
+import numpy as np
+
 from benchmarks.common import print_table
 from benchmarks.labelled import TASKS, flatten
 from lexattr._models.judges.learning import RECIPE, Learner, Recipe
@@ -21,7 +23,7 @@ def accuracies(task: str, recipes: list[Recipe]) -> list[str]:
     learner, results = Learner(lessons, len(names)), []
     for recipe in recipes:
         scorer = learner.learn(range(len(lessons.texts)), recipe).scorer()
-        guesses = scorer.best_labels([text.encode() for text in texts])
+        guesses = [np.argmax(scorer.score(text.encode())[0]) for text in texts]
         right = sum(names[guess] == label for guess, label in zip(guesses, labels, strict=True))
         results.append(f"{100 * right / len(texts):.2f}")
     return results

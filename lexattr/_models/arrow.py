@@ -22,17 +22,18 @@ class ArrowSource:
 
     def __init__(self, array: Any, name: str, takes_str: bool) -> None:
         self._array, self._chunked = array, isinstance(array, pa.ChunkedArray)
-        self._encoded = pa.types.is_dictionary(array.type)
-        kind = str(array.type.value_type if self._encoded else array.type).partition("[")[0]
+        # An extension type, such as JSON, is read as it is stored.
+        stored = getattr(array.type, "storage_type", array.type)
+        self._encoded = pa.types.is_dictionary(stored)
+        kind = str(stored.value_type if self._encoded else stored).partition("[")[0]
         if kind not in _BINARY_TYPES and not (takes_str and kind in _STRING_TYPES):
             raise TypeError(f"{name} must be an array of {'strings or ' * takes_str}binary, not of {array.type}")
         self._large = kind.startswith("large")
-
-    def __len__(self) -> int:
-        return len(self._array)
+        self.count: int | None = len(array)
 
     def batches(self, rows: int) -> Iterator[Column]:
         for chunk in filter(len, self._array.chunks if self._chunked else [self._array]):
+            chunk = getattr(chunk, "storage", chunk)
             if self._encoded:
                 chunk = chunk.dictionary.cast(pa.large_binary()).take(chunk.indices)
             if chunk.type not in _OFFSET_TYPES:

@@ -1,13 +1,11 @@
 """Classification by code length."""
 
 import io
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import closing
-from functools import partial
+from collections.abc import Iterable, Mapping
 from types import MappingProxyType
 from typing import overload
 
-from lexattr._models import modelfile
+from lexattr._models import many, modelfile
 from lexattr._models.judges.judge import Judge
 from lexattr._models.judges.per_label import PerLabel, train_each
 from lexattr._models.judges.shared import Shared
@@ -15,13 +13,8 @@ from lexattr._models.model import Model, Text, text_bytes
 from lexattr._models.saved import Saved
 from lexattr._models.training import check_samples
 from lexattr._support.public import public
-from lexattr._support.threads import count_threads, run_all
 from lexattr.methods._codec import Method
 from lexattr.methods._registry import choose_codec
-
-# How much `predict_many` gives a thread at a time, in bytes. An empty text counts too.
-_BATCH_SIZE = 1 << 15
-_TEXT_OVERHEAD = 16
 
 
 @public
@@ -77,7 +70,7 @@ class Classifier(Saved):
 
     def predict(self, text: Text) -> str:
         """Return the best label. A tie goes to the one given first."""
-        return self.labels[self._judge.best([text_bytes(text)])[0]]
+        return self.labels[self._judge.best(text_bytes(text))]
 
     @overload
     def predict_many(self, texts: Iterable[Text], *, threads: int = 1) -> list[str]: ...
@@ -85,10 +78,8 @@ class Classifier(Saved):
     def predict_many(self, texts: Iterable["Text | None"], *, threads: int = 1) -> list[str | None]: ...
     def predict_many(self, texts: Iterable["Text | None"], *, threads: int = 1) -> list[str] | list[str | None]:
         """Return the best label of each text, and None for None. `threads=0` uses every core."""
-        threads = count_threads(threads)
-        check_samples(texts, "texts")
-        with closing(run_all((partial(self._predict_batch, batch) for batch in _batches(texts)), threads)) as results:
-            return [label for labels in results for label in labels]
+        source = many.source_of(texts, "texts", text_bytes, takes_str=True)
+        return many.label(self._judge.best_of_rows, self.labels, source, threads)
 
     def probabilities(self, text: Text) -> dict[str, float]:
         """Return how likely each label is, in the order of `labels`. Without evidence, all are about as likely."""
@@ -107,10 +98,6 @@ class Classifier(Saved):
 
     def __repr__(self) -> str:
         return f"<lexattr.Classifier of {', '.join(map(repr, self.labels))}>"
-
-    def _predict_batch(self, batch: list[bytes | None]) -> list[str | None]:
-        labels, best = self.labels, iter(self._judge.best([text for text in batch if text is not None]))
-        return [None if text is None else labels[next(best)] for text in batch]
 
     @classmethod
     def _of(cls, judge: Judge) -> "Classifier":
@@ -137,28 +124,6 @@ class Classifier(Saved):
         if kind not in (Shared.kind, PerLabel.kind):
             raise modelfile.damaged("it holds no Classifier")
         object.__setattr__(self, "_judge", Shared(body) if kind is Shared.kind else PerLabel.restore(body))
-
-
-def _batches(texts: Iterable["Text | None"]) -> Iterator[list[bytes | None]]:
-    if hasattr(texts, "to_pylist"):
-        # Arrow's arrays yield scalars of their own.
-        texts = texts.to_pylist()
-    elif hasattr(texts, "isna"):
-        # pandas has several marks for a missing value.
-        texts = (None if missing else text for text, missing in zip(texts, texts.isna(), strict=True))
-    batch: list[bytes | None] = []
-    size = 0
-    for number, text in enumerate(texts):
-        try:
-            data = None if text is None else text_bytes(text)
-        except TypeError as error:
-            raise TypeError(f"texts[{number}]: {error}") from None
-        batch.append(data)
-        size += len(data or b"") + _TEXT_OVERHEAD
-        if size >= _BATCH_SIZE:
-            yield batch
-            batch, size = [], 0
-    yield batch
 
 
 def _check_labels(mapping: object, name: str) -> None:

@@ -11,6 +11,7 @@ from lexattr._errors import BytesLike, LexattrError, as_bytes, check_integer
 from lexattr._frames.coders import Trained
 from lexattr._frames.frame import MODEL_ID_SIZE, FrameHeader
 from lexattr._models import many, modelfile
+from lexattr._models.missing import is_missing
 from lexattr._models.saved import Saved
 from lexattr._support.public import public
 from lexattr.methods._codec import Predictor
@@ -183,9 +184,13 @@ def text_bytes(text: Text, name: str = "text") -> bytes:
     if isinstance(text, str):
         # JSON that was cut inside an emoji decodes to half of a surrogate pair.
         return text.encode("utf-8", "surrogatepass")
-    if not isinstance(text, bytes) and getattr(getattr(text, "dtype", None), "kind", None) in ("O", "S", "U"):
+    if isinstance(text, bytes):
+        return as_bytes(text)
+    if is_missing(text):
+        raise TypeError(f"{name} must be str or a bytes-like object, not {type(text).__name__}; drop missing values")
+    if getattr(getattr(text, "dtype", None), "kind", None) in ("O", "S", "U"):
         raise TypeError(f"{name} must be one text, not an array of them; pass its items one at a time")
-    # A numpy number is a buffer too, and a missing value in a column of texts is one.
+    # A numpy number is a buffer too.
     if not hasattr(text, "__float__") or isinstance(text, Iterable):
         try:
             return as_bytes(text)
@@ -195,8 +200,8 @@ def text_bytes(text: Text, name: str = "text") -> bytes:
 
 
 def _packed_bytes(packed: BytesLike, name: str) -> bytes:
-    # A numpy number is a buffer too, and a missing value in a column is one.
-    if isinstance(packed, Number):
+    # A numpy number is a buffer too, and so are some marks of a missing value.
+    if isinstance(packed, Number) or is_missing(packed):
         raise TypeError(f"{name} must be a bytes-like object, not {type(packed).__name__}")
     return as_bytes(packed, name)
 

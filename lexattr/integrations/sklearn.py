@@ -1,6 +1,6 @@
 """A scikit-learn estimator that takes raw texts."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_consistent_length, check_is_fitted, column_or_1d
 
 from lexattr._models.classifier import Classifier
+from lexattr._models.missing import is_missing
 from lexattr._models.model import Text, text_bytes
 from lexattr._support.threads import count_threads
 from lexattr.methods._codec import Method
@@ -32,6 +33,8 @@ class LexattrClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         count_threads(self.threads)
         texts, labels = _texts(X), column_or_1d(y, warn=True)
         check_consistent_length(texts, labels)
+        if (row := next((row for row, label in enumerate(labels.tolist()) if is_missing(label)), None)) is not None:
+            raise ValueError(f"y[{row}] is missing; drop the texts that have no label")
         check_classification_targets(labels)
         classes, numbers = np.unique(labels, return_inverse=True)
         groups: list[list[bytes]] = [[] for _ in classes]
@@ -53,6 +56,10 @@ class LexattrClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         rows = [list(self.classifier_.probabilities(text).values()) for text in _texts(X)]
         return np.array(rows, np.float64).reshape(-1, len(self.classes_))
 
+    def predict_log_proba(self, X: Iterable[Text]) -> NDArray[np.float64]:
+        with np.errstate(divide="ignore"):
+            return np.log(self.predict_proba(X))
+
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
         tags.input_tags.string = tags.input_tags.one_d_array = True
@@ -61,8 +68,6 @@ class LexattrClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
 
 
 def _texts(column: Any) -> list[bytes]:
-    if isinstance(column, str | bytes) or not isinstance(column, Iterable):
-        raise TypeError(f"X must be a sequence of texts, not {type(column).__name__}")
     shape = getattr(column, "shape", ())
     if len(shape) > 1:
         if shape[1:] != (1,):
@@ -70,4 +75,6 @@ def _texts(column: Any) -> list[bytes]:
         column = np.asarray(column)[:, 0]
     elif hasattr(column, "to_pylist"):
         column = column.to_pylist()
+    elif isinstance(column, str | bytes | Mapping) or not isinstance(column, Iterable):
+        raise TypeError(f"X must be a sequence of texts, not {type(column).__name__}")
     return [text_bytes(text, f"X[{number}]") for number, text in enumerate(column)]

@@ -10,6 +10,7 @@ from sklearn.exceptions import NotFittedError
 from sklearn.model_selection import GridSearchCV, cross_val_score
 from sklearn.pipeline import Pipeline
 from sklearn.preprocessing import FunctionTransformer
+from sklearn.utils import estimator_checks
 
 import lexattr
 from lexattr.integrations.sklearn import LexattrClassifier
@@ -29,6 +30,7 @@ def test_it_is_the_classifier_with_labels_of_any_kind():
         assert (
             each.predict(TEXTS).tolist() == each.classes_[each.predict_proba(TEXTS).argmax(axis=1)].tolist() == LABELS
         )
+    assert np.exp(estimator.predict_log_proba(TEXTS)) == pytest.approx(estimator.predict_proba(TEXTS))
     assert (estimator.predict([]).shape, estimator.predict_proba([]).shape) == ((0,), (0, 3))
     assert LexattrClassifier().fit(TEXTS, np.array(LABELS) > 0).predict(TEXTS[1:3]).tolist() == [True, False]
 
@@ -48,6 +50,8 @@ def test_columns():
     table = pandas.DataFrame({"text": TEXTS, "label": list(map(str, LABELS))}, index=range(len(TEXTS), 0, -1))
     for texts in table["text"], table[["text"]], np.array(TEXTS):
         assert LexattrClassifier(threads=2).fit(texts, table["label"]).score(texts, table["label"]) == 1
+    arrow = pytest.importorskip("pyarrow").table({"text": TEXTS})
+    assert LexattrClassifier().fit(arrow, LABELS).predict(arrow["text"]).tolist() == LABELS
     with pytest.raises(ValueError, match=r"one column of raw texts, but its shape is \(18, 2\)"):
         LexattrClassifier().fit(table, LABELS)
 
@@ -56,6 +60,8 @@ def test_columns():
     ("texts", "labels", "error", "message"),
     [
         ("ab", [0, 1], TypeError, "X must be a sequence of texts, not str"),
+        ({"a": "text", "b": "text"}, [0, 1], TypeError, "X must be a sequence of texts, not dict"),
+        (["a", "b"], ["late", None], ValueError, r"y\[1\] is missing"),
         (["a", None], [0, 1], TypeError, r"X\[1\] must be str"),
         (["a", "b"], [0], ValueError, "inconsistent numbers"),
         (["a", "b"], [0.5, 1.5], ValueError, "Unknown label type"),
@@ -64,6 +70,13 @@ def test_columns():
 def test_bad_input(texts, labels, error, message):
     with pytest.raises(error, match=message):
         LexattrClassifier().fit(texts, labels)
+
+
+@pytest.mark.parametrize(
+    "check", ["parameters_default_constructible", "no_attributes_set_in_init", "get_params_invariance", "set_params"]
+)
+def test_the_checks_of_scikit_learn_that_need_no_numbers(check):
+    getattr(estimator_checks, f"check_{check}")("LexattrClassifier", LexattrClassifier())
 
 
 def test_it_must_be_fitted():

@@ -56,7 +56,8 @@ def test_scores(known, text, width, generator):
 
     def score():
         scorer = _backend.labelling.scoring.Scorer(keys, scales, cells, biases)
-        return scorer.score(text), scorer.best_labels([text, b"", known])
+        column = _backend.common.columns.gather([text, b"", known], False, None, 0)
+        return scorer.score(text), scorer.best_labels(column)
 
     (scores, *_), best = on_both_backends(score)
     assert best[:2] == [scores.index(max(scores)), biases.index(max(biases))]

@@ -91,7 +91,7 @@ def test_the_first_bad_row_is_named(method, threads, backend, small_batches):
     with pytest.raises(LexattrError, match=r"^cannot unpack the message at index 7: .*longer than the limit"):
         model.unpack_many(packed, threads=threads, max_output=15)
     with pytest.raises(TypeError, match=r"^messages\[4\] must be str or a bytes-like object, not float"):
-        model.pack_many(["a"] * 4 + [float("nan")], threads=threads)
+        model.pack_many(["a"] * 4 + [1.5], threads=threads)
     assert threading.active_count() == before
 
 
@@ -102,7 +102,7 @@ def test_bad_arguments():
             model.pack_many(lone)
     with pytest.raises(TypeError, match="texts must be one column, not a dict"):
         model.bits_many({"text": ["a"]})
-    for wrong in ("text", np.float64("nan")):
+    for wrong in ("text", np.float64(1)):
         with pytest.raises(TypeError, match=r"packed\[1\] must be a bytes-like object"):
             model.unpack_many([b"", wrong])
     with pytest.raises(ValueError, match="threads must be 0 or more"):
@@ -183,4 +183,29 @@ def test_arrow_makes_no_object_for_a_row(pa):
 @pytest.mark.parametrize("dtype", [object, "string", "string[pyarrow]", "category"])
 def test_what_pandas_calls_missing_is_none(pa, dtype):
     column = pytest.importorskip("pandas").Series([*TEXTS, np.nan], dtype=dtype, index=range(8, 0, -1))
-    assert trained().unpack_many(trained().pack_many(column)) == [*BYTES, None]
+    for items in column, column.tolist(), column.to_numpy():
+        assert trained().unpack_many(trained().pack_many(items)) == [*BYTES, None]
+
+
+def test_other_marks_of_a_missing_value(pa, backend):
+    model = trained("phrase", backend)
+    for items in np.ma.array(["a", "b"], mask=[0, 1]), [b"a", pa.scalar(None, pa.string())], ["a", np.float32("nan")]:
+        assert model.pack_many(items) == [model.pack("a"), None]
+        assert model.unpack_many([items[1]]) == [None]
+        with pytest.raises(TypeError, match="drop missing values"):
+            lexattr.train(items, method="ppm")
+
+
+def test_an_extension_type_is_read_as_it_is_stored(pa):
+    array = pa.chunked_array([pa.array(TEXTS, pa.json_())])[1:]
+    assert trained().unpack_many(trained().pack_many(array)).to_pylist() == BYTES[1:]
+
+
+def test_a_stream_is_not_held_whole():
+    tracemalloc.start()
+    try:
+        packed = trained().pack_many(b"%d" % number + b"ha" * 2000 for number in range(4000))
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert (trained().unpack(packed[-1])[:6], peak < 8 << 20) == (b"3999ha", True)

@@ -195,18 +195,22 @@ def test_predict_many(either, threads):
     expected = [None, *map(either.predict, texts)]
     assert either.predict_many(iter([None, *texts]), threads=threads) == expected
     assert either.predict_many([], threads=threads) == []
-    with pytest.raises(TypeError, match=r"texts\[1800\]: .* not float"):
-        either.predict_many([*texts, math.nan], threads=threads)
+    with pytest.raises(TypeError, match=r"texts\[1800\] must be str .* not float"):
+        either.predict_many([*texts, 1.5], threads=threads)
 
 
 def test_predict_many_takes_columns(classifier):
     pandas, pyarrow = pytest.importorskip("pandas"), pytest.importorskip("pyarrow")
     texts = [texts[0] for texts in topics(3, 2).values()]
     expected = [*map(classifier.predict, texts), None]
-    for column in pyarrow.chunked_array([texts, [None]], pyarrow.string()), pandas.Series([*texts, None]):
+    for column in (
+        pyarrow.chunked_array([texts, [None]], pyarrow.string()),
+        pandas.Series([*texts, None]),
+        [*texts, math.nan],
+    ):
         assert classifier.predict_many(column) == expected
     for wrong in "one text", pandas.DataFrame({"text": texts}):
-        with pytest.raises(TypeError, match="texts must be an iterable of texts"):
+        with pytest.raises(TypeError, match=r"texts must be (an iterable|one column)"):
             classifier.predict_many(wrong)
 
 

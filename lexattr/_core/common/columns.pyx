@@ -2,7 +2,7 @@
 
 cimport cython
 from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize, PyBytes_GET_SIZE
-from cpython.unicode cimport PyUnicode_DATA, PyUnicode_GET_LENGTH
+from cpython.unicode cimport PyUnicode_AsEncodedString, PyUnicode_DATA, PyUnicode_GET_LENGTH
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 from libc.stdlib cimport free, realloc
 from libc.string cimport memcpy, memset
@@ -94,17 +94,18 @@ def gather(list items not None, bint takes_str, convert, size_t first_index):
     cdef bytes offsets = new_offsets(len(fixed))
     cdef size_t index
     cdef bytes presence = PyBytes_FromStringAndSize(NULL, len(fixed))
-    cdef bint present
     for index in range(len(fixed)):
         item = fixed[index]
-        present = item is not None
         if takes_str and type(item) is str and PyUnicode_IS_COMPACT_ASCII(item):
             append(&job.output, PyUnicode_DATA(item), PyUnicode_GET_LENGTH(item))
-        elif present:
-            if type(item) is not bytes:
-                item = bytes(convert(item, first_index + index))
-            append(&job.output, PyBytes_AS_STRING(item), PyBytes_GET_SIZE(item))
-        PyBytes_AS_STRING(presence)[index] = present
+        else:
+            if takes_str and type(item) is str:
+                item = PyUnicode_AsEncodedString(item, "utf-8", "surrogatepass")
+            elif item is not None and type(item) is not bytes:
+                item = convert(item, first_index + index)
+            if item is not None:
+                append(&job.output, PyBytes_AS_STRING(<bytes?>item), PyBytes_GET_SIZE(item))
+        PyBytes_AS_STRING(presence)[index] = item is not None
         (<int64_t*><char*>offsets)[index + 1] = job.output.size
     return Column(output_of(job), offsets, presence)
 

@@ -6,7 +6,7 @@ from libc.string cimport memset
 
 from lexattr._core.common.characters cimport copy_symbols, read_character
 from lexattr._core.common.fixedpoint cimport LOG_BITS, log2_fixed
-from lexattr._core.common.runtime cimport Buffer, bit_length, checkpoint, prefetch
+from lexattr._core.common.runtime cimport Arena, Buffer, bit_length, checkpoint, choose, prefetch
 
 import os
 
@@ -16,6 +16,7 @@ cdef enum:
     LONGEST_PIECE = 5
     MOST_COUNT = 255
     MOST_FEATURES = 1 << 22
+    ROOM_A_BYTE = 8  # Far more than its features, so that few collide.
     FIRST_ROOM = 1 << 13
     CHECKPOINT_BYTES = 1 << 19
     BLANK = 32
@@ -70,14 +71,19 @@ cdef class KeyTable:
     """Maps keys to numbers other than 0."""
 
     def __cinit__(self, size_t room):
-        self.buffer, self.spread = Buffer(), SPREAD
+        self.keys.spread = SPREAD
         self.clear(room)
 
     cdef int clear(self, size_t room) except -1 nogil:
         cdef int bits = bit_length(2 * max(room, <size_t>1) - 1)
-        self.slots = <Slot*>self.buffer.reserve(sizeof(Slot) << bits)
-        memset(self.slots, 0, sizeof(Slot) << bits)
-        self.mask, self.room, self.shift = (<size_t>1 << bits) - 1, <size_t>1 << (bits - 1), 64 - bits
+        if <size_t>1 << bits > self.capacity:
+            self.capacity = 0
+            with gil:
+                self.arena = Arena()
+            self.keys.slots = <Slot*>self.arena.reserve(<size_t>1 << bits, sizeof(Slot))
+            self.capacity = <size_t>1 << bits
+        memset(self.keys.slots, 0, sizeof(Slot) << bits)
+        self.keys.mask, self.keys.shift, self.room = (<size_t>1 << bits) - 1, 64 - bits, <size_t>1 << (bits - 1)
         return 0
 
 
@@ -90,17 +96,38 @@ cdef class Tally:
 
     cdef int read(self, const uint8_t* text, size_t size) except -1 nogil:
         self.count = 0
-        self.make_room(min(8 * size, <size_t>FIRST_ROOM))
+        self.make_room(min(ROOM_A_BYTE * (size + 1), <size_t>FIRST_ROOM))
         self.worked(LONGEST_PIECE)
-        read_words(self, text, size)
-        return read_pieces(self, text, size)
+        self.count_uses(read_words(self, text, size))
+        return self.count_uses(read_pieces(self, text, size))
+
+    cdef int count_uses(self, size_t waiting) except -1 nogil:
+        """Return how many then wait: 0. No branch asks whether a feature is new, which no processor could predict."""
+        while self.count + waiting >= self.table.room and self.table.room < MOST_FEATURES:
+            self.make_room(2 * self.table.room)
+        cdef Keys keys = self.table.keys
+        cdef Feature* features = self.features
+        cdef const Feature* use
+        cdef Slot* slot
+        cdef size_t count = self.count, index, place
+        for index in range(waiting):
+            use = self.uses + index
+            slot = find(keys, use.key)
+            if count == MOST_FEATURES and not slot.value:
+                continue
+            # There is room for one more than the most.
+            features[count], place = use[0], choose(slot.value, slot.value, count + 1)
+            features[place - 1].count += features[place - 1].count < MOST_COUNT
+            slot[0], count = Slot(use.key, <uint32_t>place), max(count, place)
+        self.count = count
+        return 0
 
     cdef int make_room(self, size_t room) except -1 nogil:
         cdef size_t index
         self.table.clear(room)
-        self.features = <Feature*>self.buffer.reserve(self.table.room * sizeof(Feature))
+        self.features = <Feature*>self.buffer.reserve((self.table.room + 1) * sizeof(Feature))
         for index in range(self.count):
-            find(self.table, self.features[index].key)[0] = Slot(self.features[index].key, <uint32_t>index + 1)
+            find(self.table.keys, self.features[index].key)[0] = Slot(self.features[index].key, <uint32_t>index + 1)
         return 0
 
     cdef int worked(self, size_t work) except -1 nogil:
@@ -111,20 +138,9 @@ cdef class Tally:
         return 0
 
 
-cdef inline int add(Tally tally, uint64_t state, uint8_t family, bint lettered, uint32_t left=0, uint32_t right=0
-                    ) except -1 nogil:
-    cdef uint32_t key = state >> 32
-    cdef Slot* slot = find(tally.table, key)
-    if slot.value:
-        tally.features[slot.value - 1].count += tally.features[slot.value - 1].count < MOST_COUNT
-    elif tally.count < MOST_FEATURES:
-        if tally.count == tally.table.room:
-            tally.make_room(2 * tally.count)
-            slot = find(tally.table, key)
-        tally.features[tally.count] = Feature(key, left, right, 1, family, lettered)
-        tally.count += 1
-        slot[0] = Slot(key, <uint32_t>tally.count)
-    return 0
+cdef inline Feature use_of(uint64_t state, uint8_t family, bint lettered, uint32_t left=0, uint32_t right=0
+                           ) noexcept nogil:
+    return Feature(state >> 32, left, right, 0, family, lettered)
 
 
 def census(list texts not None, size_t room):
@@ -147,8 +163,8 @@ def census(list texts not None, size_t room):
             for index in range(tally.count):
                 feature = tally.features + index
                 if index + AHEAD < tally.count:
-                    prefetch(home(table, feature[<int>AHEAD].key))
-                slot = find(table, feature.key)
+                    prefetch(home(table.keys, feature[<int>AHEAD].key))
+                slot = find(table.keys, feature.key)
                 if not slot.value:
                     entries[count] = Entry(feature.key, feature.family, feature.left, feature.right, 0, 0)
                     count += 1
@@ -165,7 +181,7 @@ cdef int list_entries(KeyTable table, const Entry* entries, size_t count, size_t
     cdef size_t index
     table.clear(room)
     for index in range(count):
-        find(table, entries[index].key)[0] = Slot(entries[index].key, <uint32_t>index + 1)
+        find(table.keys, entries[index].key)[0] = Slot(entries[index].key, <uint32_t>index + 1)
     return 0
 
 
@@ -197,8 +213,10 @@ cdef inline size_t next_character(const uint8_t* text, size_t size, size_t posit
     return 1
 
 
-cdef int read_words(Tally tally, const uint8_t* text, size_t size) except -1 nogil:
-    cdef size_t position = 0, start, length, capitals
+cdef Py_ssize_t read_words(Tally tally, const uint8_t* text, size_t size) except -1 nogil:
+    """Return how many uses are still waiting."""
+    cdef Feature* uses = tally.uses
+    cdef size_t waiting = 0, position = 0, start, length, capitals
     cdef uint32_t character, shape, last = 0, second_last = 0, left = 0, right
     cdef uint64_t word, cased
     cdef uint8_t role
@@ -224,23 +242,28 @@ cdef int read_words(Tally tally, const uint8_t* text, size_t size) except -1 nog
                 position += length
             shape = <uint32_t>(SMALL + min(capitals, <size_t>2)) if lettered else <uint32_t>NUMBER
             right = word >> 32
-            add(tally, word, WORD, lettered)
-            if capitals:
-                add(tally, cased, CASED, True)
-            add(tally, absorb(absorb(absorb(0, PAIR), left), right), PAIR, lettered, left, right)
+            uses[waiting], uses[waiting + 1] = use_of(word, WORD, lettered), use_of(cased, CASED, True)
+            waiting += 1 + (capitals != 0)
+            uses[waiting] = use_of(absorb(absorb(absorb(0, PAIR), left), right), PAIR, lettered, left, right)
+            waiting += 1
             left = right
-        add(tally, absorb(absorb(absorb(absorb(0, SHAPES), second_last), last), shape), SHAPES, False)
+        uses[waiting] = use_of(absorb(absorb(absorb(absorb(0, SHAPES), second_last), last), shape), SHAPES, False)
+        waiting += 1
         second_last, last = last, shape
+        if waiting >= MOST_WAITING:
+            waiting = tally.count_uses(waiting)
         tally.worked(position - start)
-    return 0
+    return waiting
 
 
-cdef int read_pieces(Tally tally, const uint8_t* text, size_t size) except -1 nogil:
+cdef Py_ssize_t read_pieces(Tally tally, const uint8_t* text, size_t size) except -1 nogil:
+    """The same. Pieces of every length are written, and those that do not count are written over."""
+    cdef Feature* uses = tally.uses
     # The states of the pieces that end here, by length.
     cdef uint64_t[LONGEST_PIECE + 1] states
-    cdef size_t position = 0, longest = 1, since_letter = LONGEST_PIECE, length
+    cdef size_t waiting = 0, position = 0, longest = 1, since_letter = LONGEST_PIECE, length
     cdef uint32_t character
-    cdef bint ends
+    cdef size_t ends
     for length in range(LONGEST_PIECE + 1):
         states[length] = absorb(0, PIECE)
     states[1] = absorb(states[0], BLANK)
@@ -248,15 +271,19 @@ cdef int read_pieces(Tally tally, const uint8_t* text, size_t size) except -1 no
         position += next_character(text, size, position, &character)
         tally.worked(1)
         ends = ROLES[character] == SPACE
-        if ends and longest == 1:
+        if ends & (longest == 1):
             continue
-        since_letter = 0 if ROLES[character] >= LETTER else since_letter + 1
-        character = <uint32_t>BLANK if ends else small(character)
+        since_letter = choose(ROLES[character] >= LETTER, 0, since_letter + 1)
+        character = choose(ends, BLANK, small(character))
         longest += longest < LONGEST_PIECE
         for length in range(LONGEST_PIECE, 0, -1):
             states[length] = absorb(states[length - 1], character)
-        for length in range(1 + ends, longest + 1):
-            add(tally, states[length], PIECE, since_letter < length)
-        if ends:
-            longest, since_letter = 1, LONGEST_PIECE
-    return 0
+        uses[waiting] = use_of(states[1], PIECE, since_letter < 1)
+        waiting += 1 - ends
+        for length in range(2, LONGEST_PIECE + 1):
+            uses[waiting + length - 2] = use_of(states[length], PIECE, since_letter < length)
+        waiting += longest - 1
+        longest, since_letter = choose(ends, 1, longest), choose(ends, LONGEST_PIECE, since_letter)
+        if waiting >= MOST_WAITING:
+            waiting = tally.count_uses(waiting)
+    return waiting

@@ -71,7 +71,7 @@ cdef class Examples:
         cdef size_t index, size
         cdef bytes text
         for index in range(self.height):
-            find(rows, key_view.data[index])[0] = Slot(key_view.data[index], <uint32_t>index + 1)
+            find(rows.keys, key_view.data[index])[0] = Slot(key_view.data[index], <uint32_t>index + 1)
         for index in range(self.count):
             text = held[index]
             data, size = text, len(text)
@@ -89,8 +89,8 @@ cdef class Examples:
         for index in range(tally.count):
             feature = tally.features + index
             if index + AHEAD < tally.count:
-                prefetch(home(rows, feature[<int>AHEAD].key))
-            row, strength = find(rows, feature.key).value, tally.strengths[feature.count]
+                prefetch(home(rows.keys, feature[<int>AHEAD].key))
+            row, strength = find(rows.keys, feature.key).value, tally.strengths[feature.count]
             if row:
                 self.uses[self.use_count] = (row - 1) << 8 | strength
                 self.use_count += 1

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import ClassVar
 
 from lexattr._models import modelfile
+from lexattr._reference.common.columns import Column
 
 # What the scores of a text without evidence count for. Not 0, so that its probabilities keep their order.
 LEAST_TRUST = 2.0**-10
@@ -18,8 +19,12 @@ class Judge(ABC):
     labels: tuple[str, ...]
 
     @abstractmethod
-    def best(self, texts: list[bytes]) -> list[int]:
-        """Return each text's label."""
+    def best(self, text: bytes) -> int:
+        """Return its label."""
+
+    @abstractmethod
+    def best_of_rows(self, column: Column) -> list[int]:
+        """Return each row's label, which means nothing for a row that is not present."""
 
     @abstractmethod
     def ranking(self, text: bytes) -> list[tuple[int, float]]:

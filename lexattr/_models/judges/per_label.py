@@ -10,6 +10,7 @@ from lexattr._models import modelfile
 from lexattr._models.judges.judge import LEAST_TRUST, Judge, read_label, softmax
 from lexattr._models.model import Model, Text, text_bytes
 from lexattr._models.training import restore_model, train
+from lexattr._reference.common.columns import Column
 from lexattr._support.losses import losses_of
 from lexattr.methods._codec import Method
 
@@ -38,8 +39,13 @@ class PerLabel(Judge):
     def memory(body: bytes) -> int:
         return sum(Model._memory(model) for _, model in _entries(body))
 
-    def best(self, texts: list[bytes]) -> list[int]:
-        return [self.ranking(text)[0][0] for text in texts]
+    def best(self, text: bytes) -> int:
+        return self.ranking(text)[0][0]
+
+    def best_of_rows(self, column: Column) -> list[int]:
+        # A model reads all the rows in turn, while its tables are in the cache.
+        by_label = [memoryview(model._coder.measure_rows(column)).cast("d") for model in self.models.values()]
+        return [bits.index(min(bits)) for bits in zip(*by_label, strict=True)]
 
     def ranking(self, text: bytes) -> list[tuple[int, float]]:
         return sorted(enumerate(self._bits(text)), key=itemgetter(1))

@@ -15,6 +15,7 @@ from lexattr._models import modelfile
 from lexattr._models.judges.confidence import ONE, Confidence, Reading
 from lexattr._models.judges.judge import Judge, read_label
 from lexattr._models.model import text_bytes
+from lexattr._reference.common.columns import Column
 from lexattr._support.sections import join_sections, pack_numbers, split_sections, unpack_numbers
 
 if TYPE_CHECKING:
@@ -76,8 +77,12 @@ class Shared(Judge):
         labels, features = max(len(sizes) // 4, len(biases) // 2), len(steps) // 4
         return _TABLES_MEMORY + 6 * len(body) + labels * _LABEL_MEMORY + features * (_FEATURE_MEMORY + 2 * labels)
 
-    def best(self, texts: list[bytes]) -> list[int]:
-        return self._scorer.best_labels(texts)
+    def best(self, text: bytes) -> int:
+        scores = self._scorer.score(text)[0]
+        return scores.index(max(scores))
+
+    def best_of_rows(self, column: Column) -> list[int]:
+        return self._scorer.best_labels(column)
 
     def ranking(self, text: bytes) -> list[tuple[int, float]]:
         reading = Reading(*self._scorer.score(text))

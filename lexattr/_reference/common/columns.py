@@ -23,13 +23,15 @@ class Column(NamedTuple):
     present: bytes  # For each row, 0 if it is None.
 
 
-def gather(items: list[object], takes_str: bool, convert: Callable[[object, int], bytes], first_index: int) -> Column:
-    """Make a column. `convert` is given each item that is not None, bytes or an allowed ASCII str, and its index."""
+def gather(
+    items: list[object], takes_str: bool, convert: Callable[[object, int], bytes | None], first_index: int
+) -> Column:
+    """Make a column. `convert` is given each item that is not None, bytes or an allowed str, and its index."""
 
     def row_of(index: int, item: object) -> bytes | None:
         if item is None or type(item) is bytes:
             return item
-        return item.encode() if takes_str and type(item) is str and item.isascii() else convert(item, index)
+        return item.encode(errors="surrogatepass") if takes_str and type(item) is str else convert(item, index)
 
     return _column_of([row_of(index, item) for index, item in enumerate(items, first_index)])
 

@@ -6,6 +6,7 @@ from array import array
 from math import isqrt
 
 from lexattr._errors import LexattrError
+from lexattr._reference.common.columns import Column, scatter
 from lexattr._reference.labelling.features import FAMILIES, STRENGTHS, tally
 from lexattr._support import cancel
 
@@ -54,11 +55,11 @@ class Scorer:
         norm = isqrt(mass) + 1
         return [score + norm * bias for score, bias in zip(scores, self._biases, strict=True)], norm, known, lettered
 
-    def best_labels(self, texts: list[bytes]) -> list[int]:
-        """Return the first label with the highest score, for each text."""
+    def best_labels(self, column: Column) -> list[int]:
+        """Return the first label with the highest score, for each row."""
         labels = []
-        for text in texts:
+        for text in scatter(column):
             cancel.checkpoint()
-            scores = self.score(text)[0]
+            scores = self.score(text or b"")[0]
             labels.append(scores.index(max(scores)))
         return labels
