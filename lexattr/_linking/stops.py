@@ -23,6 +23,7 @@ _LONGEST_LEAD_IN = 3
 _LONGEST_ASIDE = 60
 _LONGEST_ITEM = 200
 
+_ARABIC_LETTER = re.compile("[\u0621-\u064a\u066e-\u06d3]")
 _ROMAN = "(?=.)X{0,3}(?:IX|IV|V?I{0,3})"
 _ORDINAL = re.compile(rf"\d{{1,{LONGEST_ORDINAL}}}|\d\d?\.\d\d?|(?=..){_ROMAN}")
 _ITEM = re.compile(rf"\d{{1,{LONGEST_ORDINAL}}}(?:\.\d{{1,2}})*|[A-Za-zа-я]|{_ROMAN}|{_ROMAN.lower()}")
@@ -113,6 +114,9 @@ class _Judge:
             ends = self._judge_full_stop(place - 1, end, following)
         elif kinds[place] == kind.TIGHT_STOP:
             ends = not (self._words[place] == "．" and self._is_item(place - 1))
+        elif kinds[place] == kind.ELLIPSIS and _ARABIC_LETTER.match(self._words[following]):
+            # In this script it is mostly a pause, and no capital can say otherwise.
+            ends = False
         else:
             is_aside = kinds[place] == kind.ELLIPSIS or (self._words[place] == "!" and kinds[place - 1] == kind.CAPITAL)
             ends = kinds[following] != kind.SMALL or (following == place + 1 and not is_aside)

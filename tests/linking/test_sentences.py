@@ -64,6 +64,7 @@ def linker(request):
         "Is it free?| i hope so!| call Yahoo! today..?| it is on the website.| Oh! no... not that.",
         # Stops of other scripts.
         "これは本です．|値は３．５です．|This is it．|That too．",
+        "ما تقوله وما تفعله... في الواقع مختلف.| کتاب و … را خرید.| 좋아요...| 다시 갈게요.",
         "他来了.|她走了!|好",
         "Правда? — спросил он.| — Да.",
         "ปี พ.ศ. 2562 และในปีพ.ศ.2563",
