@@ -1,4 +1,4 @@
-"""Installs lexattr from an sdist, a manylinux wheel, git, and with no compiler, and compresses a file with each.
+"""Installs lexattr from an sdist, a manylinux wheel, git, and with no compiler, and compresses and links with each.
 
 It packages the last commit, not the working tree. Needs Linux.
 """
@@ -30,6 +30,8 @@ for kernel in checkout.glob("_core/*/*.pyx"):
     built = importlib.util.find_spec(f"lexattr._core.{kernel.parent.name}.{kernel.stem}")
     assert bool(built) == (lexattr.backend == "compiled"), kernel
 assert importlib.metadata.entry_points(group="numcodecs.codecs", name="lexattr")
+linker = lexattr.Linker.train(["The miller sang.", "The doctor sang."])
+assert linker.link_words(["The", "miller", "sang", "."]).heads.count(-1) == 1
 text = pathlib.Path("original").read_bytes()
 assert lexattr.compress(text, method=sys.argv[1]) == pathlib.Path("text.lxa").read_bytes()
 """
