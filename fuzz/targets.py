@@ -11,6 +11,7 @@ import json
 import lzma
 import random
 import textwrap
+import warnings
 from array import array
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
@@ -28,8 +29,9 @@ from lexattr._core.ensemble import kernel as ensemble_kernel
 from lexattr._core.phrase import kernel as phrase_kernel
 from lexattr._frames import chain, coders, copies
 from lexattr._linking.conllu import to_conllu
+from lexattr._linking.evaluation import Score
 from lexattr._linking.splitter import Splitter
-from lexattr._linking.treebank import read_sentences
+from lexattr._linking.treebank import read_sentences, read_treebank
 from lexattr._models import modelfile
 from lexattr._reference.phrase.codebook import Codebook
 from lexattr._support.escapes import without_colour
@@ -376,12 +378,29 @@ def split_text(data: bytes) -> None:
 
 def read_conllu(data: bytes) -> None:
     """Whatever is read as a treebank's sentence is written with the same words, and can be read again."""
-    for sentence in read_sentences(data.decode(errors="surrogateescape").split("\n")):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)
+        sentences = list(read_sentences(data.decode(errors="surrogateescape").split("\n"), "given"))
+    for sentence in sentences:
         assert all(0 <= start <= end <= len(sentence.text) for start, end in sentence.offsets())
         size = len(sentence.words)
         chain = lexattr.Linkage(sentence.words, [], [-1] * size, [True] * size, sentence.offsets())
-        [again] = read_sentences(to_conllu(chain, sentence.text, sentence.tokens).split("\n"))
+        [again] = read_sentences(to_conllu(chain, sentence.text, sentence.tokens).split("\n"), "written")
         assert [token.size for token in again.tokens] == [token.size for token in sentence.tokens]
+
+
+def read_trees(data: bytes) -> None:
+    """Whatever is accepted as a treebank can be scored against."""
+    try:
+        trees = list(read_treebank(data.decode(errors="surrogateescape").split("\n"), "given"))
+    except ValueError as error:
+        if not str(error).startswith("given: line "):
+            raise
+        return
+    for tree in trees:
+        score = Score()
+        score.add(tree, tree.heads)
+        assert score.found == score.directed == score.links < len(tree.words)
 
 
 def linker_targets() -> dict[str, Target]:
@@ -390,11 +409,14 @@ def linker_targets() -> dict[str, Target]:
         "“船已经开了。”她说。船已经走了．「もう出た。」と言った。ภาษาไทยและภาษาลาว พ.ศ. \x1b[1m",
     ]
     treebank = "# sent_id = 1\n# text = zum Tee.\n1-2\tzum\n1\tzu\n2\tdem\n3\tTee" + "\t_" * 7 + "\tSpaceAfter=No\n4\t."
+    rows = "1-2 zum _ _ _ _ _", "1 zu _ ADP _ _ 4", "2 dem _ DET _ _ 3", "3 - _ PUNCT _ _ 4", "4 Tee _ NOUN _ _ 0"
+    trees = "#\n" + "".join(f"{row} _ _ _\n" for row in rows).replace(" ", "\t")
     bodies = partial(map, lambda text: lexattr.Linker.train([text] * 3)._body(), [TEXTS[1].decode(), " ".join(texts)])
     return {
         "load": Target(partial(load_body, modelfile.Kind.LINKER), lambda: list(bodies())),
         "split": Target(split_text, lambda: [text.encode() for text in texts]),
         "conllu": Target(read_conllu, lambda: [treebank.encode()]),
+        "trees": Target(read_trees, lambda: [trees.encode()]),
     }
 
 

@@ -6,9 +6,12 @@ from itertools import accumulate, chain, pairwise
 from typing import NamedTuple
 
 from lexattr._linking.words import is_punctuation
+from lexattr._support.losses import warn_of_loss
 
 _COLUMNS = 10
 _COMMENT = re.compile(r"#\s*(text|sent_id)\s*=(.*)")
+# Only the start of a sentence has such a line.
+_OPENING = re.compile(r"1(?:-[0-9]+)?\t|#\s*(?:text|sent_id)\s*=")
 _RANGE = re.compile("([0-9]{1,9})-([0-9]{1,9})")
 # How much of a text may lie between two of its tokens.
 _LONGEST_SKIP = 200
@@ -33,7 +36,7 @@ class Token(NamedTuple):
 class RawSentence(NamedTuple):
     line: int  # Its first.
     name: str | None  # Its `sent_id`.
-    text: str
+    text: str  # Its `# text`, or else made of its tokens.
     words: list[str]
     tokens: list[Token]
 
@@ -72,31 +75,47 @@ def read_treebank(lines: Iterable[str], name: str) -> Iterator[Tree]:
             tree = Tree([], [], [])
 
 
-def read_sentences(lines: Iterable[str]) -> Iterator[RawSentence]:
-    """No label is read. A sentence with no `# text` gets one made of its tokens."""
-    comments: dict[str, str] = {}
-    words: list[str] = []
-    # By the number of words before each: the multiword tokens, and the words as tokens.
-    wide: dict[int, Token] = {}
-    narrow: list[Token] = []
-    first_line = 1
-    for line_number, line in enumerate(chain(lines, [""]), 1):
-        number, form, *rest = [*line.strip().split("\t"), ""]
-        spaced = not any("SpaceAfter=No" in notes.split("|") for notes in rest[_COLUMNS - 3 :])
-        if comment := _COMMENT.match(line):
-            comments[comment[1]] = comment[2].strip().replace("\t", " ")
-        elif span := _RANGE.fullmatch(number):
-            wide[len(words)] = Token(form, int(span[2]) - int(span[1]) + 1, spaced)
-        elif number.isdecimal():
-            words.append(form)
-            narrow.append(Token(form, 1, spaced))
-        elif not number:
-            if words:
-                tokens = [*_tokens(wide, narrow)]
-                text = comments.get("text") or "".join(form + " " * spaced for form, _, spaced in tokens).strip()
-                yield RawSentence(first_line, comments.get("sent_id"), text, words, tokens)
-                comments, words, wide, narrow = {}, [], {}, []
-            first_line = line_number + 1
+def read_sentences(lines: Iterable[str], name: str) -> Iterator[RawSentence]:
+    """No label is read, and a line that is not CoNLL-U is left out with a warning."""
+    strays, first_stray, has_words = 0, 0, False
+    for first_line, block in _blocks(lines):
+        comments: dict[str, str] = {}
+        # By the number of words before each: the multiword tokens, and the words as tokens.
+        wide: dict[int, Token] = {}
+        narrow: list[Token] = []
+        for line_number, line in enumerate(block, first_line):
+            number, form, *rest = [*line.strip().split("\t"), ""]
+            spaced = not any("SpaceAfter=No" in notes.split("|") for notes in rest[_COLUMNS - 3 :])
+            if comment := _COMMENT.match(line):
+                comments[comment[1]] = comment[2].strip().replace("\t", " ")
+            elif span := _RANGE.fullmatch(number):
+                wide[len(narrow)] = Token(form, int(span[2]) - int(span[1]) + 1, spaced)
+            elif number.isdecimal():
+                narrow.append(Token(form, 1, spaced))
+            elif not (number.startswith("#") or _NOT_A_WORD.fullmatch(number)):
+                strays, first_stray = strays + 1, first_stray or line_number
+        if narrow:
+            tokens, has_words = [*_tokens(wide, narrow)], True
+            text = comments.get("text") or "".join(form + " " * spaced for form, _, spaced in tokens).strip()
+            yield RawSentence(first_line, comments.get("sent_id"), text, [word.form for word in narrow], tokens)
+    if strays and has_words:
+        warn_of_loss(
+            f"{name}: line {first_stray}: left out, since it does not start with a word's number and a tab"
+            + (f"; so are {strays - 1:,} more" if strays > 1 else "")
+        )
+
+
+def _blocks(lines: Iterable[str]) -> Iterator[tuple[int, list[str]]]:
+    """Yield each sentence's lines, and the number of its first. Files that were joined may lack a blank line."""
+    block: list[str] = []
+    has_words = False
+    for number, line in enumerate(chain(lines, [""]), 1):
+        if (has_words and _OPENING.match(line)) or not line.strip():
+            yield number - len(block), block
+            block, has_words = [], False
+        if line.strip():
+            block.append(line)
+            has_words |= line.lstrip().partition("\t")[0].isdecimal()
 
 
 def _tokens(wide: dict[int, Token], narrow: list[Token]) -> Iterator[Token]:

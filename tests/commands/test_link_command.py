@@ -155,6 +155,20 @@ def test_a_treebank_given_as_text_stands_for_its_sentences(link):
     assert "prose.conllu: the treebank holds no sentences" in link("prose.conllu", status=1)
 
 
+def test_treebanks_that_were_joined_with_no_blank_line_keep_their_sentences(link):
+    Path("joined.conllu").write_text(TREEBANK.replace("\n\n", "\n") * 2)
+    found = [(record["line"], record["text"]) for record in records(link("joined.conllu --format jsonl"))]
+    first, second = "Her brother, alas, can't paint.", "50 % left"
+    assert found == [(1, first), (13, second), (16, first), (28, second)]
+
+
+def test_a_line_of_a_treebank_that_is_left_out_is_named(link):
+    Path("gold.conllu").write_text(TREEBANK.replace("4\talas", "4 alas").replace("2\t%", "%"))
+    assert link("gold.conllu --words --save gold.lxm", warns=True).endswith(
+        "gold.conllu: line 5: left out, since it does not start with a word's number and a tab; so are 1 more\n"
+    )
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [

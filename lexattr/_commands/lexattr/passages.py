@@ -110,7 +110,7 @@ def _read_treebank(path: str, arguments: argparse.Namespace, progress: Progress)
     from lexattr._linking.treebank import read_sentences
 
     sentence = None
-    for sentence in read_sentences(map(without_colour, read_lines(path, arguments.encoding, progress))):
+    for sentence in read_sentences(map(without_colour, read_lines(path, arguments.encoding, progress)), path):
         yield Passage(path, sentence.line, sentence.text, is_record=True, sentence=sentence)
     if sentence is None:
         raise ValueError(f"{path}: the treebank holds no sentences")
