@@ -129,9 +129,9 @@ cdef inline int start_reading(LaneReader* reader, size_t parts, Source* source, 
     cdef uint32_t[LANES] states
     cdef size_t lane, part
     words = with_a_batch_ahead(source, words)
-    for lane in range(LANES):
+    for lane in range(8 * parts):
         states[lane] = load32(words + 4 * lane)
-    for part in range(OCTETS):
+    for part in range(parts):
         reader.states[part] = octets.load(states + 8 * part)
     reader.words = words + 4 * 8 * parts
     return 0

@@ -123,7 +123,7 @@ cdef uint8_t* write_steps(
         once = push_turn(&writer, tables, now.names, before.rights)
         while once:
             lane = bit_length(once) - 1
-            left, once = now.names[lane] >> (CHUNK_BITS + WORD_BITS), once ^ 1 << lane
+            left, once = now.names[lane] >> (CHUNK_BITS + WORD_BITS), once ^ <uint32_t>1 << lane
             starts[left] -= 1
             wanted[starts[left]] = parse.text[lane * share + turn - 1]
     return finish_writing(&writer, OCTETS)
