@@ -5,9 +5,10 @@ import os
 import sys
 from typing import TYPE_CHECKING, Any
 
+from lexattr import _backend
 from lexattr._frames.coders import Decoding
 from lexattr._frames.reader import Reader
-from lexattr._support.binary import CHUNK_SIZE, CLOSED, Joined
+from lexattr._support.binary import CHUNK_SIZE, CLOSED
 from lexattr._support.threads import Exclusive
 
 if TYPE_CHECKING:
@@ -134,23 +135,24 @@ class FileInput:
         return count
 
     def _gather(self, size: int, one_line: bool) -> bytes:
-        output = Joined()
+        output = _backend.common.joining.Joiner()
         try:
             while (missing := size - output.tell()) and self._load(position := self._position + output.tell()):
                 start = position - self._start
                 end = min(start + missing, len(self._block))
                 line_end = self._block.find(b"\n", start, end) + 1 if one_line else 0
                 end = line_end or end
-                output.add(self._block if end - start == len(self._block) else memoryview(self._block)[start:end])
+                output.add(self._block[start:end])
                 if line_end:
                     break
         except BaseException:
             if not self._block:
                 # What came before the failure can still be read, even if the source cannot go back.
-                self._start, self._block = self._position, output.getvalue()
+                self._start, self._block = self._position, output.finish()
             raise
-        self._position += output.tell()
-        return output.getvalue()
+        data = output.finish()
+        self._position += len(data)
+        return data
 
     def _seek(self, offset: int, whence: int) -> int:
         self._stop_lending()

@@ -11,6 +11,7 @@ def joined(blocks):
     joiner = _backend.common.joining.Joiner()
     for block in blocks:
         joiner.add(block)
+    assert joiner.tell() == sum(map(len, blocks))
     return joiner.finish(), joiner.finish()
 
 

@@ -50,6 +50,9 @@ cdef class Joiner:
         self.size += size
         return 0
 
+    def tell(self):
+        return len(self.only) if self.output is None else self.size
+
     def finish(self):
         only, output, self.only, self.output = self.only, self.output, b"", None
         return only if output is None else output.finish(self.size)

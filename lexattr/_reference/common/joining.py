@@ -10,6 +10,9 @@ class Joiner:
     def add(self, block: bytes) -> None:
         self._joined.add(block)
 
+    def tell(self) -> int:
+        return self._joined.tell()
+
     def finish(self) -> bytes:
         """Return all that was added, and start again. A single block is returned itself."""
         joined, self._joined = self._joined, Joined()
