@@ -10,7 +10,7 @@ from lexattr._io.analysis import Analysis, analyze
 from lexattr._io.oneshot import compress, decompress
 from lexattr._support import former_homes as _former_homes
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 _former_homes.install()
 
