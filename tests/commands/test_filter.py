@@ -164,3 +164,29 @@ def test_a_file_that_changes_between_the_passes_is_refused(run, monkeypatch, con
 )
 def test_mistakes(run, options, status, message):
     assert message in run(f"filter model {options}", status=status)
+
+
+@pytest.mark.parametrize("suffix", FORMATS)
+def test_shards_are_written_in_another_compression(run, suffix):
+    Path("a.jsonl.gz").write_bytes(gzip.compress(SHARD))
+    run(f"{FILTER} -q a.jsonl.gz in -o out/ --compress {suffix[1:] or 'none'} --level 1")
+    written = {path.name: FORMATS[suffix][1](path.read_bytes()) for path in Path("out").iterdir()}
+    assert written == {f"a.jsonl{suffix}": KEPT, f"in{suffix}": KEPT}
+
+
+@pytest.mark.parametrize(
+    ("name", "compress"),
+    [("a.lxa", lexattr.compress), ("a.bz2", bz2.compress), ("a.xz", lambda data, n: lzma.compress(data, preset=n))],
+)
+def test_the_level_reaches_the_compressor(run, name, compress):
+    run(f"{FILTER} -q in -o {name} --level 2")
+    assert Path(name).read_bytes() == compress(KEPT, 2)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"), [("in -o out.gz", "is for -o FOLDER/"), ("in in.gz -o out/", "would both be written to")]
+)
+def test_a_compression_that_cannot_be_followed_is_refused(options, message, capsys):
+    Path("in.gz").write_bytes(gzip.compress(SHARD))
+    assert main(f"{FILTER} {options} --compress lxa".split()) == 1
+    assert message in capsys.readouterr().err

@@ -16,7 +16,7 @@ from lexattr._commands.lexattr.records.findings import Record
 from lexattr._commands.lexattr.records.reader import RecordFile, counted
 from lexattr._commands.lexattr.samples import Sample, add_sample_arguments, record_sample
 from lexattr._commands.lexattr.selection import Selection, add_selection_arguments
-from lexattr._commands.lexattr.shards import STANDARD_OUTPUT, open_shard, plan_outputs
+from lexattr._commands.lexattr.shards import COMPRESSIONS, STANDARD_OUTPUT, open_shard, plan_outputs
 from lexattr._commands.lexattr.text_input import STANDARD_INPUT, Progress, read_bytes, reading_progress
 from lexattr._commands.lexattr.threads import in_order
 from lexattr._commands.windows import is_terminal
@@ -52,6 +52,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="OUTPUT",
         help="a file, compressed as its name says, or a FOLDER/ for a shard for each input (default: standard output)",
     )
+    parser.add_argument("--compress", choices=COMPRESSIONS, help="the format of a folder's shards (default: as read)")
+    parser.add_argument("--level", type=int, choices=range(1, 10), metavar="1..9", help="of a compressed output")
     parser.add_argument("-f", "--force", action="store_true", help="replace outputs that exist")
     parser.add_argument("-q", "--quiet", action="store_true", help="show no progress and no summary")
     add_selection_arguments(parser)
@@ -60,7 +62,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     selection = Selection(arguments)
     model = load_as(Model, arguments.model)
-    plan = plan_outputs(arguments.files, arguments.output, arguments.force, [arguments.model])
+    plan = plan_outputs(arguments.files, arguments.output, arguments.force, [arguments.model], arguments.compress)
     paths = [path for group in plan.values() for path in group]
     # A bar would be drawn among the records.
     quiet = arguments.quiet or (arguments.output == STANDARD_OUTPUT and is_terminal(sys.stdout))
@@ -72,7 +74,7 @@ def run(arguments: argparse.Namespace) -> int:
                 judge.survey(paths, progress, cleanup)
         progress = cleanup.enter_context(reading_progress(paths, "filtering", quiet))
         for target, group in plan.items():
-            with open_shard(target, arguments.force, arguments.threads) as shard:
+            with open_shard(target, arguments.force, arguments.level, arguments.threads) as shard:
                 for path in group:
                     records, verdicts = judge.read(path, progress)
                     for record, passes in verdicts:
