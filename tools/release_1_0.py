@@ -47,7 +47,9 @@ FAILURES = {
     "expect levels 1 and 2 to be mix when no method is named": """
         test_sizes_on_the_prose_suite test_levels_share_three_recipes
     """,
-    "expect lone surrogates to be refused": "test_bad_samples",
+    "expect a refusal of lone surrogates, of zeros after a frame, or of a compressed text, which are now read": """
+        test_bad_samples test_trailing_junk_is_an_error_everywhere test_a_compressed_file_is_named
+    """,
     "expect the tag _ in CoNLL-U, which its validator rejects": "test_conllu",
     "expect the commands not to clean invisible characters, which now takes --exact": """
         test_the_user_s_text_stays_text_in_tables_and_json test_explain_lists_pieces_when_it_has_no_colour
@@ -60,6 +62,7 @@ FAILURES = {
         test_words_with_like_neighbours_share_a_class_and_its_attraction test_normalizing_loses_nothing
         test_an_unknown_word_takes_the_habits_of_its_ending test_the_side_of_the_head_is_learned_from_raw_text
         test_recipes_never_change test_attraction_earns_its_place_from_level_4
-        test_a_trained_grammar_comes_from_the_first_samples_and_the_tables_from_all
+        test_a_trained_grammar_comes_from_the_first_samples_and_the_tables_from_all test_example_1
+        test_the_code_lengths_of_example_1
     """,
 }
