@@ -67,7 +67,9 @@ def run_former_tests(folder: Path, selection: str) -> dict[str, bool]:
     options = ["-q", "-n", "auto", "--tb=short", "--continue-on-collection-errors", f"--junitxml={report}"]
     environment = {**os.environ, "PYTHONPATH": str(ROOT)}
     with (RELEASE.parent / "former-tests.log").open("wb") as log:
-        subprocess.run([sys.executable, "-m", "pytest", *options, "-k", selection], cwd=copy, env=environment, stdout=log)
+        subprocess.run(
+            [sys.executable, "-m", "pytest", *options, "-k", selection], cwd=copy, env=environment, stdout=log
+        )
     passed: dict[str, bool] = {}
     for case in ElementTree.parse(report).iter("testcase"):
         name = case.attrib["name"].partition("[")[0]

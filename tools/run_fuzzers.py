@@ -6,6 +6,8 @@ import re
 import resource
 import subprocess
 import sys
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 
 from scratch_build import ROOT, build, copy_sources
@@ -18,15 +20,14 @@ FLAGS = (
 )
 LIMITS = ["-timeout=30", "-rss_limit_mb=3000", "-malloc_limit_mb=1024", "-print_final_stats=1"]
 LIST_TARGETS = (
-    "import sys, targets\n"
-    "for group in sys.argv[1:] or targets.GROUPS:\n"
-    "    for name in targets.targets_of(group): print(group, name)"
+    "import targets\nfor group in targets.GROUPS:\n    for name in targets.targets_of(group): print(f'{group}.{name}')"
 )
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("groups", nargs="*", help="methods, or the other GROUPS of fuzz/targets.py (default: all)")
+    parser.add_argument("targets", nargs="*", help="such as phrase or phrase.decode (default: all)")
+    parser.add_argument("--jobs", type=int, default=1, help="how many targets to run at once")
     parser.add_argument("--seconds", type=int, default=30, help="for each target (default: 30)")
     parser.add_argument("--replay", type=Path, help="run one input that an earlier run saved, and show the report")
     arguments = parser.parse_args()
@@ -35,14 +36,22 @@ def main() -> None:
     if arguments.replay:
         group, name = arguments.replay.name.split(".")[:2]
         sys.exit(run_sanitized(["libfuzzer.py", group, name, str(arguments.replay.resolve()), *LIMITS]).returncode)
-    listing = run_sanitized(["-c", LIST_TARGETS, *arguments.groups], stdout=subprocess.PIPE, text=True, check=True)
+    known = run_sanitized(["-c", LIST_TARGETS], stdout=subprocess.PIPE, text=True, check=True).stdout.split()
+    chosen = [] if arguments.targets else known
+    for wanted in arguments.targets:
+        if not (matches := [target for target in known if wanted in (target, target.partition(".")[0])]):
+            parser.error(f"{wanted} is none of these targets, nor a group of them: {', '.join(known)}")
+        chosen += matches
     print("| Target | CPU seconds | Inputs | Result |\n| --- | --: | --: | --- |", flush=True)
-    passed = [fuzz(*line.split(), arguments.seconds) for line in listing.stdout.splitlines()]
+    # Each in a process of its own, whose children's time is then its own too.
+    with ProcessPoolExecutor(arguments.jobs) as pool:
+        passed = list(pool.map(partial(fuzz, seconds=arguments.seconds), chosen))
     sys.exit(not all(passed))
 
 
-def fuzz(group: str, name: str, seconds: int) -> bool:
-    stem = WORK / f"{group}.{name}"
+def fuzz(target: str, seconds: int) -> bool:
+    """What it finds is kept, and the next run starts from there."""
+    stem, (group, name) = WORK / target, target.split(".")
     corpus, log = Path(f"{stem}.corpus"), Path(f"{stem}.log")
     corpus.mkdir(exist_ok=True)
     flags = [*LIMITS, f"-max_total_time={seconds}", f"-artifact_prefix={stem}."]
