@@ -1,8 +1,9 @@
 """Runs a model over many messages: a batch of rows at a time, on threads, from and to lists or Arrow arrays."""
 
+import operator
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Sized
-from functools import partial
+from functools import partial, reduce
 from itertools import islice
 from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
@@ -19,7 +20,7 @@ Result = TypeVar("Result")
 Measures = tuple[bytes, bytes]
 
 # Few enough that a batch of short rows stays in the cache.
-_MOST_ROWS = 1 << 11
+_MOST_ROWS = 1 << 12
 # Enough to repay the start of a thread.
 _MOST_THREADED_ROWS = 1 << 14
 _BATCHES_A_THREAD = 4
@@ -83,7 +84,7 @@ class _ItemSource:
 
     def batches(self, rows: int) -> Iterator[Column]:
         items, first = iter(self._items), 0
-        while batch := list(islice(items, rows)):
+        while batch := tuple(islice(items, rows)):
             yield _backend.common.columns.gather(batch, self._takes_str, self._row_of, first)
             first += rows
 
@@ -96,10 +97,8 @@ class _ItemSource:
             raise
 
     def of_bytes(self, batches: Iterable[Column]) -> list[bytes | None]:
-        rows: list[bytes | None] = []
-        for column in batches:
-            rows += _backend.common.columns.scatter(column)
-        return rows
+        lists = map(_backend.common.columns.scatter, batches)
+        return reduce(operator.iadd, lists, next(lists, []))
 
     def of_floats(self, batches: Iterable[Measures]) -> list[float | None]:
         return [

@@ -25,7 +25,7 @@ def book(name):
     generator, text = random.Random(0), prose(600) + "the The cat Ёж ёж 漢字 😀 \0".encode() * 9
     keys = [(bytes([byte]), 0) for byte in range(256)] + [(b"", edges) for edges in range(4)]
     for _ in range(900):
-        size = generator.choice([1, 2, 3, 3, 4, 7, 8, 9, 16, 33, 127])
+        size = generator.choice([1, 2, 3, 3, 4, 7, 8, 9, 12, 13, 16, 31, 32, 33, 127])
         keys.append((text[generator.randrange(len(text)) :][:size], generator.randrange(4)))
     generator.shuffle(keys)
     left = bytes(generator.randrange(3) for _ in keys)
@@ -89,6 +89,28 @@ def test_a_message_of_several_segments(name):
 @given(code=st.binary(max_size=24), limit=st.sampled_from([0, 20, 5000]))
 def test_any_bytes_are_read_or_refused_alike(name, code, limit):
     on_both_backends(lambda: outcome(coder(name).unpack, code, limit))
+
+
+@each_book
+@pytest.mark.parametrize("seed", range(3))
+def test_rows_read_by_turns_are_those_read_alone(name, seed):
+    """More rows and more bytes than a group holds, with copies, and rows that are stored, long, absent or damaged."""
+    generator, text, columns = random.Random(seed), prose(4000) + b"long" * 300, _backend.common.columns
+    sizes = generator.choices([0, 3, 20, 60, 300, 5000], [2, 9, 9, 9, 9 * seed, 1], k=300)
+    rows = [text[generator.randrange(len(text)) :][:size] for size in sizes]
+    rows += [None, b"ha" * 40_000, b"e" * 9, generator.randbytes(9), generator.randbytes(3000)]
+    generator.shuffle(rows)
+    packed = coder(name).pack_rows(columns.gather(rows, False, None, 0))
+    assert columns.scatter(coder(name).unpack_rows(packed, 1 << 20, 0)) == rows
+    codes = columns.scatter(packed)[:5]
+    for _ in range(400):
+        code, limit = generator.randbytes(generator.randrange(12)), generator.choice([20, 1 << 20])
+        column = columns.gather([b"", code, *codes[: limit // 99]], False, None, 0)
+        together, alone = outcome(coder(name).unpack_rows, column, limit, 0), outcome(coder(name).unpack, code, limit)
+        if isinstance(alone, str):
+            assert together == f"cannot unpack the message at index 1: {alone}"
+        else:
+            assert columns.scatter(together)[1] == alone
 
 
 def test_the_catalogue_crosses_back_ends():

@@ -2,6 +2,10 @@ cimport cython
 from libc.stdint cimport int64_t, uint8_t
 
 
+cdef enum:
+    ALWAYS_ALLOWED = 1 << 16
+
+
 cdef struct Sink:
     uint8_t* data
     size_t size
@@ -12,6 +16,8 @@ cdef struct Sink:
 cdef class Job:
     cdef Sink output  # Each row's result is added to it.
     cdef Sink scratch  # For the coder, during one row.
+    cdef Sink group  # The same, during several.
+    cdef size_t row  # The next to be unpacked.
     cdef object tools  # What else the coder keeps from one row to the next.
     cdef size_t work  # Bytes since the last checkpoint.
 
@@ -27,12 +33,12 @@ cdef class Rows:
 
 cdef class RowCoder:
     cdef Job start_job(self)
-    cdef void expect_reading(self, size_t size) noexcept nogil
     cdef int write(self, Job job, const uint8_t* message, size_t size) except -1 nogil
     cdef int read(self, Job job, const uint8_t* code, size_t size, size_t limit) except -1 nogil
     cdef double measure(self, Job job, const uint8_t* text, size_t size) except -1 nogil
     cdef int pack_row(self, Job job, const uint8_t* message, size_t size) except -1 nogil
     cdef int unpack_row(self, Job job, const uint8_t* packed, size_t size, size_t most) except -1 nogil
+    cdef int unpack_some(self, Job job, Rows rows, size_t most, int64_t* ends) except -1 nogil
 
 
 cdef int grow(Sink* sink, size_t room) except -1 nogil

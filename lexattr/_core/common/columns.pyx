@@ -19,7 +19,6 @@ cdef extern from "Python.h":
 
 cdef enum:
     STORED = 0xFF
-    ALWAYS_ALLOWED = 1 << 16
     MOST_EXPANSION = 1 << 10
     WORK_BETWEEN_CHECKS = 1 << 18
     LEAST_ROOM = 512
@@ -61,6 +60,7 @@ cdef class Job:
     def __dealloc__(self):
         free(self.output.data)
         free(self.scratch.data)
+        free(self.group.data)
 
 
 cdef bytes output_of(Job job):
@@ -88,7 +88,7 @@ cdef bytes new_offsets(size_t count):
     return offsets
 
 
-def gather(list items not None, bint takes_str, convert, size_t first_index):
+def gather(items, bint takes_str, convert, size_t first_index):
     cdef tuple fixed = tuple(items)  # `convert` may run any code.
     cdef Job job = Job()
     cdef bytes offsets = new_offsets(len(fixed))
@@ -125,9 +125,6 @@ cdef class RowCoder:
     cdef Job start_job(self):
         return Job()
 
-    cdef void expect_reading(self, size_t size) noexcept nogil:
-        """A hint, before codes of this size in all are read."""
-
     cdef int write(self, Job job, const uint8_t* message, size_t size) except -1 nogil:
         with gil:
             raise NotImplementedError
@@ -161,6 +158,14 @@ cdef class RowCoder:
         if size - 1 > limit:
             too_long(limit)
         return append(&job.output, packed + 1, size - 1)
+
+    cdef int unpack_some(self, Job job, Rows rows, size_t most, int64_t* ends) except -1 nogil:
+        """Unpack the job's next row, and note where it ends. A coder that is faster with several may take more."""
+        if rows.present[job.row]:
+            self.unpack_row(job, row_start(rows, job.row), row_size(rows, job.row), most)
+        ends[job.row] = job.output.size
+        job.row += 1
+        return 0
 
     def bits(self, bytes text not None):
         cdef Job job = self.start_job()
@@ -206,18 +211,16 @@ cdef class RowCoder:
         cdef Rows rows = Rows(column)
         cdef bytes offsets = new_offsets(rows.count)
         cdef int64_t* ends = <int64_t*><char*>offsets + 1
-        cdef size_t index = 0, size = rows.offsets[rows.count] - rows.offsets[0]
+        cdef size_t first, start
         try:
             with nogil:
-                room_for(&job.output, USUAL_EXPANSION * size)
-                self.expect_reading(size)
-                for index in range(rows.count):
-                    if rows.present[index]:
-                        self.unpack_row(job, row_start(rows, index), row_size(rows, index), most)
-                    ends[index] = job.output.size
-                    count_work(job, ends[index] - (ends - 1)[index])
+                room_for(&job.output, USUAL_EXPANSION * (rows.offsets[rows.count] - rows.offsets[0]))
+                while job.row < rows.count:
+                    first, start = job.row, job.output.size
+                    self.unpack_some(job, rows, most, ends)
+                    count_work(job, job.row - first + job.output.size - start)
         except LexattrError as error:
-            raise LexattrError(f"cannot unpack the message at index {first_index + index}: {error}") from None
+            raise LexattrError(f"cannot unpack the message at index {first_index + job.row}: {error}") from None
         return Column(output_of(job), offsets, column.present)
 
     def measure_rows(self, column):

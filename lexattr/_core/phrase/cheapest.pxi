@@ -12,6 +12,8 @@ cdef enum:
     LETTER = 1
     SPACE = 32
     SLACK = 16
+    CACHED_SLOTS = 1 << 17  # What is used of a trie with no more stays in the cache, and gains nothing by foresight.
+    FORESIGHT = 64  # In bytes: one for each bit of a number.
     NOWHERE = SEGMENT_SIZE + 1
 
 cdef enum:  # What a place between two bytes is.
@@ -40,6 +42,7 @@ cdef struct Speller:  # What a search needs of a model.
     Trie trie
     uint32_t* codes  # Of the symbol in each slot.
     uint32_t* transitions  # By context and class: the code, above LENGTH_BITS of its length.
+    uint8_t* costs  # Those lengths alone, which fit the nearest cache.
     size_t class_count
     uint32_t literals[256]  # Slots.
     uint32_t copies[4]
@@ -56,9 +59,9 @@ cdef struct Search:
     uint32_t* ends  # Of the step from each place on the path.
     size_t size
     size_t before  # The size of the earlier segments.
-    # The steps that are being offered start from this cost and place, and with these transitions.
+    # The steps that are being offered start from this cost and place, and with these costs of a class.
     uint64_t origin
-    const uint32_t* row
+    const uint8_t* row
 
 
 cdef inline uint32_t slot_of(uint64_t step) noexcept nogil:
@@ -112,7 +115,7 @@ cdef inline void mark_places(const uint8_t* text, size_t size, uint8_t* marks) n
 
 cdef inline void offer(Search* search, uint32_t slot, size_t end, uint64_t more, uint64_t rank) noexcept nogil:
     cdef const Edge* edge = &search.speller.trie.edges[slot]
-    cdef uint64_t cost = <uint8_t>search.row[edge.left] + edge.length + more
+    cdef uint64_t cost = search.row[edge.left] + edge.length + more
     cdef uint64_t step = search.origin + (cost << COST_SHIFT | rank << RANK_SHIFT | slot)
     search.steps[end] = choose(step < search.steps[end], step, search.steps[end])
     search.reached[end >> 6] |= <uint64_t>1 << (end & 63)
@@ -164,13 +167,29 @@ cdef inline size_t next_stop(const uint8_t* marks, size_t start, uint64_t mark) 
     return start + 1 + (trailing_zeros(found) >> 3)
 
 
-cdef inline void foresee_word(const Search* search, size_t start) noexcept nogil:
-    """Ask for the first edge of a word that may start here, which has arrived by the time that it is looked up."""
-    cdef const Trie* trie = &search.speller.trie
-    cdef size_t size = trailing_zeros(load64(search.marks + start + 1) & EACH_BYTE | <uint64_t>1 << 56) >> 3
-    cdef size_t place = place_of(trie, load64(search.text + start) & HEADS[size], GOLDEN)
+cdef inline void foresee_edge(const Trie* trie, size_t place, size_t kind) noexcept nogil:
     prefetch(trie.filter + (place >> 3))
-    prefetch(trie.edges + ((place + ENDS_WORD) & trie.mask))
+    prefetch(trie.edges + ((place + kind) & trie.mask))
+
+
+cdef inline size_t foresee_words(const Search* search, size_t start, size_t end) noexcept nogil:
+    """Ask for the likeliest edges of the words that start in a stretch, so that misses overlap. Return its end."""
+    cdef const Trie* trie = &search.speller.trie
+    cdef uint64_t starts = 0, stops, text, salt
+    cdef size_t at, branch
+    for at in range(0, end - start, 8):
+        starts |= ((load64(search.marks + start + at) >> 1 & EACH_BYTE) * 0x0102040810204080ULL >> 56) << at
+    while starts:
+        at, starts = start + trailing_zeros(starts), starts & starts - 1
+        text, stops = load64(search.text + at), load64(search.marks + at + 1) & EACH_BYTE | <uint64_t>1 << 56
+        foresee_edge(trie, place_of(trie, text & HEADS[trailing_zeros(stops) >> 3], GOLDEN), ENDS_WORD)
+        branch = place_of(trie, text, GOLDEN)
+        foresee_edge(trie, branch, BRANCH)
+        # Most edges are in their first slot.
+        salt, at = (ROOTS + ((branch + BRANCH) & trie.mask)) * GOLDEN, min(at + EDGE_SIZE, search.size)
+        text, stops = load64(search.text + at), load64(search.marks + at + 1) & EACH_BYTE | <uint64_t>1 << 56
+        foresee_edge(trie, place_of(trie, text & HEADS[trailing_zeros(stops) >> 3], salt), ENDS_WORD)
+    return end
 
 
 cdef inline size_t offer_copy(
@@ -225,6 +244,7 @@ cdef int find_path(Search* shared, Sink* scratch, const uint8_t* segment, bint c
     """Fill `ends`, from place 0 to the size. The path goes on from the last search's, if `before` is not 0."""
     cdef Search search = shared[0]  # Its own copy, which no store can be thought to change.
     cdef size_t place = 0, start, reach, end, inside
+    cdef size_t foreseen = 0 if search.speller.trie.mask >= CACHED_SLOTS else search.size
     cdef int hash_bits = min(bit_length(search.size | 63), <int>MOST_HASH_BITS)
     cdef uint64_t cost, ends_word, starts_word
     cdef uint32_t first = slot_of(search.steps[<size_t>SEGMENT_SIZE]) if search.before else search.speller.trie.mask + 1
@@ -233,15 +253,17 @@ cdef int find_path(Search* shared, Sink* scratch, const uint8_t* segment, bint c
     cdef uint8_t* marks = search.marks
     cdef const Edge* last
     while place < search.size:
+        if unlikely(min(place + FORESIGHT // 2, search.size) > foreseen):
+            foreseen = max(foreseen, place)
+            foreseen = foresee_words(&search, foreseen, min(foreseen + FORESIGHT, search.size))
         last = edge_at(&search, place)
         ends_word = last.key >> 1 & 1
         cost = (search.steps[place] >> COST_SHIFT) - STEM_PENALTY * (ends_word & marks[place] >> 3)
         search.origin = cost << COST_SHIFT | <uint64_t>place << PLACE_SHIFT
-        search.row = search.speller.transitions + last.right * search.speller.class_count
+        search.row = search.speller.costs + last.right * search.speller.class_count
         start = place + (ends_word & (search.text[place] == SPACE) & marks[place + 1] >> 1)
         starts_word = marks[start] >> 1 & ((start - place) | (ends_word ^ 1))
         end = next_stop(marks, start, choose(marks[start] & WORD_START, WORD_END, STOP))
-        foresee_word(&search, min(end + (search.text[end] == SPACE), search.size))
         reach = offer_symbols(&search, start, starts_word)
         if unlikely((reach != end) & marks[start] >> 1):
             for inside in range(start + 1, end):

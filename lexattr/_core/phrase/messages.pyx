@@ -5,10 +5,12 @@ from libc.stdint cimport UINT64_MAX, int64_t, uint8_t, uint16_t, uint32_t, uint6
 from libc.string cimport memcpy, memset
 
 from lexattr._core.common.characters cimport SymbolView, new_symbols, read_wide
-from lexattr._core.common.columns cimport Job, RowCoder, Rows, Sink, count_work, room_for, row_size, row_start, too_long
+from lexattr._core.common.columns cimport (
+    ALWAYS_ALLOWED, Job, RowCoder, Rows, Sink, count_work, room_for, row_size, row_start, too_long
+)
 from lexattr._core.common.runtime cimport (
-    Arena, bit_length, checkpoint, choose, common_length, copy_back, fail, load32, load64, prefetch, store64,
-    trailing_zeros
+    Arena, bit_length, checkpoint, choose, common_length, copy_back, fail, load32, load64, prefetch, store32,
+    store64, trailing_zeros
 )
 
 import os
@@ -26,22 +28,13 @@ cdef uint64_t GOLDEN = 0x9E3779B97F4A7C15ULL
 include "prefixes.pxi"
 include "trie.pxi"
 include "cheapest.pxi"
+include "reading.pxi"
 
 cdef enum:
-    END_BITS = 8
-    COPY_SIZE = 32
     MOST_STEP_BYTES = 11
     LENGTHS_A_PASS = 3
     FETCHED_A_BYTE = 16
-    UNSURE = 0x80
     BYTES_A_SYMBOL = 64  # About what all the tables take.
-
-
-cdef struct Member:
-    uint32_t start  # Of its text in the pool, after a space.
-    uint8_t size  # 0 for a copy.
-    uint8_t edges
-    uint8_t right
 
 
 cdef struct Numbered:
@@ -55,15 +48,7 @@ cdef class MessageCoder(RowCoder):
     cdef size_t symbol_count, context_count
     cdef Speller speller
     cdef uint32_t* numbers  # In the codebook, of the symbol in each slot of the trie.
-    cdef PrefixCode* context_codes
-    cdef uint8_t* classes  # Their members.
-    cdef PrefixCode* class_codes
-    cdef Member* members
-    # By a code's first byte: its class, or its span's offset, above its length, which with UNSURE is only the least.
-    cdef uint16_t* class_shortcuts
-    cdef uint32_t* member_shortcuts
-    cdef uint8_t* pool  # With COPY_SIZE bytes to spare.
-    cdef size_t pool_size
+    cdef Tables tables
 
     def __cinit__(self, book):
         # All that follows relies on this for its bounds.
@@ -76,21 +61,24 @@ cdef class MessageCoder(RowCoder):
         self.add_shortcuts()
 
     cdef int add_contexts(self, const uint8_t* lengths) except -1:
+        cdef Tables* tables = &self.tables
         cdef size_t classes = self.speller.class_count, context, cell, length
         cdef uint32_t[NO_CODE] counts, codes
         cdef PrefixCode* code
-        self.context_codes = <PrefixCode*>self.arena.allocate(self.context_count, sizeof(PrefixCode))
-        self.classes = <uint8_t*>self.arena.reserve(self.context_count, classes)
+        tables.context_codes = <PrefixCode*>self.arena.allocate(self.context_count, sizeof(PrefixCode))
+        tables.classes = <uint8_t*>self.arena.reserve(self.context_count, classes)
         self.speller.transitions = <uint32_t*>self.arena.reserve(self.context_count * classes, sizeof(uint32_t))
+        self.speller.costs = <uint8_t*>self.arena.reserve(self.context_count, classes)
+        memcpy(self.speller.costs, lengths, self.context_count * classes)
         for context in range(self.context_count):
-            code = &self.context_codes[context]
+            code = &tables.context_codes[context]
             memset(counts, 0, sizeof(counts))
             for cell in range(context * classes, (context + 1) * classes):
                 counts[lengths[cell]] += 1
             lay_out(code, counts, 255 << (LONGEST_CODE - END_BITS), context * classes, codes)
             for cell in range(context * classes, (context + 1) * classes):
                 length = lengths[cell]
-                self.classes[<uint32_t>(codes[length] + code.spans[length].offset)] = cell - context * classes
+                tables.classes[<uint32_t>(codes[length] + code.spans[length].offset)] = cell - context * classes
                 self.speller.transitions[cell] = codes[length] << LENGTH_BITS | length
                 codes[length] += 1
         return 0
@@ -99,7 +87,10 @@ cdef class MessageCoder(RowCoder):
         self, const uint8_t* texts, const uint8_t* sizes, const uint8_t* edges, const uint8_t* left,
         const uint8_t* right, const uint8_t* lengths
     ) except -1:
-        cdef size_t classes = self.speller.class_count, number, index, used = 0, edge_count = 0
+        cdef Tables* tables = &self.tables
+        cdef size_t classes = self.speller.class_count, number, index, pooled, used = 0, edge_count = 0
+        cdef Member* member
+        cdef uint8_t* text
         cdef uint32_t* counts = <uint32_t*>self.arena.allocate(classes * NO_CODE, sizeof(uint32_t))
         cdef uint32_t* codes = <uint32_t*>self.arena.reserve(classes * NO_CODE, sizeof(uint32_t))
         cdef uint32_t place = 0
@@ -110,24 +101,29 @@ cdef class MessageCoder(RowCoder):
         cdef Trie* trie = &self.speller.trie
         for number in range(self.symbol_count):
             counts[left[number] * NO_CODE + lengths[number]] += 1
-            used += 1 + sizes[number]
+            used += (1 + sizes[number]) * (sizes[number] >= HELD_SIZE)
             edge_count += ((sizes[number] | (sizes[number] == 0)) + EDGE_SIZE - 1) // EDGE_SIZE
-        self.class_codes = <PrefixCode*>self.arena.allocate(classes, sizeof(PrefixCode))
+        tables.class_codes = <PrefixCode*>self.arena.allocate(classes, sizeof(PrefixCode))
         for number in range(classes):
             index = number * NO_CODE
-            lay_out(&self.class_codes[number], counts + index, 1 << LONGEST_CODE, place, codes + index)
+            lay_out(&tables.class_codes[number], counts + index, 1 << LONGEST_CODE, place, codes + index)
             for index in range(index, index + NO_CODE):
                 place += counts[index]
 
         make_trie(trie, self.arena, edge_count)
         self.speller.codes = <uint32_t*>self.arena.reserve(trie.mask + 1, sizeof(uint32_t))
         self.numbers = <uint32_t*>self.arena.reserve(trie.mask + 1, sizeof(uint32_t))
-        self.members = <Member*>self.arena.reserve(self.symbol_count, sizeof(Member))
-        self.pool, self.pool_size, used = <uint8_t*>self.arena.allocate(used + COPY_SIZE, 1), used, 0
+        pooled = self.symbol_count * sizeof(Member)
+        tables.pool, used = <uint8_t*>self.arena.allocate(pooled + used + COPY_SIZE, 1), 0
         for number in range(self.symbol_count):
             index = left[number] * NO_CODE + lengths[number]
-            place = codes[index] + self.class_codes[left[number]].spans[lengths[number]].offset
-            self.members[place] = Member(used, sizes[number], edges[number], right[number])
+            member = member_at(tables, codes[index] + tables.class_codes[left[number]].spans[lengths[number]].offset)
+            member.size, member.edges, member.right, text = sizes[number], edges[number], right[number], member.text
+            if member.size >= HELD_SIZE:
+                store32(member.text, pooled)
+                text, pooled = tables.pool + pooled, pooled + 1 + member.size
+            text[0] = SPACE
+            memcpy(text + 1, texts + used, member.size)
             numbered[number] = Numbered(used, codes[index])
             codes[index] += 1
             used += sizes[number]
@@ -141,12 +137,6 @@ cdef class MessageCoder(RowCoder):
                         self.speller.codes[slot], self.numbers[slot] = numbered[number].code, number
                         edge = &trie.edges[slot]
                         edge.left, edge.right, edge.length = left[number], right[number], lengths[number]
-        # In the members' order, the texts that are used most lie together.
-        used = 0
-        for place in range(self.symbol_count):
-            self.pool[used] = SPACE
-            memcpy(self.pool + used + 1, texts + self.members[place].start, self.members[place].size)
-            self.members[place].start, used = used + 1, used + 1 + self.members[place].size
         for number in range(256):
             self.speller.literals[number] = self.required(number, key_of(0, 1, 0))
         for number in range(4):
@@ -154,23 +144,24 @@ cdef class MessageCoder(RowCoder):
         return 0
 
     cdef int add_shortcuts(self) except -1:
+        cdef Tables* tables = &self.tables
         cdef const PrefixCode* code
         cdef uint64_t window
         cdef uint32_t index, length
-        self.class_shortcuts = <uint16_t*>self.arena.reserve(256 * self.context_count, sizeof(uint16_t))
-        self.member_shortcuts = <uint32_t*>self.arena.reserve(256 * self.speller.class_count, sizeof(uint32_t))
+        tables.class_shortcuts = <uint16_t*>self.arena.reserve(256 * self.context_count, sizeof(uint16_t))
+        tables.member_shortcuts = <uint8_t*>self.arena.reserve(256, self.speller.class_count)
         for index in range(256 * self.context_count):
-            code, window = &self.context_codes[index >> 8], <uint64_t>index << 56
+            code, window = &tables.context_codes[index >> 8], <uint64_t>index << 56
             length = length_at(code, window, 0)
-            self.class_shortcuts[index] = UNSURE | length
+            tables.class_shortcuts[index] = UNSURE | length
             if length <= 8:
-                self.class_shortcuts[index] = self.classes[place_at(code, window, length)] << LENGTH_BITS | length
+                tables.class_shortcuts[index] = tables.classes[place_at(code, window, length)] << LENGTH_BITS | length
         for index in range(256 * self.speller.class_count):
-            code, window = &self.class_codes[index >> 8], <uint64_t>index << 56
+            code, window = &tables.class_codes[index >> 8], <uint64_t>index << 56
             length = length_at(code, window, 0)
-            self.member_shortcuts[index] = UNSURE | length
+            tables.member_shortcuts[index] = UNSURE | length
             if length != NO_CODE and length == length_at(code, window | UINT64_MAX >> 8, length):
-                self.member_shortcuts[index] = code.spans[length].offset << LENGTH_BITS | length
+                tables.member_shortcuts[index] = length
         return 0
 
     cdef int64_t required(self, uint64_t text, uint32_t key) except -1:
@@ -229,78 +220,64 @@ cdef class MessageCoder(RowCoder):
             job.output.size += writer.count != 0
         return 0
 
-    cdef void expect_reading(self, size_t size) noexcept nogil:
-        """Each look-up waits for the last. Tables that have left the cache come back far faster in order."""
-        size *= FETCHED_A_BYTE
-        fetch(self.class_shortcuts, 256 * self.context_count * sizeof(uint16_t), size)
-        fetch(self.member_shortcuts, 256 * self.speller.class_count * sizeof(uint32_t), size)
-        fetch(self.members, self.symbol_count * sizeof(Member), size)
-        fetch(self.pool, self.pool_size, size)
-
     cdef int read(self, Job job, const uint8_t* code, size_t size, size_t limit) except -1 nogil:
-        cdef uint8_t[8] padded
-        if size < 8:
-            memset(padded, 0xFF, 8)
-            code = <uint8_t*>memcpy(padded, code, size)
-        cdef uint8_t* text = room_for(&job.output, 2 * LONGEST_COPY)
-        cdef size_t at = 0, position = 0, room = job.output.room - job.output.size, last = max(size, <size_t>8) - 8
-        cdef size_t length, distance, own, place, context = 0
-        cdef const uint16_t* class_shortcuts = self.class_shortcuts
-        cdef const uint32_t* member_shortcuts = self.member_shortcuts
-        cdef const Member* members = self.members
-        cdef const uint8_t* pool = self.pool
-        cdef Member member
-        cdef uint64_t window
-        cdef uint32_t shortcut, first, second, space, ends_word = 0
-        # Past the code's end are ones, which stop this.
+        cdef Tables tables = self.tables
+        cdef Cursor cursor = start_reading(room_for(&job.scratch, size + PADDING), code, size)
+        cdef uint8_t* text = room_for(&job.output, COPY_SIZE)
+        cdef size_t at, room = job.output.room - job.output.size
+        cdef Stretch stretch
+        cdef Outcome outcome
         while True:
-            window = peek(code, last, position)
-            shortcut = class_shortcuts[context << 8 | window >> 56]
-            first, own = <uint8_t>shortcut, shortcut >> LENGTH_BITS
-            if unlikely(first & UNSURE):
-                if first == UNSURE | NO_CODE:
-                    break
-                first = length_at(&self.context_codes[context], window, first - UNSURE)
-                if first == NO_CODE:
-                    break
-                own = self.classes[place_at(&self.context_codes[context], window, first)]
-            window <<= first
-            shortcut = member_shortcuts[own << 8 | window >> 56]
-            second = <uint8_t>shortcut
-            if unlikely(second & UNSURE):
-                second = length_at(&self.class_codes[own], window, second - UNSURE)
-                if second == NO_CODE:
-                    fail("it names a symbol that the model lacks")
-                shortcut = self.class_codes[own].spans[second].offset << LENGTH_BITS
-            # A place has fewer than 24 bits, so the offset needs no more.
-            place = (top_of(window, second) + (shortcut >> LENGTH_BITS)) & 0xFFFFFF
-            member, position = members[place], position + first + second
-            context, space, ends_word = member.right, ends_word & member.edges, member.edges >> 1
-            if unlikely(at + LONGEST_COPY + 2 * COPY_SIZE > room):
-                text = room_for(&job.output, at + LONGEST_COPY + 2 * COPY_SIZE)
+            outcome, at = find_member(&tables, &cursor), cursor.at
+            if outcome == ENDS:
+                break
+            if outcome == LACKING:
+                fail("it names a symbol that the model lacks")
+            if take_member(&tables, &cursor, &stretch) == BAD_COPY:
+                fail("a copy is out of range")
+            if unlikely(cursor.at > limit):
+                too_long(limit)
+            if unlikely(cursor.at + COPY_SIZE > room):
+                text = room_for(&job.output, cursor.at + COPY_SIZE)
                 room = job.output.room - job.output.size
                 checkpoint_if_long(at)
-            memcpy(text + at, pool + member.start - space, COPY_SIZE)
-            if unlikely(member.size >= COPY_SIZE):
-                memcpy(text + at + space, pool + member.start, member.size)
-            at += space + member.size
-            if unlikely(not member.size):
-                window = peek(code, last, position)
-                first = 2 * (64 - bit_length(window)) + 1
-                if not at or first > length_bits(LONGEST_COPY):
-                    fail("a copy is out of range")
-                second, length = distance_bits(at), (window >> (64 - first)) + SHORTEST_COPY - 1
-                distance, position = <size_t>top_of(window << first, second) + 1, position + first + second
-                if distance > at:
-                    fail("a copy is out of range")
-                copy_back(text + at, distance, length, room - at)
-                at += length
-            if unlikely(at > limit):
-                too_long(limit)
-        if window >> 56 != 0xFF or (position + 7) >> 3 != size:
+            write_stretch(text + at, tables.pool, stretch)
+        if not ends_well(&cursor, size):
             fail("it does not end where it should")
         job.output.size += at
         return 0
+
+    cdef int unpack_some(self, Job job, Rows rows, size_t most, int64_t* ends) except -1 nogil:
+        cdef Group* group = <Group*>room_for(&job.group, sizeof(Group))
+        if not job.row:
+            self.fetch_shortcuts(FETCHED_A_BYTE * (rows.offsets[rows.count] - rows.offsets[0]))
+        cdef size_t count = read_by_turns(&self.tables, group, rows, job.row), index
+        cdef const uint8_t* pool = self.tables.pool
+        cdef const Turn* turn
+        cdef const Stretch* stretch
+        cdef uint8_t* text
+        for index in range(count):
+            turn = group.turns + index
+            if (
+                turn.outcome == ENDS and ends_well(&turn.cursor, row_size(rows, job.row)) and rows.present[job.row]
+                and turn.cursor.at <= min(most, <size_t>ALWAYS_ALLOWED)
+            ):
+                text = room_for(&job.output, turn.cursor.at + COPY_SIZE)
+                stretch = turn.first
+                while stretch != turn.next:
+                    text = write_stretch(text, pool, stretch[0])
+                    stretch += 1
+                job.output.size += turn.cursor.at
+                ends[job.row] = job.output.size
+                job.row += 1
+            else:
+                RowCoder.unpack_some(self, job, rows, most, ends)
+        return 0
+
+    cdef void fetch_shortcuts(self, size_t most) noexcept nogil:
+        """Tables that have left the cache come back far faster in order."""
+        fetch(self.tables.class_shortcuts, 256 * self.context_count * sizeof(uint16_t), most)
+        fetch(self.tables.member_shortcuts, 256 * self.speller.class_count, most)
 
     cdef double measure(self, Job job, const uint8_t* text, size_t size) except -1 nogil:
         cdef Search search

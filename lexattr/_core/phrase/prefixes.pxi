@@ -52,12 +52,6 @@ cdef inline uint64_t turned(uint64_t value) noexcept nogil:
     return (value & 0x00FF00FF00FF00FFULL) << 8 | (value >> 8 & 0x00FF00FF00FF00FFULL)
 
 
-cdef inline uint64_t peek(const uint8_t* data, size_t last, size_t position) noexcept nogil:
-    """Return the next 57 bits or more, at the top. The last eight bytes start at `last`, and ones follow them."""
-    cdef size_t at = min(position >> 3, last), passed = min(position - 8 * at, <size_t>64)
-    return ~(~turned(load64(data + at)) << (passed >> 1) << (passed - (passed >> 1)))
-
-
 cdef struct BitWriter:
     uint64_t pending  # Its lowest `count` bits are not yet a whole byte.
     uint32_t count

@@ -1,7 +1,7 @@
 """Packs, unpacks and measures messages, one at a time or as a column. A method supplies only the code of one."""
 
 from array import array
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
@@ -24,7 +24,7 @@ class Column(NamedTuple):
 
 
 def gather(
-    items: list[object], takes_str: bool, convert: Callable[[object, int], bytes | None], first_index: int
+    items: Sequence[object], takes_str: bool, convert: Callable[[object, int], bytes | None], first_index: int
 ) -> Column:
     """Make a column. `convert` is given each item that is not None, bytes or an allowed str, and its index."""
 

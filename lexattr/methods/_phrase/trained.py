@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 _ON_ITS_OWN = bytes([STORED])
 # A block this long may do better on its own, and so may one of half that, unless the model leaves a third of it.
 _LONG_BLOCK = 1 << 9
-_BYTES_A_SYMBOL = 140
+_BYTES_A_SYMBOL = 148
 _BYTES_A_LETTER = 20
 _BYTES_A_TRANSITION = 10
 _BYTES_A_SLOT = 4 * 64

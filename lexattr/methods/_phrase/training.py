@@ -29,7 +29,7 @@ def train(samples: Iterable[bytes], recipe: ModelRecipe) -> Codebook:
 
 def fit(candidates: list[Candidate], samples: list[bytes], recipe: ModelRecipe) -> Codebook:
     """The samples hold no new word, though new text will. So they are also packed without their rare symbols."""
-    column = _backend.common.columns.gather(list(samples), False, lambda sample, _: b"", 0)
+    column = _backend.common.columns.gather(samples, False, lambda sample, _: b"", 0)
     estimate = _Estimate(sorted(_within_limits(candidates), key=_catalogue_order), recipe)
     for _ in range(recipe.fitting_rounds):
         estimate.recount(column)
