@@ -170,6 +170,14 @@ def test_records_read_as_plain_text_are_pointed_out(run, command):
     run("score model", stdin='{"braces" that are no JSON}\n')
 
 
+def test_other_json_read_as_plain_text_is_pointed_out(run):
+    assert "line 1: this looks like JSON," in run("score model", stdin='[{"text": "a"},\n{"text": "b"}]', warns=True)
+    for name, content in ("a.json", '[\n {\n  "text": "a"\n }\n]'), ("b.jsonl", '"a"\n"b"'):
+        Path(name).write_text(content)
+        assert "as jq -c does" in run(f"score model {name}", warns=True)
+    run("score model", stdin='["quoted" in brackets]\n')
+
+
 @pytest.mark.parametrize("option", ["--no-header", "--skip-bad", "--delimiter ';'", "--by record", "--label-field x"])
 def test_options_that_need_a_field(run, option):
     assert "needs --field" in run(f"train -o new {option}", stdin="a", status=1)
@@ -238,6 +246,13 @@ def test_fields_that_hold_no_labels(run):
     assert "no header has both 'text' and 'kind'" in run(command, stdin="id,text\na,b\n", status=1)
     message = run(command, stdin="kind,text\na,b\n,c\nd,e\n", warns=True)
     assert "1 record with nothing in 'text' or 'kind' left out, the first at line 3" in message
+
+
+def test_labels_that_are_likely_mistakes(run):
+    command = "train --field text --method ppm -qo new --label-field"
+    assert "are both 'text'" in run(f"{command} text", stdin="text\na\nb\n", status=1)
+    message = run(f"{command} kind", stdin="kind,text\nSpam,a\n1,b\nham,c\nspam ,d\n1.0,e\n10,f\n", warns=True)
+    assert message.endswith("differ only in spelling, and are kept apart: 'Spam', 'spam', '1', '1.0'\n")
 
 
 def test_a_label_that_fails_on_a_thread_says_why(run):

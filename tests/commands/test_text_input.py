@@ -52,7 +52,7 @@ def test_utf16_without_a_mark(tmp_path, encoding, text):
 
 @pytest.mark.parametrize("content", [("дорога" * 30 + "\0\n").encode(), bytes([7, 0, 0, 0, 9, 1, 5, 0] * 20)])
 def test_other_bytes_with_nuls_are_not_taken_for_utf16(read, content):
-    with pytest.raises(InputError, match="0x00 is not UTF-8"):
+    with pytest.raises(InputError, match=r"0x00 is not UTF-8.*utf-8 to allow NULs"):
         read(content)
 
 

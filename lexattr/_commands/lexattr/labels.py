@@ -2,12 +2,15 @@
 
 import argparse
 import os
+import re
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from lexattr._commands.lexattr.cleaning import clean
 from lexattr._commands.lexattr.compressed import without_suffixes
-from lexattr._commands.lexattr.records.reader import RecordFile
+from lexattr._commands.lexattr.records.findings import listing
+from lexattr._commands.lexattr.records.reader import RecordFile, warn
 from lexattr._commands.lexattr.samples import Sample, list_files, samples_of
 from lexattr._commands.lexattr.text_input import STANDARD_INPUT, Progress
 from lexattr._models.model import text_bytes
@@ -15,6 +18,7 @@ from lexattr._support.piles import Piles
 
 # Past this many, labels that have hardly two records each are taken for a mistake, such as a column of ids.
 _MANY_LABELS = 100
+_WHOLE_NUMBER = re.compile(r"^(-?[0-9]+)\.0$")
 
 
 def files_by_label(paths: Sequence[str]) -> dict[str, list[str]]:
@@ -53,4 +57,14 @@ def sort_by_label(texts: Iterable[tuple[str, str]], piles: Piles, field: str) ->
         raise ValueError(f"a classifier needs two labels or more, but the field {field!r} holds {found}")
     if len(numbers) > _MANY_LABELS and 2 * len(numbers) > count:
         raise ValueError(f"the field {field!r} has {len(numbers):,} values for {count:,} texts, so it holds no labels")
+    _warn_of_spellings(numbers, field)
     return {label: piles.read(number) for label, number in numbers.items()}
+
+
+def _warn_of_spellings(labels: Iterable[str], field: str) -> None:
+    """People type one label in several cases, and pandas saves 1 as 1.0 in a file where any label is missing."""
+    spellings = defaultdict(list)
+    for label in labels:
+        spellings[_WHOLE_NUMBER.sub(r"\1", label.casefold())].append(label)
+    if alike := [label for group in spellings.values() if len(group) > 1 for label in group]:
+        warn(f"the field {field!r} has labels that differ only in spelling, and are kept apart: {listing(alike)}")

@@ -179,9 +179,10 @@ def _decode(pieces: Iterator[bytes], name: str, declared: str | None, form: Save
             before = error.object[: error.start].decode(encoding, "replace")
             line += _count_line_ends(line_ends.decode(before, final=True))
             position = offset - len(error.object) + error.start + 1
+            examples = "utf-8 to allow NULs" if error.reason == "NUL" else "cp1252, shift_jis"
             raise InputError(
                 f"{name}: line {line}, byte {position}: {error.object[error.start]:#04x} is not {encoding.upper()} "
-                "text. If the file is text, name its encoding with --encoding (cp1252, shift_jis, utf-16-le, ...)"
+                f"text. If the file is text, name its encoding with --encoding ({examples}, utf-16-le, ...)"
             ) from None
         chunk = line_ends.decode(decoded, final=not data)
         line += _count_line_ends(chunk)

@@ -64,9 +64,10 @@ def run(arguments: argparse.Namespace) -> int:
         print(visible(f"{arguments.output}: {summary}"))
         changed = sum(reader.tallies, Counter[bool]())
         if changed[True]:
+            use = "model that is to compress" if isinstance(trained, Model) else "classifier that Python will give"
             warnings.warn(
                 f"spaces, invisible characters or accents were cleaned in {changed[True]:,} of {changed.total():,} "
-                "texts; use --exact for a model that is to compress such text",
+                f"texts; use --exact for a {use} such text",
                 stacklevel=1,
             )
     return 0

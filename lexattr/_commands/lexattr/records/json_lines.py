@@ -25,6 +25,10 @@ def starts_an_array(line: str) -> bool:
     return bool(_ARRAY_START.match(line))
 
 
+def starts_an_array_of_objects(line: str) -> bool:
+    return starts_an_array(line) and bool(_FIRST_KEY.match(line.partition("[")[2]))
+
+
 def keys_of(line: str) -> list[str]:
     """Return none unless the line is an object. Of one that is cut short, return the first."""
     if not (start := _FIRST_KEY.match(line)):

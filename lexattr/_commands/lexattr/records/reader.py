@@ -41,6 +41,8 @@ def check_field_arguments(arguments: argparse.Namespace) -> None:
     for option in ("no_header", "delimiter", "skip_bad", "label_field"):
         if getattr(arguments, option, None) and arguments.field is None:
             raise ValueError(f"--{option.replace('_', '-')} needs --field, to name the text")
+    if arguments.field is not None and getattr(arguments, "label_field", None) == arguments.field:
+        raise ValueError(f"--field and --label-field are both {arguments.field!r}; one names the text, one its label")
 
 
 class RecordFile:
@@ -142,6 +144,11 @@ def _sign_of_records(path: str, first_line: str) -> str | None:
         return (
             "this looks like JSON Lines, and its braces and keys are being read as text; "
             f"use --field with one of {listing(keys)}"
+        )
+    if json_lines.starts_an_array_of_objects(first_line) or _has_suffix(path, (".json", *_JSON_SUFFIXES)):
+        return (
+            "this looks like JSON, and its brackets and quotes are being read as text; "
+            "put an object on each line, as jq -c does, and use --field"
         )
     if _has_suffix(path, _TABLE_SUFFIXES):
         return "the file is named like a table, and all its columns are being read as text; use --field to choose one"
