@@ -1,5 +1,6 @@
 """Builds each Cython kernel in lexattr/_core as an extension module, unless LEXATTR_NO_KERNELS=1."""
 
+import multiprocessing
 import os
 import sysconfig
 from pathlib import Path
@@ -73,7 +74,9 @@ def kernels() -> list[Extension]:
         )
         for source in sorted(CORE.rglob("*.pyx"))
     ]
-    return cythonize(extensions, build_dir="build/cython", compiler_directives=DIRECTIVES)
+    # A worker that is not forked would run this script again.
+    workers = os.cpu_count() if multiprocessing.get_start_method() == "fork" else 0
+    return cythonize(extensions, nthreads=workers or 0, build_dir="build/cython", compiler_directives=DIRECTIVES)
 
 
 class BuildKernels(build_ext):
