@@ -141,6 +141,9 @@ class Decompressor(Uncopyable):
                 self._interrupted = False
                 raise
             self._frame_ended = self._reader.place.frame is None
+            # The reader would only find that out, by a costly exception for each flushed line.
+            if not self._input.size:
+                break
         output = self._output.take(max_length)
         if self._frame_ended and not self._output.size:
             self._unused_data, self._eof = self._input.take(-1), True
