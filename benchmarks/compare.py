@@ -18,10 +18,10 @@ Function = Callable[[bytes], bytes]
 
 # The module that each one needs, and the levels or orders that it runs at.
 PEERS = {
-    "gzip": ("gzip", [9]),
+    "gzip": ("gzip", [6]),
     "bzip2": ("bz2", [9]),
     "xz": ("lzma", [9]),
-    "zstd": ("zstandard", [19]),
+    "zstd": ("zstandard", [3, 19]),
     "brotli": ("brotli", [11]),
     "bzip3": ("bz3", [None]),
     "pyppmd": ("pyppmd", [4, 6, 8, 12, 16]),
@@ -73,7 +73,9 @@ def functions(codec: Codec) -> tuple[Function, Function]:
         import lexattr
 
         compress = partial(lexattr.compress, level=codec.level or 6, method=codec.method)
-        lexattr.decompress(compress(b"warm up, " * 20))
+        # A short text and a long one take different kernels.
+        for count in 40, 4000:
+            lexattr.decompress(compress(" ".join(f"w{number % 997}" for number in range(count)).encode()))
         return compress, lexattr.decompress
     module = importlib.import_module(PEERS[codec.family][0])
     match codec.family:
@@ -202,7 +204,7 @@ def parse_arguments() -> argparse.Namespace:
 
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("files", nargs="*", type=Path, metavar="FILE", help="default: the prose suite")
-    parser.add_argument("--levels", type=integers, default=[1, 2, 3, 6, 9], help="of lexattr (default: 1,2,3,6,9)")
+    parser.add_argument("--levels", type=integers, default=[1, 2, 3, 6, 8, 9], help="default: 1,2,3,6,8,9")
     parser.add_argument("--method", help="of lexattr (default: that of the level)")
     parser.add_argument(
         "--codecs",

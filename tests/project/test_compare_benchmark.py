@@ -31,7 +31,7 @@ def test_it_prints_real_sizes_and_names_a_codec_that_fails(tmp_path):
         text=True,
     )
     ours = [8 * len(lexattr.compress(text, method="ppm")) / len(text) for text in texts.values()]
-    theirs = [8 * len(gzip.compress(text)) / len(text) for text in texts.values()]
+    theirs = [8 * len(gzip.compress(text, 6)) / len(text) for text in texts.values()]
     assert f"| b.txt | {ours[1]:.3f} | {theirs[1]:.3f} |" in result.stdout
     assert f"| **geometric mean** | {geometric_mean(ours):.3f} | {geometric_mean(theirs):.3f} |" in result.stdout
     assert (result.returncode, result.stderr.partition(":")[0]) == (1, "bzip2 99 is left out")
