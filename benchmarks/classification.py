@@ -8,8 +8,8 @@ from functools import partial
 from pathlib import Path
 
 import lexattr
-from benchmarks.common import print_table
-from benchmarks.labelled import TASKS, flatten
+from benchmarks.common import in_fresh_process, print_table
+from benchmarks.labelled import TASKS, cut, flatten, novels
 from benchmarks.svm import tuned
 
 SURE = 0.99
@@ -52,6 +52,26 @@ def measure(name: str, arguments: argparse.Namespace) -> list[object]:
     return row
 
 
+def train_on_novels(length: int) -> list[str]:
+    """Each novel is a label, and all of it but every 100th piece is a sample."""
+    samples = {book: cut(text, length) for book, text in novels()}
+    texts, labels = flatten({book: pieces[::100] for book, pieces in samples.items()})
+    for pieces in samples.values():
+        del pieces[::100]
+    start = time.process_time()
+    classifier = lexattr.Classifier.train(samples, method="phrase")
+    seconds = time.process_time() - start
+    classifier.save(file := io.BytesIO())
+    right = [guess == label for guess, label in zip(classifier.predict_many(texts), labels, strict=True)]
+    return [percent(right), f"{file.tell() / 1e6:.1f}", f"{seconds:.0f}"]
+
+
+def print_budget(lengths: list[int]) -> None:
+    results = ((length, *in_fresh_process(train_on_novels, length)) for length in lengths)
+    rows = ([f"{length:,}", *figures, f"{peak:,.0f}"] for length, figures, peak in results)
+    print_table(["Characters a sample", "% right", "MB", "Training, s", "Peak memory, MB"], rows)
+
+
 def percent(hits: list[bool]) -> str:
     return f"{100 * sum(hits) / len(hits):.2f}" if hits else ""
 
@@ -64,7 +84,13 @@ def main() -> None:
     parser.add_argument("--rounds", type=int, default=3, help="how many times to time each (default: 3)")
     parser.add_argument("--no-peer", action="store_true", help="leave out the SVMs")
     parser.add_argument("--cache", type=Path, help="a folder to keep the trained SVMs in, for the next run")
+    parser.add_argument(
+        "--budget", nargs="+", type=int, metavar="LENGTH", help="train on 55 MB of such samples instead"
+    )
     arguments = parser.parse_args()
+    if arguments.budget:
+        print_budget(arguments.budget)
+        return
     print_table(HEADER[:-4] if arguments.no_peer else HEADER, (measure(name, arguments) for name in arguments.tasks))
 
 

@@ -4,7 +4,7 @@ import csv
 import html
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import partial
 
 from benchmarks.common import corpus
@@ -50,17 +50,22 @@ def genres() -> Task:
     return dict(training), dict(test)
 
 
-def authors() -> Task:
-    """The author of a page. Each one's last novel is tested on."""
-    text, novels = corpus("english/novels.txt").read_bytes(), defaultdict(list)
+def novels() -> Iterator[tuple[str, str]]:
+    """Yield each one's name and text."""
+    text = corpus("english/novels.txt").read_bytes()
     for start, size, book in rows("english/novels.index.tsv", delimiter="\t")[1:]:
-        pages = cut(text[int(start) : int(start) + int(size)].decode(), PAGE)
-        novels[book.partition("_")[0]].append(pages[1 :: max(1, len(pages) // PAGES_OF_A_NOVEL)][:PAGES_OF_A_NOVEL])
-    several = {author: books for author, books in novels.items() if len(books) > 1}
-    return (
-        {author: [page for book in books[:-1] for page in book] for author, books in several.items()},
-        {author: books[-1] for author, books in several.items()},
-    )
+        yield book, text[int(start) : int(start) + int(size)].decode()
+
+
+def authors(tested: int = -1, length: int = PAGE) -> Task:
+    """The author of a page. One novel of each is tested on."""
+    shelves = defaultdict(list)
+    for book, text in novels():
+        pages = cut(text, length)
+        shelves[book.partition("_")[0]].append(pages[1 :: max(1, len(pages) // PAGES_OF_A_NOVEL)][:PAGES_OF_A_NOVEL])
+    several = {author: books for author, books in shelves.items() if len(books) > 1}
+    test = {author: books.pop(tested) for author, books in several.items()}
+    return {author: [page for book in books for page in book] for author, books in several.items()}, test
 
 
 def articles() -> Task:
@@ -84,6 +89,7 @@ TASKS = {
     "clickbait": clickbait,
     "genres": genres,
     "authors": authors,
+    "authors-long": partial(authors, 0, 5000),
     "articles": articles,
     "chinese": partial(stretches, "languages/chinese.txt", 60),
     "thai": partial(stretches, "formats/thai-news.txt", 150),

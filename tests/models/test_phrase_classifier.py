@@ -13,7 +13,7 @@ from helpers import on_both_backends
 import lexattr
 from lexattr import Classifier, LexattrError
 from lexattr._models import modelfile
-from lexattr._models.judges import learning, lessons
+from lexattr._models.judges import confidence, learning, lessons
 from lexattr._reference.labelling import features
 from lexattr._support.sections import join_sections, split_sections
 
@@ -99,6 +99,14 @@ def test_probabilities_are_calibrated(noise):
     assert sum(chance - right for chance, right in found) / len(found) == pytest.approx(0, abs=0.03)
     sure = [right for chance, right in found if chance > 0.99]
     assert (not sure) if noise else (len(sure) > 500 and sum(sure) >= 0.98 * len(sure))
+
+
+def test_a_narrow_lead_is_never_sure_however_sharp_the_held_out_scores_were():
+    sharp = confidence.Confidence(32 * confidence.ONE // 128, 1, 1, 1, 0)
+    # A lead of a quarter is worth 8 bits at that sharpness, and 2.5 at the cautious one.
+    narrow, wide = (sharp.probabilities(confidence.Reading([lead, 0], 1, 1, 1))[0] for lead in (32, 64))
+    assert narrow == pytest.approx(7 / 8 / (1 + 2**-8) + 1 / 8 / (1 + 2**-2.5))
+    assert narrow < 0.99 < wide
 
 
 def test_repeated_samples_earn_no_confidence():

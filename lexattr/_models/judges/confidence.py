@@ -6,6 +6,10 @@ from lexattr._models.judges.judge import LEAST_TRUST, softmax
 
 # The unit of the fractions below.
 ONE = 1 << 24
+# Scores that prove very sharp on held-out texts often owe that to sharing a source with the others. So this share of a
+# probability comes from a sharpness of at most 10 bits to a score of 1. benchmarks/tuning/caution.py tries others.
+CAUTION = 1 / 8
+CAUTIOUS_SHARPNESS = 10 * ONE // 128
 
 
 class Reading(NamedTuple):
@@ -37,6 +41,9 @@ class Confidence(NamedTuple):
         return max(familiar * familiar * min(1.0, reading.norm / self.substantial), LEAST_TRUST)
 
     def probabilities(self, reading: Reading) -> list[float]:
-        factor, noise = self.sharpness / ONE * self.trust(reading) / reading.norm, self.noise / ONE
-        chances = softmax([factor * score for score in reading.scores])
+        factor, noise = self.trust(reading) / reading.norm / ONE, self.noise / ONE
+        chances = softmax([factor * self.sharpness * score for score in reading.scores])
+        if self.sharpness > CAUTIOUS_SHARPNESS:
+            cautious = softmax([factor * CAUTIOUS_SHARPNESS * score for score in reading.scores])
+            chances = [(1 - CAUTION) * bold + CAUTION * other for bold, other in zip(chances, cautious, strict=True)]
         return [(1 - noise) * chance + noise / len(chances) for chance in chances]
