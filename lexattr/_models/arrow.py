@@ -65,6 +65,9 @@ def _column_of(array: Any) -> Column:
     _, offsets, data = array.buffers()
     ends = np.frombuffer(offsets, _OFFSET_TYPES[array.type], array.offset + len(array) + 1)[array.offset :]
     start, size = int(ends[0]), int(ends[-1] - ends[0])
+    # Arrow checks only the first and last offsets of what it reads from a file. The kernel checks those within a batch.
+    if not 0 <= start <= start + size <= len(data or b""):
+        raise ValueError("the column's offsets do not fit its data")
     present = b"\1" * len(array)
     if array.null_count:
         flags = array.is_valid().cast(pa.uint8())

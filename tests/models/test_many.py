@@ -160,6 +160,14 @@ def test_other_arrow_layouts(pa):
         model.pack_many(pa.table({"text": words}))
 
 
+@pytest.mark.parametrize("middle", [-1, 9])
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_damaged_arrow_array_is_refused(pa, middle, threads):
+    buffers = [None, pa.py_buffer(np.array([0, middle, 3], np.int32)), pa.py_buffer(b"abc")]
+    with pytest.raises(ValueError, match="offsets do not fit"):
+        trained().pack_many(pa.Array.from_buffers(pa.binary(), 2, buffers), threads=threads)
+
+
 def test_a_result_too_large_for_binary_is_large_binary(pa, small_batches):
     packed = trained().pack_many(pa.array(["the lantern"] * 6))
     with mock.patch("lexattr._models.arrow._MOST_NARROW_BYTES", 40):
