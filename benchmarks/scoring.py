@@ -18,6 +18,7 @@ import lexattr
 from benchmarks.common import corpus, in_fresh_process, print_table
 
 NOVELS = "english/novels.txt"
+MIXED = ("languages/*", "formats/*", "treebanks/raw/*", "english/gibbon.txt", "brown.txt")
 TRAINING_SIZE = 51_000_000
 TEST_SIZE = 1_000_000
 
@@ -37,9 +38,19 @@ def samples(size: int) -> Iterator[bytes]:
         cipher = bytes.maketrans((letters + letters.upper()).encode(), (others + others.upper()).encode())
 
 
-def train(level: int, size: int, path: Path) -> float:
+def mixed_samples(size: int) -> Iterator[bytes]:
+    """Yield the lines of other scripts, markup, logs and prose, as a crawl has them, again and again."""
+    paths = [path for pattern in MIXED for path in sorted(corpus("").glob(pattern))]
+    for path in itertools.cycle(paths):
+        for line in path.read_bytes().splitlines():
+            if (size := size - len(line) - 1) < 0:
+                return
+            yield line
+
+
+def train(level: int, size: int, path: Path, mixed: bool) -> float:
     start = time.process_time()
-    model = lexattr.train(samples(size), level=level)
+    model = lexattr.train((mixed_samples if mixed else samples)(size), level=level)
     seconds = time.process_time() - start
     model.save(path)
     return seconds
@@ -97,6 +108,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--levels", nargs="+", type=int, choices=range(1, 10), default=[1, 6, 9], metavar="1..9")
     parser.add_argument("--megabytes", type=int, default=TRAINING_SIZE // 10**6, help="to train on")
+    parser.add_argument("--mixed", action="store_true", help="train on many scripts and formats, and not on novels")
     parser.add_argument("--beside", nargs="+", type=Path, default=[], metavar="MODEL", help="score these files too")
     parser.add_argument("--frames", action="store_true", help="time `compress` of one headline with a model instead")
     parser.add_argument("--repeats", type=int, choices=range(1, 100), default=5, metavar="N", help="keep the best time")
@@ -107,7 +119,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         paths, rows = {f"level {level}": Path(folder, f"{level}.lxm") for level in arguments.levels}, []
         for level, (name, path) in zip(arguments.levels, paths.items(), strict=True):
-            seconds, peak = in_fresh_process(train, level, arguments.megabytes * 10**6, path)
+            seconds, peak = in_fresh_process(train, level, arguments.megabytes * 10**6, path, arguments.mixed)
             rows.append([name, arguments.megabytes, f"{seconds:.0f}", f"{peak:.0f}"])
         print_table(["Model", "Samples, MB", "Training, s", "Peak memory, MB"], rows)
         print_scores(paths | {path.name: path for path in arguments.beside}, arguments.repeats)
