@@ -23,7 +23,7 @@ from benchmarks.common import Result, corpus, in_fresh_process, ppmd_compress, p
 from benchmarks.treebanks import ENGLISH, LANGUAGES, dev_trees, read, trained, trees
 from lexattr import Linker
 from lexattr._linking.evaluation import evaluate
-from lexattr._linking.syntax import Syntax, Weights
+from lexattr._linking.syntax import Networks, Syntax
 
 MEASURES = ["Chain", "Linker", "Above the chain", "Attraction off", "Directed: chain", "Directed: linker"]
 
@@ -43,7 +43,8 @@ def print_measures(title: str, rows: dict[str, list[float]]) -> None:
 def with_network(linker: Linker, path: Path) -> Linker:
     other = Linker(linker._counts)
     with path.open("rb") as file:
-        object.__setattr__(other, "_derived", Syntax(linker._syntax.language, Weights.read(file)))
+        syntax = Syntax(linker._syntax.first.language, linker._counts.sample, Networks.read(file))
+    object.__setattr__(other, "_derived", syntax)
     return other
 
 

@@ -321,6 +321,8 @@ def trained(folder: Path, lines: list[str]) -> Plan:
         yield f"linker-{preset}.json", partial(answers, folder / f"linker-{preset}.lxm")
     yield "linker-blocks.lxm", lambda: file_of(lexattr.Linker.train([*lines, *every_pair()]))
     yield "linker-blocks.json", partial(answers, folder / "linker-blocks.lxm")
+    yield "linker-sample.lxm", lambda: file_of(lexattr.Linker.train(lines, sample_words=100))
+    yield "linker-sample.json", partial(answers, folder / "linker-sample.lxm")
 
 
 def every_pair() -> list[list[str]]:

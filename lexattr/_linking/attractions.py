@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+from typing import TypeAlias
+
 import numpy as np
 from numpy.typing import NDArray
 
 from lexattr import _backend
 from lexattr._linking.census import Census, Floats, Groups, Traits, sum_by
 from lexattr._linking.counts import BOUNDARY, Counts, PairTable, as_array, as_totals, slices, term_totals
-from lexattr._linking.kin import Grouping, Kin
+from lexattr._linking.kin import Kin
 
 # Stems are too many for a matrix, so their pairs are counted again from at most this many pairs of words.
 MOST_RECOUNTED = 1 << 21
 
 _SMOOTHING = 2
+
+Counted: TypeAlias = dict[str, tuple[str, str, PairTable]]
 
 
 class Attractions:
@@ -28,7 +32,9 @@ class Attractions:
         commonest, fewest = np.zeros((0, 3), np.uint32), 1
         for entries in slices(counts.pairs):
             for name, tally in near.items():
-                tally += _tally(Grouping(of_term[name], len(tally)), entries[:, 0], entries[:, 1], entries[:, 2])
+                tally += tally_pairs(
+                    of_term[name][entries[:, 0]], of_term[name][entries[:, 1]], entries[:, 2], len(tally)
+                )
             commonest = np.concatenate([commonest, entries[entries[:, 2] >= fewest]])
             while len(commonest) > MOST_RECOUNTED:
                 fewest += 1 + fewest // 2
@@ -37,8 +43,9 @@ class Attractions:
         self.grids: dict[str, Traits] = {}
         words_only = census.times * ((census.left != BOUNDARY) & (census.right != BOUNDARY))
         for name, tally in near.items():
-            touching = _tally(kin.groups[name], census.left, census.right, words_only)
-            adjacent, apart = _bits(touching) / 2, _bits(np.maximum(tally - touching, 0))
+            of_word = kin.groups[name].of_word
+            touching = tally_pairs(of_word[census.left], of_word[census.right], words_only, len(tally))
+            adjacent, apart = mutual_bits(touching) / 2, mutual_bits(np.maximum(tally - touching, 0))
             self.grids[name] = {
                 "attraction when adjacent": adjacent,
                 "attraction when apart": apart,
@@ -51,7 +58,7 @@ class Attractions:
         # Stems attract each other whichever comes first.
         between_stems = _recounted(commonest, totals, stems, stems)
         _recounted(commonest[:, [1, 0, 2]], totals[:, ::-1], stems, stems, between_stems)
-        self.counted: dict[str, tuple[str, str, PairTable]] = {
+        self.counted: Counted = {
             "attraction of words": ("term", "term", counts.pairs),
             "attraction of adjacent words": ("term", "term", counts.neighbours),
             "attraction of stems": ("stem", "stem", between_stems),
@@ -68,14 +75,11 @@ class Attractions:
         }
 
 
-def _tally(
-    groups: Grouping, left: NDArray[np.integer], right: NDArray[np.integer], times: NDArray[np.uint32] | Floats
-) -> Floats:
-    cells = groups.of_word[left] * groups.size + groups.of_word[right]
-    return sum_by(cells, times.astype(float, copy=False), groups.size**2).reshape(groups.size, groups.size)
+def tally_pairs(left: Groups, right: Groups, times: NDArray[np.uint32] | Floats, size: int) -> Floats:
+    return sum_by(left * size + right, times.astype(float, copy=False), size**2).reshape(size, size)
 
 
-def _bits(counts: Floats) -> Floats:
+def mutual_bits(counts: Floats) -> Floats:
     expected = np.outer(counts.sum(axis=1), counts.sum(axis=0)) / max(counts.sum(), 1)
     bits: Floats = np.log2((counts + _SMOOTHING) / (expected + _SMOOTHING))
     return bits

@@ -14,7 +14,7 @@ Traits: TypeAlias = dict[str, Floats]
 
 SIDES = ("left", "right")
 
-_FUNCTION_WORDS = 100
+FUNCTION_WORDS = 100
 WELL_ATTESTED = 5
 # The words that a small text is padded with, so that it yields no strong opinions.
 PADDING = 5000
@@ -38,7 +38,7 @@ class Census:
         self.words = [words[term] for term in terms.tolist()]
         self.seen: Floats = seen[terms]
         self.total = float(self.seen.sum())
-        self.function_word = (np.arange(len(words)) <= _FUNCTION_WORDS) & (self.seen >= WELL_ATTESTED)
+        self.function_word = (np.arange(len(words)) <= FUNCTION_WORDS) & (self.seen >= WELL_ATTESTED)
         # From 0, at one word in 10,000, to 1.
         self.common: Floats = np.log2(np.clip(self.seen / (self.total + PADDING) * 1e4, 1, 64)) / 6
 

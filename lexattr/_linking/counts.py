@@ -1,4 +1,4 @@
-"""All that a linker learns from text: its words, and counts of their pairs."""
+"""All that a linker learns from text: its words, counts of their pairs, and a sample of its sentences."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lexattr import _backend
+from lexattr._linking.sample import DEFAULT_SAMPLE_WORDS, Sample
 from lexattr._linking.sentences import Indices, Piece
 from lexattr._linking.splitter import Splitter
 from lexattr._linking.words import is_punctuation, normal_form
@@ -39,14 +40,15 @@ SLICE = 1 << 20
 
 class Counts:
     """The "syntax" preset counts words up to four apart, without case or punctuation, and also counts neighbours
-    and the words at the ends of sentences.
+    and the words at the ends of sentences. It keeps a sample of the sentences too.
 
     The "paper" preset keeps case and punctuation, and counts the pairs that its own links suggest.
     """
 
-    def __init__(self, preset: str, max_pairs: int) -> None:
+    def __init__(self, preset: str, max_pairs: int, sample_words: int = DEFAULT_SAMPLE_WORDS) -> None:
         self.preset, self.max_pairs = preset, max_pairs
         self.splitter = Splitter()
+        self.sample = Sample(sample_words if preset == "syntax" else 0)
         self.numbers = {"": BOUNDARY}
         self.pairs: PairCounts = _backend.attraction.pairs.PairCounts(max_pairs)
         self.neighbours: PairCounts = _backend.attraction.pairs.PairCounts(max_pairs // 2)
@@ -61,7 +63,9 @@ class Counts:
         return self.numbers.get(word) or self.numbers.get(word.removesuffix(".")) or len(self.numbers)
 
     def read(self, pieces: Iterable[Piece]) -> None:
-        for forms, words, _, ends, *_ in self.splitter.learn(pieces):
+        for batch in self.splitter.learn(pieces):
+            forms, words, _, ends, *_ = batch
+            self.sample.read(batch)
             terms = np.fromiter(map(self._number_of_form, forms), np.uint32, len(forms))[words]
             with self._watching_room():
                 self._count(terms, ends)
@@ -79,10 +83,10 @@ class Counts:
         self.pairs.add_within(as_array(words), _pieces(word_ends), _REACH)
         bounded = np.insert(terms, np.append(ends, 0), BOUNDARY)
         pairs = np.column_stack([bounded[:-1], bounded[1:]])[(bounded[:-1] | bounded[1:]) != BOUNDARY]
-        _add_pairs(self.neighbours, pairs)
+        add_pairs(self.neighbours, pairs)
         cuts = np.unique(np.append(0, word_ends))
         outside = np.full(len(cuts) - 1, BOUNDARY)
-        _add_pairs(self.ends, np.column_stack([outside, words[cuts[:-1]], words[cuts[1:] - 1], outside]))
+        add_pairs(self.ends, np.column_stack([outside, words[cuts[:-1]], words[cuts[1:] - 1], outside]))
 
     def _number_of_form(self, form: str) -> int:
         if self.preset == "syntax" and is_punctuation(form):
@@ -100,6 +104,7 @@ class Counts:
 
     def add(self, other: Counts) -> None:
         self.splitter.add(other.splitter)
+        self.sample.add(other.sample)
         numbers = np.fromiter(map(self._number, other.numbers), np.uint32, len(other.numbers))
         for mine, theirs in (self.pairs, other.pairs), (self.neighbours, other.neighbours), (self.ends, other.ends):
             entries, totals = tables(theirs)
@@ -160,7 +165,7 @@ def as_totals(totals: NDArray[np.uint64]) -> array[int]:
     return array("Q", totals.tobytes())
 
 
-def _add_pairs(table: PairCounts, pairs: NDArray[np.integer]) -> None:
+def add_pairs(table: PairCounts, pairs: NDArray[np.integer]) -> None:
     table.add_within(as_array(pairs), as_array(np.arange(2, pairs.size + 1, 2)), 1)
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from array import array
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import compress, pairwise
+from itertools import pairwise
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -13,17 +13,16 @@ from lexattr import _backend
 from lexattr._errors import check_choice, check_integer
 from lexattr._linking import storage
 from lexattr._linking.counts import DEFAULT_MAX_PAIRS, FEWEST_PAIRS, MOST_PAIRS, PRESETS, Counts, one_bit, tables
-from lexattr._linking.language import Language
+from lexattr._linking.language import Language, places_of_words
 from lexattr._linking.linkage import Link, Linkage
 from lexattr._linking.memo import Memo
+from lexattr._linking.sample import DEFAULT_SAMPLE_WORDS, MOST_SAMPLE_WORDS
 from lexattr._linking.sentences import Piece
-from lexattr._linking.syntax import Syntax, shipped_weights
+from lexattr._linking.syntax import Syntax, shipped_networks
 from lexattr._linking.words import is_punctuation
 from lexattr._models import modelfile
 from lexattr._models.saved import Saved
 from lexattr._support.public import public
-
-_IS_WORD = Memo(lambda word: not is_punctuation(word))
 
 
 @public
@@ -56,7 +55,9 @@ class Linker(Saved):
     def _syntax(self) -> Syntax:
         """Made on first use, which a shard on its way to a merge never sees. Threads that race make equal ones."""
         if not hasattr(self, "_derived"):
-            object.__setattr__(self, "_derived", Syntax(Language(self._counts), shipped_weights()))
+            object.__setattr__(
+                self, "_derived", Syntax(Language(self._counts), self._counts.sample, shipped_networks())
+            )
         return self._derived
 
     @classmethod
@@ -66,15 +67,19 @@ class Linker(Saved):
         *,
         preset: Literal["syntax", "paper"] = "syntax",
         max_pairs: int = DEFAULT_MAX_PAIRS,
+        sample_words: int = DEFAULT_SAMPLE_WORDS,
     ) -> Linker:
         """Learn from raw texts, which are read once, in order. No sentence runs from one text into the next.
 
         texts: each is a str, or a list of the words of one sentence, as for `link_words`.
         preset: "syntax" aims at the trees that linguists draw; "paper" is Bach and Witten's, on attraction alone.
-        max_pairs: past this many distinct pairs, the rarest are forgotten. The default keeps memory near 2 GB.
+        max_pairs: past this many distinct pairs, the rarest are forgotten. The default keeps memory near 1 GB.
+        sample_words: "syntax" keeps and saves whole sentences, of about this many words in all, to learn from its own
+            links in them. With 0 it keeps none.
         """
         check_choice("preset", preset, PRESETS)
-        counts = Counts(preset, check_integer("max_pairs", max_pairs, FEWEST_PAIRS, MOST_PAIRS))
+        max_pairs = check_integer("max_pairs", max_pairs, FEWEST_PAIRS, MOST_PAIRS)
+        counts = Counts(preset, max_pairs, check_integer("sample_words", sample_words, 0, MOST_SAMPLE_WORDS))
         counts.read(_separated(texts))
         counts.warn_of_losses()
         return cls(counts)
@@ -101,9 +106,11 @@ class Linker(Saved):
         return Linker(counts)
 
     def _sum(self, others: Sequence[Linker]) -> Counts:
-        counts = Counts(self.preset, max(linker._counts.max_pairs for linker in (self, *others)))
-        for linker in self, *others:
-            counts.add(linker._counts)
+        parts = [linker._counts for linker in (self, *others)]
+        # A larger sample than the smallest would be drawn unevenly.
+        counts = Counts(self.preset, max(part.max_pairs for part in parts), min(part.sample.limit for part in parts))
+        for part in parts:
+            counts.add(part)
         return counts
 
     @property
@@ -167,8 +174,7 @@ class Linker(Saved):
 
     def _heads(self, words: Sequence[str], attraction: bool = True) -> list[int]:
         """A long sentence is linked in pieces, each of which hangs from the last word of the piece before."""
-        every = range(len(words))
-        places = list(every if self.preset == "paper" else compress(every, _IS_WORD.each(words)))
+        places = list(range(len(words))) if self.preset == "paper" else places_of_words(words)
         longest = int(_backend.attraction.terms.LONGEST_SENTENCE)
         heads = [int(_backend.linking.tree.MARK)] * len(words)
         for start in range(0, len(places), longest):

@@ -1,4 +1,4 @@
-"""The body of a saved linker. It holds counts and nothing derived from them."""
+"""The body of a saved linker. It holds what was counted and kept, and nothing derived from that."""
 
 import struct
 from array import array
@@ -23,16 +23,17 @@ from lexattr._linking.counts import (
     slices,
 )
 from lexattr._linking.kin import MARKERS, MOST_STUDIED
+from lexattr._linking.sample import Sample
 from lexattr._linking.splitter import Splitter
 from lexattr._models import modelfile
 from lexattr._support.sections import join_sections, pack_numbers, section_head, split_sections, unpack_numbers
 
 # Says how words were found and counted. Counts made in another way will need another number.
-_RECIPE = 3
+_RECIPE = 4
 # Recipe, preset and max_pairs.
 _HEADER = struct.Struct("<BBI")
-# The number of sections in each recipe. The sixth is the splitter, and the last two are the table of ends.
-_SECTIONS = {1: 5, 2: 6, 3: 8}
+# The number of sections in each recipe. The sixth is the splitter, then two for the ends, and one for the sample.
+_SECTIONS = {1: 5, 2: 6, 3: 8, 4: 9}
 _PAIR_SIZE = 12
 # Since recipe 3, entries are laid out this many at a time, so that they can be written as they are sorted.
 _BLOCK = 1 << 16
@@ -57,6 +58,7 @@ def to_parts(counts: Counts) -> Iterator[bytes]:
     yield from _table_parts(counts.neighbours)
     yield join_sections(counts.splitter.to_bytes())
     yield from _table_parts(counts.ends)
+    yield join_sections(counts.sample.to_bytes())
 
 
 def _table_parts(table: PairTable) -> Iterator[bytes]:
@@ -86,6 +88,8 @@ def from_bytes(body: bytes) -> Counts:
         counts.numbers = {word: number for number, word in enumerate(words)}
         if words[0] or not len(counts.numbers) == len(words) <= MAX_WORDS or max(map(len, words)) > LONGEST_WORD:
             raise ValueError("its list of words is not valid")
+        if sections[7:]:
+            counts.sample = Sample.from_bytes(sections.pop())
         if splitter := sections[4:5]:
             counts.splitter = Splitter.from_bytes(splitter[0])
             del sections[4]
@@ -103,6 +107,7 @@ def loading_memory(body: bytes) -> int:
     with _reporting_damage():
         _, (text, *sections) = _split(body)
         splitter = sum(map(Splitter.loading_memory, sections[4:5]))
+        sample = sum(map(Sample.loading_memory, sections[7:]))
     pairs = [len(section) // _PAIR_SIZE for section in sections[:4:2] + sections[5:6]]
     hash_tables = sum(2 * _PAIR_SIZE << size.bit_length() for size in pairs)
     words = text.count(b"\n") + 1
@@ -112,7 +117,7 @@ def loading_memory(body: bytes) -> int:
     deriving = _DERIVED_WORD_MEMORY * words + _STUDIED_WORD_MEMORY * min(words, MOST_STUDIED) + _FIXED_MEMORY
     deriving += _MARKER_PAIR_MEMORY * min(2 * words, MARKERS) ** 2
     deriving += _NEIGHBOUR_MEMORY * max(pairs[1:]) + _RECOUNTED_PAIR_MEMORY * min(pairs[0], MOST_RECOUNTED + SLICE)
-    return hash_tables + vocabulary + splitter + max(loading, deriving)
+    return hash_tables + vocabulary + splitter + sample + max(loading, deriving)
 
 
 @contextmanager

@@ -1,19 +1,20 @@
 """The "syntax" preset: a small network scores each link by what the counts say, and the likeliest tree is taken.
 
-Nothing here names a word or a language. Only the network has seen a treebank: see benchmarks/tuning/fit_syntax.py.
+Nothing here names a word or a language. Only the networks have seen a treebank: see benchmarks/tuning/fit_syntax.py.
 """
 
 from array import array
 from collections.abc import Sequence
 from functools import cache
 from importlib import resources
-from typing import IO, NamedTuple
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lexattr import _backend
 from lexattr._linking.language import Language, Rows
+from lexattr._linking.sample import Sample
 
 WEIGHTS_FILE = "weights.npz"
 # Out of 256, what a link is worth if it is right but for its direction.
@@ -25,46 +26,74 @@ class Weights(NamedTuple):
     steps: list[int]
     layers: list[NDArray[np.int16]]
 
+
+class Networks(NamedTuple):
+    first: Weights  # Reads what was counted in a window.
+    second: Weights  # Also reads what was relearned from the links of the first.
+
     @classmethod
-    def read(cls, file: IO[bytes]) -> "Weights":
+    def read(cls, file: IO[bytes]) -> "Networks":
         with np.load(file) as arrays:
-            layers = [arrays[f"arr_{index}"] for index in range(len(arrays) - 2)]
-            return cls(arrays["traits"].tolist(), arrays["steps"].tolist(), layers)
+
+            def weights(name: str) -> Weights:
+                layers = [arrays[key] for key in arrays if key.startswith(f"{name}_layer")]
+                return Weights(arrays[f"{name}_traits"].tolist(), arrays[f"{name}_steps"].tolist(), layers)
+
+            return cls(*map(weights, cls._fields))
 
     def write(self, file: IO[bytes]) -> None:
-        np.savez_compressed(file, *self.layers, traits=self.traits, steps=self.steps)
+        arrays: dict[str, Any] = {}
+        for name, (traits, steps, layers) in self._asdict().items():
+            arrays |= {f"{name}_traits": traits, f"{name}_steps": steps}
+            arrays |= {f"{name}_layer_{index}": layer for index, layer in enumerate(layers)}
+        np.savez_compressed(file, **arrays)
 
 
 @cache
-def shipped_weights() -> Weights:
+def shipped_networks() -> Networks:
     with (resources.files(__package__) / WEIGHTS_FILE).open("rb") as file:
-        return Weights.read(file)
+        return Networks.read(file)
 
 
 class Judge:
-    def __init__(self, weights: Weights) -> None:
-        layers = [(len(layer), array("h", layer.astype(np.int16).tobytes())) for layer in weights.layers]
-        self._network = _backend.linking.network.Network(layers, weights.steps)
+    """A network, with the language whose traits it reads."""
 
-    def find_heads(self, of_words: Rows, of_pairs: Rows) -> list[int]:
-        chances = _backend.linking.chances.link_chances(self._network.scores(of_words, of_pairs))
-        heads: list[int] = _backend.linking.chances.likeliest_heads(chances, REVERSED_SHARE)
-        return heads
-
-
-class Syntax:
     def __init__(self, language: Language, weights: Weights) -> None:
         if weights.traits != language.word_traits + language.pair_traits:
             raise ValueError("the network was fitted to other traits; fit it again")
-        self.language, self._judge = language, Judge(weights)
+        layers = [(len(layer), array("h", layer.astype(np.int16).tobytes())) for layer in weights.layers]
+        self.language, self._network = language, _backend.linking.network.Network(layers, weights.steps)
+
+    def find_heads(self, of_words: Rows, of_pairs: Rows) -> list[int]:
+        heads: list[int] = _backend.linking.chances.likeliest_heads(self._chances(of_words, of_pairs), REVERSED_SHARE)
+        return heads
+
+    def relearn(self, sample: Sample) -> Language:
+        certain = int(_backend.linking.chances.CERTAIN)
+        return self.language.relearned(sample, lambda *rows: np.frombuffer(self._chances(*rows), np.intc) / certain)
+
+    def _chances(self, of_words: Rows, of_pairs: Rows) -> Rows:
+        chances: Rows = _backend.linking.chances.link_chances(self._network.scores(of_words, of_pairs))
+        return chances
+
+
+class Syntax:
+    """With no sample, as in a linker of 1.0, the first network does it all."""
+
+    def __init__(self, language: Language, sample: Sample, networks: Networks) -> None:
+        self.first = Judge(language, networks.first)
+        self._last = Judge(self.first.relearn(sample), networks.second) if sample else self.first
 
     def find_heads(self, words: Sequence[str], places: Sequence[int], attraction: bool = True) -> list[int]:
         """Return the head of each word at `places`, counted among those words, and -1 for the root."""
-        of_words, of_pairs = self.language.describe(words, places)
-        if not attraction:
-            of_words = _without_attraction(of_words, self.language.word_traits)
-            of_pairs = _without_attraction(of_pairs, self.language.pair_traits)
-        return self._judge.find_heads(of_words, of_pairs)
+        if attraction:
+            return self._last.find_heads(*self._last.language.describe(words, places))
+        # The second network has come to lean on attraction, and would make too weak a baseline.
+        language = self.first.language
+        of_words, of_pairs = language.describe(words, places)
+        return self.first.find_heads(
+            _without_attraction(of_words, language.word_traits), _without_attraction(of_pairs, language.pair_traits)
+        )
 
 
 def is_attraction(traits: Sequence[str]) -> NDArray[np.bool_]:

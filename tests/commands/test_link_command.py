@@ -155,6 +155,13 @@ def test_a_treebank_given_as_text_stands_for_its_sentences(link):
     assert "prose.conllu: the treebank holds no sentences" in link("prose.conllu", status=1)
 
 
+def test_a_linker_may_be_saved_without_sentences(link):
+    link("a.txt --save with.lxm")
+    link("a.txt --save without.lxm --sample-words 0")
+    assert [bool(lexattr.load(f"{name}.lxm")._counts.sample) for name in ("with", "without")] == [True, False]
+    assert "--sample-words is for a new linker" in link("-m with.lxm --sample-words 0 --text a", status=1)
+
+
 def test_treebanks_that_were_joined_with_no_blank_line_keep_their_sentences(link):
     Path("joined.conllu").write_text(TREEBANK.replace("\n\n", "\n") * 2)
     found = [(record["line"], record["text"]) for record in records(link("joined.conllu --format jsonl"))]

@@ -84,7 +84,7 @@ def evidence():
     for pair in [(0, 1)] * 3 + [(1, 0)] * 5:
         counts.add(*pair)
     lists = [(1, 2, values([10, 11, 20, 21, 30, 31])), (0, 1, values([5, 6, 7]))]
-    return _backend.linking.evidence.Evidence(2, lists, [(1, 1, values(range(9)))], [(0, 0, counts)])
+    return _backend.linking.evidence.Evidence(2, lists, [(1, 1, 1, values(range(9)))], [(0, 0, counts)])
 
 
 def test_evidence_is_looked_up_by_each_words_keys(backend):
@@ -93,6 +93,14 @@ def test_evidence_is_looked_up_by_each_words_keys(backend):
     assert list(of_pairs[::2]) == [6, 7, 7, 1, 1, 4]
     met, never_met = (math.floor(ONE / 2 * math.log2(odds)) for odds in (3.5 / (9 / 8 + 0.5), 0.5 / (15 / 8 + 0.5)))
     assert list(of_pairs[1::2]) == [met, met, 0, never_met, 0, 0]
+
+
+def test_a_grid_takes_one_key_of_the_left_word_and_another_of_the_right(backend):
+    crossed = _backend.linking.evidence.Evidence(2, [], [(0, 1, 1, values(range(9)))], [])
+    assert list(crossed.look_up(array("I", [1, 0, 2, 2, 0, 1]))[1]) == [5, 4, 7]
+    for keys in [3, 0, 0, 0], [0, 0, 0, 3]:
+        with pytest.raises(ValueError, match="out of range"):
+            crossed.look_up(array("I", keys))
 
 
 @given(st.lists(st.tuples(st.integers(0, 2), st.integers(0, 2)), min_size=1, max_size=14))
@@ -139,8 +147,8 @@ def test_a_network_is_the_same_on_both_back_ends(sizes, steps, seed):
 
 @pytest.mark.parametrize("weight", [1023, -1023])
 def test_the_widest_network_does_not_overflow(weight):
-    made = layers(251, 2, 85, 255, 1, lambda: weight)
-    rows = values([32767] * 251 * 5), values([32767] * 2 * 10)
+    made = layers(252, 2, 85, 256, 1, lambda: weight)
+    rows = values([32767] * 252 * 5), values([32767] * 2 * 10)
     scores = on_both_backends(lambda: _backend.linking.network.Network(made, [1]).scores(*rows))
     assert set(scores) == {MAX_SCORE if weight > 0 else -1023 * BIT // ONE}
 
@@ -153,7 +161,7 @@ def test_the_widest_network_does_not_overflow(weight):
         (layers(0, 2, 4, 5, 1, lambda: 1), [1], "do not fit"),
         (layers(3, 2, 4, 5, 1, lambda: 1)[::-1], [1], "do not fit"),
         (layers(3, 2, 4, 5, 1, lambda: 1024), [1], "too large"),
-        (layers(252, 2, 4, 5, 1, lambda: 1), [1], "too wide"),
+        (layers(253, 2, 4, 5, 1, lambda: 1), [1], "too wide"),
     ],
 )
 def test_layers_that_do_not_fit_are_refused(backend, made, steps, message):

@@ -13,7 +13,7 @@ from lexattr import Linker
 from lexattr._linking import attractions, counts
 from lexattr._linking.endings import Endings, spelled_out
 from lexattr._linking.language import Language
-from lexattr._linking.syntax import Syntax, Weights, shipped_weights
+from lexattr._linking.syntax import Judge, Networks, shipped_networks
 
 TEXT = prose(20_000).decode(errors="ignore")
 STEMS = ["".join(random.Random(seed).choices("abcdefghijklmnopqrstuvwxyz", k=6)) for seed in range(300)]
@@ -126,13 +126,65 @@ def test_a_table_too_large_to_recount_gives_its_commonest_pairs_in_any_slices(mo
 
 
 def test_weights_are_read_as_written_and_only_for_their_traits():
-    weights, file = shipped_weights(), io.BytesIO()
-    weights.write(file)
-    again = Weights.read(io.BytesIO(file.getvalue()))
-    assert again[:2] == weights[:2]
-    assert all(map(np.array_equal, again.layers, weights.layers))
+    networks, file = shipped_networks(), io.BytesIO()
+    networks.write(file)
+    for again, weights in zip(Networks.read(io.BytesIO(file.getvalue())), networks, strict=True):
+        assert again[:2] == weights[:2]
+        assert [layer.tolist() for layer in again.layers] == [layer.tolist() for layer in weights.layers]
     with pytest.raises(ValueError, match="fitted to other traits"):
-        Syntax(language_of([]), weights._replace(traits=weights.traits[::-1]))
+        Judge(language_of([]), networks.second)
+
+
+def test_a_learned_abbreviation_is_known_with_its_stop():
+    language = language_of(["Ryby itp. jemy."] * 9)
+    with_stop, without = (language.describe(["Ryby", word], [0, 1])[1] for word in ("itp.", "itp"))
+    column = language.pair_traits.index("attraction of words")
+    assert with_stop[column] == without[column] > 0
+
+
+def relearned(chance):
+    """In "a b c", the links are taken to run from b to a and to c. In "d e", d is the head."""
+    sentences = [["a", ",", "b", "c"]] * 8 + [["d", "e"]] * 16
+    matrices = iter([[0, 0, 0, 1, 1, 1, 0, 0, 0]] * 8 + [[1, 1, 0, 0]] * 16)
+    return language_of(sentences).relearned(sentences, lambda *_: np.array(next(matrices)) * chance)
+
+
+def test_attraction_is_relearned_from_links_and_not_from_nearness():
+    found = traits(relearned(1.0), ["a", "b", "c"])
+    # Of 32 links, 8 join a to b, and none a to c, where 2 are expected of each.
+    linked, unlinked = np.log2(8.5 / 2.5) / 2, np.log2(0.5 / 2.5) / 2
+    assert found["attraction of linked words"] == pytest.approx([linked, unlinked, linked], abs=0.01)
+    assert min(found["attraction of words"]) > 0
+    # Of 56 words, 8 have a head on their right.
+    usual = 8 / 56
+    always, never = (np.log2(((times + 2 * usual) / 10 + 0.03) / (usual + 0.03)) for times in (8, 0))
+    assert found["word: attraction to a head on the right"] == pytest.approx([always, never, never], abs=0.01)
+    assert np.sign(found["word: attraction to a common dependent on the right"]).tolist() == [-1, 1, -1]
+    assert np.sign(found["attraction of a left head's marker to its dependent's marker"]).tolist() == [0, 0, 1]
+
+
+def test_a_head_attracts_a_dependent_by_what_stands_beside_that():
+    """In training, c had b on its left, and e had d."""
+    name = "attraction of a left head's class to its dependent's class on the left"
+    language = relearned(1.0)
+    after_b, after_d, after_mark = (traits(language, ["b", word, "new"])[name] for word in "bd,")
+    assert after_b[1] > after_mark[0] == 0 > after_d[1]
+
+
+def test_a_link_counts_by_its_chance():
+    sure, unsure, faint = (traits(relearned(chance), ["a", "b"]) for chance in (1.0, 0.25, 0.05))
+    name = "word: attraction to the root"
+    assert sure[name][1] > unsure[name][1] > faint[name][1] == 0
+    assert unsure["attraction of linked words"] == [0]
+
+
+def test_all_that_is_relearned_has_a_twin_and_counts_as_attraction():
+    first, second = shipped_networks()
+    added = set(second.traits) - set(first.traits)
+    assert {
+        re.sub("left|right", lambda side: "left" if side[0] == "right" else "right", name) for name in added
+    } == added
+    assert len(added) == sum("attraction" in name for name in added) == 51
 
 
 def test_the_side_of_the_head_is_learned_from_raw_text(corpora):

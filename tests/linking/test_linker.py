@@ -207,6 +207,7 @@ def test_threads_can_share_a_linker():
         (lambda _: Linker.train([["a", 1]]), TypeError, "each word must be a str"),
         (lambda _: Linker.train([], preset="best"), ValueError, "preset must be one of 'syntax', 'paper'"),
         (lambda _: Linker.train([], max_pairs=1), ValueError, "max_pairs must be from 16"),
+        (lambda _: Linker.train([], sample_words=-1), ValueError, "sample_words must be from 0"),
         (lambda _: Linker(["text"]), TypeError, "made by Linker.train"),
         (lambda linker: linker.link(["a"]), TypeError, "text must be a str"),
         (lambda linker: linker.link_words("a b"), TypeError, "`link` takes a whole text"),
@@ -231,5 +232,5 @@ def test_links_beat_the_chain_of_neighbours(corpora, text, treebank, margin):
     linker = Linker.train([(corpora / text).read_text(encoding="utf-8")[:800_000]])
     lines = (corpora / f"treebanks/{treebank}-ud-test.conllu").read_text(encoding="utf-8").split("\n")
     scores = evaluate(linker, list(read_treebank(lines, treebank))[:400])
-    full, _, chain = (score.percentages()["undirected"] for score in scores.values())
-    assert full > chain + margin
+    full, plain, chain = (score.percentages()["undirected"] for score in scores.values())
+    assert full > max(chain + margin, plain)

@@ -16,19 +16,21 @@ from lexattr._models import modelfile
 from lexattr._support.sections import join_sections, pack_numbers, split_sections, unpack_numbers
 
 TEXT = prose(3000).decode(errors="ignore")
+LIMIT = struct.pack("<I", 150_000)
+SAMPLE = LIMIT + b"Red\tfox\t.\n"
 
 
 def load(body, **options):
     return lexattr.load(io.BytesIO(modelfile.wrap(modelfile.Kind.LINKER, body, level=1)), **options)
 
 
-def handmade(options=(3, 0, 1000), words=b"\nred\nfox", pairs=(1, 2, 3), totals=(0, 0, 3, 0, 0, 3)):
+def handmade(options=(4, 0, 1000), words=b"\nred\nfox", pairs=(1, 2, 3), totals=(0, 0, 3, 0, 0, 3), sample=SAMPLE):
     """By default, what three times "Red fox." leaves."""
     neighbours = (0, 1, 1), (1, 1, 2**32 - 2), (3, 3, 3)
     tables = array("I", pairs), array("Q", totals), array("I", sum(neighbours, ())), array("Q", [3] * 6)
     splitter = [Linker.train(["Red fox."] * 3)._counts.splitter.to_bytes()] * (options[0] > 1)
     ends = [array("I", [0, 2, 1, 2**32 - 1, 3, 3]), array("Q", [3, 3, 0, 3, 3, 0])] * (options[0] > 2)
-    sections = words, *map(pack_numbers, tables), *splitter, *map(pack_numbers, ends)
+    sections = words, *map(pack_numbers, tables), *splitter, *map(pack_numbers, ends), *[sample] * (options[0] > 3)
     return struct.pack("<BBI", *options) + join_sections(*sections)
 
 
@@ -95,6 +97,13 @@ def test_a_loaded_linker_is_the_one_that_was_saved(backend, preset, training, tm
         ({"totals": ()}, "inconsistent"),
         ({"totals": (0, 0, 3, 0, 0, 4)}, "inconsistent"),
         ({"totals": (0, 0, 2**62, 0, 0, 2**62)}, "inconsistent"),
+        ({"sample": b""}, "sample of sentences"),
+        ({"sample": b"\xff" * 4}, "sample_words is out of range"),
+        ({"sample": LIMIT + b"\xff\t.\n"}, "not UTF-8"),
+        ({"sample": SAMPLE[:-1]}, "sample of sentences"),
+        ({"sample": SAMPLE + SAMPLE[4:]}, "sample of sentences"),
+        ({"sample": LIMIT + b"a\t" * 60 + b".\n"}, "sample of sentences"),
+        ({"sample": bytes(4) + SAMPLE[4:]}, "sample of sentences"),
     ],
 )
 def test_a_body_that_breaks_a_rule_is_refused(backend, changes, message):
@@ -132,8 +141,9 @@ def test_a_changed_byte_is_refused_or_gives_a_sound_linker():
         lambda: Linker.train(
             [["".join(chr(0x20000 + n * k % 9973) for k in range(1, 33))] for n in range(999)]
         )._body(),
+        lambda: Linker.train([chr(97 + n // 26**k % 26) for k in range(3)] * 4 for n in range(2000))._body(),
     ],
-    ids=["words", "pairs", "lexicon"],
+    ids=["words", "pairs", "lexicon", "sample"],
 )
 def test_memlimit_covers_what_loading_and_linking_take(body):
     body = body()
@@ -153,7 +163,7 @@ def test_entries_are_written_in_blocks_however_they_were_sorted(backend, monkeyp
     linker = Linker.train(["a b c d"] * 3)
     monkeypatch.setattr(storage, "_BLOCK", 4)
     body = linker._body()
-    entries = split_sections(body[6:], 8)[1]
+    entries = split_sections(body[6:], 9)[1]
     assert list(unpack_numbers("I", entries[:48])) == [1, 0, 0, 1, 2, 1, 1, 2**32 - 1, 3, 3, 3, 3]
     assert list(unpack_numbers("I", entries[48:])) == [2, 1, 4, 0, 3, 3]
     monkeypatch.setattr(counts, "SLICE", 1)
@@ -166,8 +176,8 @@ def test_a_table_of_the_first_recipe_is_one_block_however_long(monkeypatch):
     assert old._counts.neighbours.tables() == Linker.train(["Red fox."] * 3)._counts.neighbours.tables()
 
 
-@pytest.mark.parametrize("recipe", [1, 2])
-def test_a_linker_that_counted_no_ends_links_and_learns_on(recipe):
+@pytest.mark.parametrize("recipe", [1, 2, 3])
+def test_a_linker_of_an_earlier_recipe_links_and_learns_on(recipe):
     old = load(handmade(options=(recipe, 0, 1000)))
     for linker in old, load(old._body()), old.learn([TEXT]), Linker.train([TEXT]).merge(old):
         assert linker._counts.pairs.count(*map(linker._counts.look_up, ["red", "fox"])) == 3
@@ -175,7 +185,7 @@ def test_a_linker_that_counted_no_ends_links_and_learns_on(recipe):
 
 
 def test_saving_never_holds_the_whole_body(monkeypatch, tmp_path):
-    linker = Linker.train([f"w{row}", f"w{column}"] for row in range(300) for column in range(300))
+    linker = Linker.train(([f"w{row}", f"w{column}"] for row in range(300) for column in range(300)), sample_words=100)
     monkeypatch.setattr(counts, "SLICE", 2000)
     monkeypatch.setattr(storage, "_BLOCK", 2000)
     tracemalloc.start()

@@ -64,7 +64,7 @@ CLASSES = {
     "lexattr.Linkage": "heads links offsets spaces text to_conllu() to_svg() words",
     "lexattr.Linker": """
         attraction(left, right) collocations(n=20) learn(texts) link(text) link_words(words) merge(*others) preset
-        save(path) train(texts, *, preset='syntax', max_pairs=16777215)""",
+        save(path) train(texts, *, preset='syntax', max_pairs=16777215, sample_words=150000)""",
     "lexattr.Model": MODEL,
     "lexattr.Piece": "data end error model_id offset start",
     "lexattr.grammar.Rule(parts)": "parts text",

@@ -17,6 +17,7 @@ from lexattr._linking.census import Census
 from lexattr._linking.counts import Counts
 from lexattr._linking.endings import Endings
 from lexattr._linking.language import Language
+from lexattr._linking.sample import Sample
 from lexattr._linking.splitter import Splitter
 from lexattr._linking.treebank import Tree, heads_without_punctuation
 from lexattr._linking.words import is_punctuation, normal_form
@@ -44,7 +45,20 @@ class Variant(NamedTuple):
     examples: list[Example]
 
 
-def variants(name: str) -> Iterator[Variant]:
+class View(NamedTuple):
+    """What one linker knows, and the trees that it is to describe."""
+
+    share: float
+    language: Language
+    sample: Sample
+    trees: list[Tree]
+
+
+def view(share: float, counts: Counts, trees: list[Tree]) -> View:
+    return View(share, Language(counts), counts.sample, trees)
+
+
+def variants(name: str) -> Iterator[View]:
     """The first is the language as it is."""
     dev, texts = dev_trees(name), list(raw_texts(name))
     linker = Linker.train(texts)
@@ -52,9 +66,9 @@ def variants(name: str) -> Iterator[Variant]:
         # A user may give some text that is split as the treebank is.
         halves = dev[::2], dev[1::2]
         for read, described in halves, halves[::-1]:
-            yield describe(0.5, linker.learn(tree.words for tree in read)._counts, described)
+            yield view(0.5, linker.learn(tree.words for tree in read)._counts, described)
     else:
-        yield describe(1, linker._counts, dev)
+        yield view(1, linker._counts, dev)
 
     sentences = split(linker._counts.splitter, "\n\n".join(text[:EXCERPT] for text in texts))
     random.Random(0).shuffle(sentences)
@@ -63,16 +77,16 @@ def variants(name: str) -> Iterator[Variant]:
         taken = (each for each, total in zip(sentences, accumulate(map(len, sentences)), strict=True) if total <= words)
         return Linker.train([part for word in each for part in rewrite(word)] for each in taken)._counts
 
-    # Less text, and a linker of 1.0, which did not count the ends of sentences.
+    # Less text, and a linker of 1.0, which did not count the ends of sentences or keep any.
     for first, (share, words) in enumerate([(0.15, 30_000), (0.04, 3000), (0.02, 0)]):
-        yield describe(share, counted(words), dev[first::3])
+        yield view(share, counted(words), dev[first::3])
     old = counted(150_000)
-    old.ends = Counts("syntax", old.max_pairs).ends
-    yield describe(0.2, old, dev[::2])
+    old.ends, old.sample = Counts("syntax", old.max_pairs).ends, Sample(0)
+    yield view(0.2, old, dev[::2])
 
     grammar = Grammar(Census(linker._counts).words)
     for rewrite in [grammar.stripped] + [grammar.detached] * (name in AGGLUTINATIVE):
-        yield describe(0.5, counted(300_000, rewrite), [rewritten(tree, rewrite) for tree in dev])
+        yield view(0.5, counted(300_000, rewrite), [rewritten(tree, rewrite) for tree in dev])
 
 
 def split(splitter: Splitter, text: str) -> list[list[str]]:
@@ -120,8 +134,8 @@ def rewritten(tree: Tree, rewrite: Callable[[str], list[str]]) -> Tree:
     return result
 
 
-def describe(share: float, counts: Counts, trees: list[Tree]) -> Variant:
-    language, examples = Language(counts), []
+def describe(share: float, language: Language, trees: list[Tree]) -> Variant:
+    examples = []
     for tree in trees:
         heads = heads_without_punctuation(tree.words, tree.heads)
         places = list(heads)

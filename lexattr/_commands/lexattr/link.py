@@ -58,6 +58,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--format", choices=("arcs", "svg", "conllu", "table", "jsonl"), help="default: arcs, or a table for a report"
     )
     parser.add_argument("--max-pairs", type=int, metavar="N", help="forget the rarest pairs, to keep N at most")
+    parser.add_argument(
+        "--sample-words", type=int, metavar="N", help="keep and save whole sentences of N words in all; default: 150000"
+    )
     parser.add_argument("--lines", action="store_true", help="end a sentence at the end of every line")
     parser.add_argument("--words", action="store_true", help="take a line as a sentence, split at its spaces only")
     add_encoding_argument(parser)
@@ -95,8 +98,9 @@ def run(arguments: argparse.Namespace) -> int:
 def _check(arguments: argparse.Namespace, paths: list[str]) -> None:
     if arguments.collocations is not None and arguments.collocations < 0:
         raise ValueError(f"--collocations must be 0 or more, not {arguments.collocations}")
-    if arguments.max_pairs is not None and arguments.model:
-        raise ValueError("--max-pairs is for a new linker; a saved one keeps its own")
+    for option, value in ("--max-pairs", arguments.max_pairs), ("--sample-words", arguments.sample_words):
+        if value is not None and arguments.model:
+            raise ValueError(f"{option} is for a new linker; a saved one keeps its own")
     if arguments.save is not None:
         check_output(arguments.save, arguments.force, [*paths, arguments.score or ""])
     if arguments.score == STANDARD_INPUT and STANDARD_INPUT in paths:
@@ -128,7 +132,7 @@ def _make_linker(arguments: argparse.Namespace, source: Source, linking_files: b
         first, *others = (load_as(Linker, path) for path in arguments.model)
         linker = first.merge(*others) if others else first
     else:
-        options = {"preset": arguments.preset, "max_pairs": arguments.max_pairs}
+        options = {name: getattr(arguments, name) for name in ("preset", "max_pairs", "sample_words")}
         linker = Linker.train([], **{name: value for name, value in options.items() if value is not None})
     if arguments.preset not in (None, linker.preset):
         raise ValueError(f"{arguments.model[0]} was trained with --preset {linker.preset}, not {arguments.preset}")

@@ -35,20 +35,23 @@ cdef struct Rows:
 @cython.final
 cdef class Table:
     cdef int key
+    cdef int right_key  # A list has its one key here too.
     cdef size_t width
     cdef size_t size  # How many values of the key it has rows for.
     cdef array values
 
-    def __cinit__(self, int key, Py_ssize_t width, array values not None, bint is_grid):
+    def __cinit__(self, int key, int right_key, Py_ssize_t width, array values not None, bint is_grid):
         if values.typecode != "h" or width < 1:
             raise ValueError('a table must be rows in an array("h")')
-        self.key, self.width, self.values = key, width, values
+        self.key, self.right_key, self.width, self.values = key, right_key, width, values
         self.size = isqrt(len(values) // width) if is_grid else len(values) // width
 
     cdef int check(self, Sentence sentence) except -1:
         cdef int word
+        cdef const uint32_t* keys
         for word in range(sentence.size):
-            if sentence.words[word * sentence.keys + self.key] >= self.size:
+            keys = sentence.words + word * sentence.keys
+            if max(keys[self.key], keys[self.right_key]) >= self.size:
                 raise ValueError("a number is out of range")
         return 0
 
@@ -61,14 +64,15 @@ cdef class Table:
             memcpy(rows.values + word * rows.width, values + row * self.width, self.width * sizeof(int16_t))
 
     cdef void of_pairs(self, Sentence sentence, Rows rows) noexcept:
-        cdef const uint32_t* numbers = sentence.words + self.key
+        cdef const uint32_t* lefts = sentence.words + self.key
+        cdef const uint32_t* rights = sentence.words + self.right_key
         cdef const int16_t* row
         cdef int i, j
         cdef size_t width = self.width
         for i in range(sentence.size):
             for j in range(i + 1, sentence.size):
                 row = <int16_t*>self.values.data.as_voidptr
-                row += (numbers[i * sentence.keys] * self.size + numbers[j * sentence.keys]) * width
+                row += (lefts[i * sentence.keys] * self.size + rights[j * sentence.keys]) * width
                 copy_few(rows.values, row, width)
                 rows.values += rows.width
 
@@ -83,10 +87,10 @@ cdef class Evidence:
 
     def __cinit__(self, int keys, lists, grids, counted):
         self.keys, self.counted = keys, [tuple(table) for table in counted]
-        used = [table[0] for table in (*lists, *grids)] + [key for table in self.counted for key in table[:2]]
+        used = [table[0] for table in lists] + [key for table in (*grids, *self.counted) for key in table[:2]]
         if keys < 1 or min(used, default=0) < 0 or max(used, default=0) >= keys:
             raise ValueError("a table's key is out of range")
-        self.lists = [Table(*table, False) for table in lists]
+        self.lists = [Table(table[0], *table, False) for table in lists]
         self.grids = [Table(*table, True) for table in grids]
         self.word_width = sum([(<Table>table).width for table in self.lists])
         self.pair_width = sum([(<Table>table).width for table in self.grids]) + len(self.counted)

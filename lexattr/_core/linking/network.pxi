@@ -22,7 +22,7 @@ cdef extern from "dense.h" nogil:
 cpdef enum:
     MAX_VALUE = (1 << 13) - 1
     MAX_WEIGHT = (1 << 10) - 1
-    MOST_INPUTS = 255
+    MOST_INPUTS = 256
 
 cdef enum:
     VALUE_BITS = 8

@@ -15,7 +15,7 @@ from lexattr._reference.linking.evidence import VALUE_BITS
 # Weights are in the same units as values. With these limits, no sum passes 32 bits.
 MAX_VALUE = (1 << 13) - 1
 MAX_WEIGHT = (1 << 10) - 1
-MOST_INPUTS = 255
+MOST_INPUTS = 256
 
 _Matrix = NDArray[np.int64]
 
