@@ -19,9 +19,12 @@ from lexattr._reference.ensemble.plan import (
     Lanes,
     Mixer,
     Nodes,
+    Pairs,
     Plan,
     Recall,
     Shortcut,
+    Targets,
+    attractors_of,
     contexts_of,
 )
 from lexattr.methods._mix import word_layout
@@ -53,6 +56,16 @@ size = st.sampled_from([8, 24])
 recalls = st.builds(
     Recall, size, short, smoothing, short, st.integers(0, 4), reach, reach, short, reach, reach, st.booleans()
 )
+pulls, share = st.lists(st.integers(0, 1 << 14), min_size=8, max_size=8).map(tuple), st.integers(0, 32)
+targets = st.builds(
+    Targets, st.sampled_from([0, 3, 300]), short, st.sampled_from([8, 16]), st.integers(1, 3), vector_rate, vector_rate
+)
+pairs = st.just(Pairs()) | st.builds(Pairs, short, gain, inertia)
+attractors = st.builds(
+    Attractors,
+    *(contexts(0, 3), st.sampled_from([16, 48, 64]), short, vector_rate, vector_rate, bits, window, pulls),
+    *(st.just(0) | short, share, share, targets, pairs),
+)
 tolerance, units = st.sampled_from([0, 200, 9000]), st.sampled_from([0, 8, 16])
 plans = st.builds(
     Plan,
@@ -61,8 +74,7 @@ plans = st.builds(
     lanes,
     st.builds(Nodes, gain, inertia, gain, st.integers(0, 64), short),
     st.builds(Mixer, contexts(0, 1, 3), short, st.integers(1, 9000), tolerance, units, short, short),
-    st.just(Attractors())
-    | st.builds(Attractors, contexts(0, 3), st.sampled_from([16, 48]), short, vector_rate, vector_rate, bits, window),
+    st.just(Attractors()) | attractors,
     st.builds(Caches, st.lists(st.integers(0, 13), max_size=4).map(tuple), smoothing, short),
     st.lists(recalls, max_size=3).map(tuple),
     st.builds(Shortcut, contexts(1), st.sampled_from([0, 9000, 60000])),
@@ -170,6 +182,7 @@ def test_the_released_plans_use_every_feature_that_the_ensemble_adds():
     groups = [group for plan in RELEASED for group in (plan.histories, plan.hashed, plan.attractors, plan.shortcut)]
     written = " ".join([*(group.contexts for group in groups), *(plan.mixer.selectors for plan in RELEASED)])
     used = {name for context in contexts_of(written) for name in context}
+    used |= {name for _, context, _ in attractors_of(RELEASED.words.attractors) for name in context}
     assert set(FEATURES) - used <= set(_backend.mix.features.FEATURES)
 
 
@@ -183,6 +196,9 @@ def test_the_released_plans_use_every_feature_that_the_ensemble_adds():
         ({"shortcut": Shortcut("word1 word2")}, "the number of shortcuts"),
         ({"shortcut": Shortcut("word1+word2+word3+word4")}, "the length of a context"),
         ({"recalls": (Recall(8, 0, 0, 0, occurrences=5),)}, "occurrences must be from 0 to 4, not 5"),
+        ({"attractors": Attractors(targets=Targets(span=8))}, "span must be from 0 to 0, not 8"),
+        ({"attractors": Attractors(dimensions=16, targets=Targets(8, rivals=8))}, "turnover must be from 1 to 8"),
+        ({"attractors": Attractors(dimensions=16, topics=(9,), pairs=Pairs(gain=1))}, "the number of pairs"),
         ({"caches": Caches((14,))}, "a half-life must be from 0 to 13, not 14"),
     ],
 )

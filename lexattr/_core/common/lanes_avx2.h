@@ -2,6 +2,7 @@
 #include <immintrin.h>
 
 #define LX_LANES_NAME "avx2"
+#define LX_LANES_AVX2
 
 typedef __m256i lx_lanes;
 

@@ -2,6 +2,7 @@
 #include <arm_neon.h>
 
 #define LX_LANES_NAME "neon"
+#define LX_LANES_NEON
 
 typedef int32x4_t lx_half;
 

@@ -2,6 +2,7 @@
 #include <emmintrin.h>
 
 #define LX_LANES_NAME "sse2"
+#define LX_LANES_SSE2
 
 typedef __m128i lx_half;
 

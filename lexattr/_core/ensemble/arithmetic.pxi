@@ -16,6 +16,9 @@ cdef enum:
     ENTRY_LIMIT = 15 << 15
     MOST_EVIDENCE = 3071
 
+# A struct that starts with one is aligned, so that no vector of its arrays lies across two cache lines.
+ctypedef Lanes Aligner
+
 
 cdef inline int32_t error_of(int32_t bit, int32_t logit) noexcept nogil:
     return ((bit << 16) - squash(logit)) >> 1
@@ -32,6 +35,11 @@ cdef inline int32_t scaled(int32_t error, int32_t rate) noexcept nogil:
 cdef inline Lanes trained(Lanes entries, int32_t base, int bit, int32_t gain, int32_t inertia) noexcept nogil:
     cdef Lanes went_left = splat(bit - 1)
     cdef Lanes error = miss(negate_if(went_left, add(splat(base), shift_right(entries, INPUT_SHIFT))))
+    return stepped(entries, error, bit, gain, inertia)
+
+
+cdef inline Lanes stepped(Lanes entries, Lanes error, int bit, int32_t gain, int32_t inertia) noexcept nogil:
+    cdef Lanes went_left = splat(bit - 1)
     cdef Lanes evidence = add(evidence_of(entries), shift_right(add(error, splat(512)), 10))
     evidence = minimum(evidence, splat(MOST_EVIDENCE))
     cdef Lanes step = negate_if(went_left, quotient(product(error, splat(gain)), add(splat(inertia), evidence)))
@@ -68,11 +76,6 @@ cdef inline Lanes clamp_each(Lanes values, int32_t limit) noexcept nogil:
     return maximum(minimum(values, splat(limit)), splat(-limit))
 
 
-cdef inline Lanes times(Lanes first, Lanes second) noexcept nogil:
-    """Both fit 16 bits."""
-    return product(first, bit_and(second, splat(0xFFFF)))
-
-
 # Each array's length is a multiple of LANE_GROUP.
 
 cdef inline int32_t dot(const int32_t* weights, const int32_t* inputs, size_t length) noexcept nogil:
@@ -88,16 +91,3 @@ cdef inline void add_scaled(int32_t* table, const int32_t* values, size_t length
     cdef size_t at
     for at in range(0, length, 8):
         store(table + at, add(load(table + at), product(load(values + at), factors)))
-
-
-cdef inline void add_high_halves(int32_t* table, const int32_t* values, size_t length, int32_t factor) noexcept nogil:
-    cdef Lanes factors = splat(factor)
-    cdef size_t at
-    for at in range(0, length, 8):
-        store(table + at, add(load(table + at), product(factors, high_half(load(values + at)))))
-
-
-cdef inline void clear(int32_t* values, size_t length) noexcept nogil:
-    cdef size_t at
-    for at in range(0, length, 8):
-        store(values + at, splat(0))

@@ -1,101 +1,153 @@
 # Lexical attraction by vectors: recent words pull the next one towards one side of each node.
 
-from lexattr._core.common.runtime cimport Arena, prefetch
-from lexattr._core.mix.arithmetic cimport annealed, context_hash
+from libc.string cimport memcpy, memset
+
+from lexattr._core.common.runtime cimport Arena
+from lexattr._core.mix.arithmetic cimport context_hash
+from lexattr._core.mix.tree cimport SymbolTree
 
 cdef enum:
     NODE_SALT = 128
-    FIRST_ENERGY = 100
-    PULL_LIMIT = 8 << 10
-    OPEN_GATE = 1 << 9
+    BLANK_RARITY = 8
+    NODE_ENERGY = 100
+    NODE_POWER = 16
+    WORD_ENERGY = 1000
+    WORD_POWER = 26
+    OPEN_GATE = 1 << 11
+    LEAST_LEVEL = 20000
+    SCORE_SHIFT = 17
 
 
 cdef struct GatedVectors:
-    int32_t[MAX_DIMENSIONS] sums  # Of the attractors' vectors.
-    int32_t[MAX_DIMENSIONS] pull  # The same, with the second half gated.
-    int32_t[MAX_DIMENSIONS] gradient
+    Aligner aligner
+    int16_t[MAX_DIMENSIONS] sums  # Of the attractors' vectors.
+    int16_t[MAX_DIMENSIONS] pull
+    int16_t[MAX_DIMENSIONS] state  # The last symbol's pull.
+    int16_t[MAX_DIMENSIONS] gradient
     uint32_t[MAX_ATTRACTORS] chosen  # The index of each attractor's vector.
     int32_t[MAX_ATTRACTORS] pulls
-    int32_t* vectors  # The attractors'.
-    int32_t* energies  # Theirs, less FIRST_ENERGY.
-    int32_t* node_vectors
+    int16_t* vectors  # The attractors'.
+    int32_t* energies  # Theirs.
+    int16_t* node_vectors
+    int16_t* carry  # A row for each dimension, of what it takes from the state.
     size_t attractors, dimensions
-    int32_t node_rate, attractor_rate
-    bint taught  # Whether any node has added to the gradient. If none has, nothing would change.
+    int32_t node_rate, attractor_rate, carry_rate, shrink
+    bint taught  # Whether anything has added to the gradient. If not, nothing would change.
 
 
-cdef int make_vectors(GatedVectors* model, Arena arena, plan, int vector_bits, size_t nodes) except -1:
-    cdef size_t at
-    model.dimensions, model.node_rate, model.attractor_rate = plan.dimensions, plan.node_rate, plan.attractor_rate
-    model.vectors = <int32_t*>arena.allocate(model.dimensions << vector_bits, sizeof(int32_t))
+cdef int make_vectors(GatedVectors* model, Arena arena, plan, int vector_bits, SymbolTree tree) except -1:
+    cdef size_t dimensions = plan.dimensions, number, at
+    model.dimensions, model.node_rate, model.attractor_rate = dimensions, plan.node_rate, plan.attractor_rate
+    model.carry_rate = plan.carry_rate
+    model.carry = <int16_t*>arena.allocate(dimensions * dimensions, sizeof(int16_t))
+    model.vectors = <int16_t*>arena.allocate(dimensions << vector_bits, sizeof(int16_t))
     model.energies = <int32_t*>arena.allocate(<size_t>1 << vector_bits, sizeof(int32_t))
-    model.node_vectors = <int32_t*>arena.allocate(model.dimensions * nodes, sizeof(int32_t))
-    for at in range(model.dimensions * nodes):
-        model.node_vectors[at] = <int32_t>(context_hash(NODE_SALT, <uint32_t>at, 0, 0) >> 32) >> 8
+    model.node_vectors = <int16_t*>arena.allocate(dimensions * tree.node_count, sizeof(int16_t))
+    for number in range(tree.node_count):
+        if tree.nodes[number].rarity < BLANK_RARITY:
+            for at in range(number * dimensions, (number + 1) * dimensions):
+                model.node_vectors[at] = <int32_t>(context_hash(NODE_SALT, <uint32_t>at, 0, 0) >> 32) >> 21
     return 0
 
 
-cdef inline void fetch_vector(const int32_t* vectors, size_t index, size_t dimensions) noexcept nogil:
-    cdef size_t at
-    for at in range(0, dimensions, 16):
-        prefetch(vectors + index * dimensions + at)
-
-
 cdef inline void start_vectors(GatedVectors* model, const uint32_t* chosen) noexcept nogil:
-    cdef size_t dimensions = model.dimensions, half = dimensions // 2, index, at
-    cdef Lanes plain, gated
-    clear(model.sums, dimensions)
-    clear(model.gradient, dimensions)
+    cdef size_t dimensions = model.dimensions, half = dimensions // 2, at
+    cdef int32_t[MAX_DIMENSIONS] gated
+    cdef int16_t* sums = model.sums
+    cdef uint32_t squares = 0
+    if not dimensions:
+        return
+    memset(sums, 0, sizeof(model.sums))
+    if model.carry_rate:
+        memcpy(model.state, model.pull, sizeof(model.state))
+        for at in range(0, dimensions, 8):
+            store(gated + at, shift_right(eight_inners(model.carry + at * dimensions, model.state, dimensions), 16))
+        for at in range(0, dimensions, 16):
+            store_shorts(sums + at, narrow(gated + at))
+    memset(model.gradient, 0, sizeof(model.gradient))
+    memcpy(model.chosen, chosen, model.attractors * sizeof(uint32_t))
+    if dimensions == MAX_DIMENSIONS:
+        add_attractors(model, MAX_DIMENSIONS)
+    else:
+        add_attractors(model, dimensions)
+    for at in range(half):
+        gated[at], gated[half + at] = sums[at], clamp((OPEN_GATE + sums[at]) * sums[half + at] >> 11, SHORT_LIMIT)
+    for at in range(dimensions):
+        squares += gated[at] * gated[at] >> 6
+    cdef int32_t shrink = halved(1 << 15, (log2(LEAST_LEVEL + squares // (dimensions // 8)) - (14 << 12)) >> 6)
+    for at in range(dimensions):
+        model.pull[at] = gated[at] * shrink >> 13
+    model.shrink, model.taught = shrink, False
+
+
+cdef inline void add_attractors(GatedVectors* model, size_t dimensions) noexcept nogil:
+    """With constant dimensions, the sums stay in registers."""
+    cdef Shorts[MAX_DIMENSIONS >> 4] sums
+    cdef Shorts pull
+    cdef const int16_t* vector
+    cdef size_t index, at
+    for at in range(dimensions // 16):
+        sums[at] = load_shorts(model.sums + 16 * at)
     for index in range(model.attractors):
-        model.chosen[index] = chosen[index]
-        add_high_halves(model.sums, model.vectors + chosen[index] * dimensions, dimensions, model.pulls[index])
-    for at in range(0, half, 8):
-        plain = clamp_each(shift_right(load(model.sums + at), 14), PULL_LIMIT)
-        gated = clamp_each(shift_right(load(model.sums + half + at), 14), PULL_LIMIT)
-        store(model.sums + half + at, gated)
-        store(model.pull + at, plain)
-        store(model.pull + half + at, clamp_each(through_gate(gated, plain), PULL_LIMIT))
-    model.taught = False
-
-
-cdef inline Lanes through_gate(Lanes values, Lanes plain) noexcept nogil:
-    return shift_right(times(values, add(plain, splat(OPEN_GATE))), 10)
+        vector, pull = model.vectors + model.chosen[index] * dimensions, splat_shorts(model.pulls[index] >> 1)
+        for at in range(dimensions // 16):
+            sums[at] = plus(sums[at], scale(load_shorts(vector + 16 * at), pull))
+    for at in range(dimensions // 16):
+        store_shorts(model.sums + 16 * at, sums[at])
 
 
 cdef inline int32_t vector_logit(const GatedVectors* model, size_t number) noexcept nogil:
-    return clamp(dot(model.node_vectors + number * model.dimensions, model.pull, model.dimensions), LOGIT_LIMIT)
+    cdef const int16_t* vector = model.node_vectors + number * model.dimensions
+    return clamp(inner(vector, model.pull, model.dimensions) >> SCORE_SHIFT, LOGIT_LIMIT)
+
+
+cdef inline void blame(GatedVectors* model, const int16_t* vector, int32_t error) noexcept nogil:
+    move(model.gradient, vector, model.dimensions, error)
+    model.taught = True
 
 
 cdef inline void train_node_vector(GatedVectors* model, size_t number, int32_t* energy, int32_t error) noexcept nogil:
-    cdef int32_t* vector = model.node_vectors + number * model.dimensions
-    cdef int32_t rate = annealed(model.node_rate, add_energy(energy, error * error >> 20))
-    add_high_halves(model.gradient, vector, model.dimensions, error)
-    add_scaled(vector, model.pull, model.dimensions, error * rate >> 15)
-    model.taught = True
+    cdef int16_t* vector = model.node_vectors + number * model.dimensions
+    error = clamp(error, SHORT_LIMIT)
+    cdef int32_t rate = slowed(energy, error * error >> 20, model.node_rate, NODE_ENERGY, NODE_POWER)
+    blame(model, vector, error)
+    move(vector, model.pull, model.dimensions, error * rate >> 15)
+
+
+cdef inline void train_carry(GatedVectors* model, const int16_t* step) noexcept nogil:
+    """Local copies, which the stores cannot change, stay in registers."""
+    cdef size_t dimensions = model.dimensions, at
+    cdef int16_t[MAX_DIMENSIONS] state, factors
+    cdef int16_t* carry = model.carry
+    memcpy(state, model.state, sizeof(state))
+    for at in range(0, dimensions, 16):
+        store_shorts(factors + at, scale(load_shorts(step + at), splat_shorts(model.carry_rate)))
+    for at in range(dimensions):
+        move(carry + at * dimensions, state, dimensions, factors[at])
 
 
 cdef inline void train_attractors(GatedVectors* model) noexcept nogil:
     cdef size_t dimensions = model.dimensions, half = dimensions // 2, index, at
-    cdef int32_t[MAX_DIMENSIONS] step
-    cdef Lanes plain, through, squares = splat(0)
-    cdef int32_t pull, rate
+    cdef int32_t[MAX_DIMENSIONS] outer
+    cdef int16_t[MAX_DIMENSIONS] step
+    cdef int32_t pull, rate, shrink = model.shrink, squares = 0
     if not model.taught:
         return
-    for at in range(0, half, 8):
-        plain = clamp_each(shift_right(load(model.gradient + at), 13), SHORT_LIMIT)
-        through = clamp_each(shift_right(load(model.gradient + half + at), 13), SHORT_LIMIT)
-        plain = clamp_each(add(plain, shift_right(times(through, load(model.sums + half + at)), 10)), SHORT_LIMIT)
-        through = clamp_each(through_gate(through, load(model.pull + at)), SHORT_LIMIT)
-        store(step + at, plain)
-        store(step + half + at, through)
-        squares = add(squares, add(shift_right(times(plain, plain), 8), shift_right(times(through, through), 8)))
-    cdef uint64_t energy = total(squares) >> 6
+    cdef int32_t along = inner(model.gradient, model.pull, dimensions) >> 13
+    along = clamp(along * <int32_t>((1 << 15) // dimensions) >> 12, SHORT_LIMIT)
+    for at in range(dimensions):
+        outer[at] = clamp(model.gradient[at] - (model.pull[at] * along >> 11), SHORT_LIMIT)
+        outer[at] = clamp(outer[at] * shrink >> 14, SHORT_LIMIT)
+    for at in range(half):
+        step[at] = clamp(outer[at] + (outer[half + at] * model.sums[half + at] >> 11), SHORT_LIMIT)
+        step[half + at] = clamp(outer[half + at] * (OPEN_GATE + model.sums[at]) >> 11, SHORT_LIMIT)
+        squares += (step[at] * step[at] >> 8) + (step[half + at] * step[half + at] >> 8)
+    if model.carry_rate:
+        train_carry(model, step)
+    cdef uint64_t energy = squares >> 8
     for index in range(model.attractors):
         at, pull = model.chosen[index], model.pulls[index]
-        rate = annealed(model.attractor_rate, add_energy(model.energies + at, energy * (pull * pull >> 16) >> 12))
-        add_scaled(model.vectors + at * dimensions, step, dimensions, rate * pull >> 14)
-
-
-cdef inline int32_t add_energy(int32_t* energy, uint64_t amount) noexcept nogil:
-    energy[0] = min(energy[0] + <int32_t>amount, MOST_ENERGY - FIRST_ENERGY)
-    return energy[0] + FIRST_ENERGY
+        rate = slowed(
+            model.energies + at, energy * (pull * pull >> 16) >> 12, model.attractor_rate, WORD_ENERGY, WORD_POWER
+        )
+        move(model.vectors + at * dimensions, step, dimensions, rate * pull >> 14)

@@ -9,7 +9,7 @@ cdef struct NodeState:
     uint32_t time  # When they last faded.
     int32_t correction  # An entry.
     int32_t recent
-    int32_t energy  # Of its vector, less FIRST_ENERGY.
+    int32_t energy  # Of its vector.
     int32_t[4] padding
 
 

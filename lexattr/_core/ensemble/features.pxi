@@ -23,6 +23,7 @@ cdef struct OfWords:
     uint32_t match, matched, match_form
     uint32_t follower, last_forms
     uint32_t scripts, run, last_run, run_length
+    uint32_t topic1, topic2, topic3, topic4, topic5, topic6, topic7, topic8
 
 
 cdef struct OfLetters:
@@ -76,7 +77,14 @@ cdef inline void add_token(Features* features, const Word* word, uint32_t rank, 
     values.sentence = 0 if shared.role1 == STOP else min(values.sentence + 1, <uint32_t>24)
     add_bracket(features, word)
     add_script(values, word)
-    follow_match(features)
+    prefetch(match_slot(features, 0))
+    prefetch(match_slot(features, 1))
+
+
+cdef inline void add_topic(OfWords* values, const Word* word) noexcept nogil:
+    values.topic8, values.topic7, values.topic6 = values.topic7, values.topic6, values.topic5
+    values.topic5, values.topic4, values.topic3 = values.topic4, values.topic3, values.topic2
+    values.topic2, values.topic1 = values.topic1, word.stem
 
 
 cdef inline void add_bracket(Features* features, const Word* word) noexcept nogil:
@@ -102,18 +110,24 @@ cdef inline void add_script(OfWords* values, const Word* word) noexcept nogil:
     values.scripts = (values.scripts << 4 | script) & 0xFFF
 
 
+cdef inline uint32_t* match_slot(Features* features, uint32_t table) noexcept nogil:
+    cdef const Values* shared = &features.shared.values
+    cdef uint32_t hashed = combine(shared.word1, shared.word2) if table else features.words.words6
+    return features.matches + 2 * (hashed >> features.match_shift) + table
+
+
 cdef inline void follow_match(Features* features) noexcept nogil:
+    """The end of `add_token`, kept apart so that the slots have time to arrive."""
     cdef const Token* tokens = features.tokens
     cdef OfWords* values = &features.words
     cdef uint32_t now = features.now, table, end, length
-    cdef uint32_t[2] hashes = [values.words6, combine(features.shared.values.word1, features.shared.values.word2)]
     cdef uint32_t* slot
     cdef bint hit = features.match > 0 and tokens[features.match].hash == tokens[now].hash
     values.match_form = tokens[features.match].form if hit else 0
     features.matched = min(features.matched + 1, <uint32_t>0xFFFF) if hit else 0
     features.match += features.match > 0
     for table in range(2):
-        slot = features.matches + 2 * (hashes[table] >> features.match_shift) + table
+        slot = match_slot(features, table)
         end, slot[0], length = slot[0], now, 0
         while length < min(end, <uint32_t>LONGEST_CHECK) and tokens[end - length].hash == tokens[now - length].hash:
             length += 1

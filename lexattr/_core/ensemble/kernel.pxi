@@ -9,17 +9,22 @@ cdef enum:
     MAX_LANES = 32
     MAX_SELECTORS = 8
     MAX_UNITS = 32
-    MAX_ATTRACTORS = 32
+    MAX_ATTRACTORS = 40
     MAX_DIMENSIONS = 64
+    MAX_SPAN = 1024
+    MAX_RIVALS = 32
     MAX_CACHES = 4
     MAX_RECALLS = 4
     MAX_RECALLED = 256
     KIN = 4
 
 include "arithmetic.pxi"
+include "vectors.pxi"
 include "caches.pxi"
 include "recall.pxi"
 include "attraction.pxi"
+include "targets.pxi"
+include "pairs.pxi"
 include "mixer.pxi"
 include "lexicon.pxi"
 include "features.pxi"

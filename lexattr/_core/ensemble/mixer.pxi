@@ -1,17 +1,16 @@
 # Adds up a decision's inputs. A hidden layer, which also sees how much evidence each has, corrects the sum.
 
-from lexattr._core.common.runtime cimport bit_length
-from lexattr._core.mix.limits cimport LANE_GROUP
-
 cdef enum:
     UNIT_SALT = 129
     FIRST_OUTPUT = 400 << 16
     MAX_INPUTS = 2 * MAX_LANES + 2 * LANE_GROUP
-    MAX_HINTS = 2 * MAX_LANES + LANE_GROUP
+    MAX_HINTS = 2 * MAX_LANES + 2 * LANE_GROUP
 
 
 cdef struct Network:
+    Aligner aligner
     int32_t[MAX_INPUTS + MAX_HINTS] seen  # The caller writes the inputs here, then the hints.
+    int16_t[MAX_INPUTS + MAX_HINTS] doubled  # The same for the units, with zeros up to `unit_width`.
     int32_t[MAX_INPUTS + MAX_UNITS] first
     int32_t[MAX_INPUTS + MAX_UNITS] base  # The first weights plus the selected sets.
     int32_t[MAX_INPUTS + MAX_UNITS] gradient
@@ -20,8 +19,8 @@ cdef struct Network:
     uint32_t[MAX_SELECTORS] selected
     int32_t* sets
     int32_t* energies  # Of each set.
-    int32_t* unit_weights
-    size_t width, seen_count, unit_count, set_size, selectors
+    int16_t* unit_weights
+    size_t width, seen_count, unit_width, unit_count, set_size, selectors
     int32_t rate, patience, patience_bits, unit_rate, output_rate
     int32_t energy  # Of the last symbol's errors.
     bint taught  # Whether any decision has added to the gradient.
@@ -37,12 +36,13 @@ cdef int make_network(Network* net, Arena arena, plan, list first_weights, size_
         net.first[at] = first_weights[at] << 16
     net.sets = <int32_t*>arena.allocate(sets * net.set_size, sizeof(int32_t))
     net.energies = <int32_t*>arena.allocate(sets, sizeof(int32_t))
-    net.unit_weights = <int32_t*>arena.allocate(net.unit_count * net.seen_count, sizeof(int32_t))
+    net.unit_width = (net.seen_count + 15) // 16 * 16
+    net.unit_weights = <int16_t*>arena.allocate(net.unit_count * net.unit_width, sizeof(int16_t))
     for unit in range(net.unit_count):
         net.outputs[unit] = FIRST_OUTPUT if unit & 1 else -FIRST_OUTPUT
         for at in range(net.seen_count):
-            net.unit_weights[unit * net.seen_count + at] = (
-                <int32_t>(context_hash(UNIT_SALT, <uint32_t>unit, <uint32_t>at, 0) >> 32) >> 6
+            net.unit_weights[unit * net.unit_width + at] = (
+                <int32_t>(context_hash(UNIT_SALT, <uint32_t>unit, <uint32_t>at, 0) >> 32) >> 20
             )
     return 0
 
@@ -65,7 +65,8 @@ cdef inline void start_network(Network* net, const uint32_t* selected) noexcept 
 cdef inline int32_t mix(Network* net, size_t history_set, size_t node_set) noexcept nogil:
     cdef const int32_t* one = net.sets + history_set * net.set_size
     cdef const int32_t* other = net.sets + node_set * net.set_size
-    cdef size_t width = net.width, unit, at
+    cdef size_t width = net.width, at
+    cdef Shorts values
     cdef Lanes sums = splat(0), weights, units
     for at in range(0, width, 8):
         weights = add(load(net.base + at), add(load(one + at), load(other + at)))
@@ -74,40 +75,28 @@ cdef inline int32_t mix(Network* net, size_t history_set, size_t node_set) noexc
     if not net.unit_count:
         return logit
     net.seen[net.seen_count - 1] = logit >> 1
-    for unit in range(0, net.unit_count, 4):
-        dot_four(net.unit_weights + unit * net.seen_count, net.seen, net.seen_count, net.units + unit)
+    store(net.seen + net.seen_count, splat(0))
+    for at in range(0, net.unit_width, 16):
+        values = narrow(net.seen + at)
+        store_shorts(net.doubled + at, plus(values, values))
     for at in range(0, net.unit_count, 8):
         weights = add(load(net.base + width + at), add(load(one + width + at), load(other + width + at)))
-        units = add(load(net.units + at), shift_right(weights, 20))
+        units = eight_inners(net.unit_weights + at * net.unit_width, net.doubled, net.unit_width)
+        units = add(shift_right(units, 15), shift_right(weights, 20))
         store(net.units + at, minimum(maximum(units, splat(0)), splat(LOGIT_LIMIT)))
     return clamp(logit + dot(net.outputs, net.units, net.unit_count), LOGIT_LIMIT)
 
 
-cdef inline void dot_four(const int32_t* rows, const int32_t* inputs, size_t length, int32_t* results) noexcept nogil:
-    """Four rows share each load of the inputs."""
-    cdef Lanes[4] sums
-    cdef Lanes values
-    cdef size_t row, at
-    for row in range(4):
-        sums[row] = splat(0)
-    for at in range(0, length, 8):
-        values = load(inputs + at)
-        for row in range(4):
-            sums[row] = add(sums[row], product(values, high_half(load(rows + row * length + at))))
-    for row in range(4):
-        results[row] = total(sums[row]) >> 12
-
-
 cdef inline void train_network(Network* net, size_t history_set, size_t node_set, int32_t error) noexcept nogil:
     """The units' slopes overwrite the hints, so that they follow the inputs as the biases follow the weights."""
-    cdef size_t size = net.set_size, seen_count = net.seen_count, unit, at
+    cdef size_t size = net.set_size, unit, at
     cdef int32_t[MAX_UNITS] slopes
     cdef int32_t step, energy = error * error >> 20
     for unit in range(net.unit_count):
         slopes[unit] = net.outputs[unit] >> 16 if net.units[unit] else 0
         step = scaled(clamp(error * slopes[unit] >> 12, SHORT_LIMIT), net.unit_rate)
         if step:
-            add_scaled(net.unit_weights + unit * seen_count, net.seen, seen_count, step)
+            move(net.unit_weights + unit * net.unit_width, net.doubled, net.unit_width, step)
     add_scaled(net.outputs, net.units, net.unit_count, scaled(error, net.output_rate))
     for unit in range(net.unit_count):
         net.seen[net.width + unit] = slopes[unit]

@@ -1,5 +1,7 @@
 # Lexical attraction by memory: a word brings back the words that it stood near before, and those of its stem.
 
+from lexattr._core.common.runtime cimport choose
+
 
 # As in the plan.
 cdef struct Recall:
@@ -8,15 +10,18 @@ cdef struct Recall:
 
 
 cdef struct Recalled:
-    int32_t[MAX_RECALLED] ranks
-    int32_t[MAX_RECALLED] strengths
+    Aligner aligner
+    int32_t[MAX_RECALLED + 8] ranks  # What is not wanted goes at MAX_RECALLED.
+    int32_t[MAX_RECALLED + 8] strengths
     Recall plan
     uint32_t next  # Below `plan.size`.
 
 
-cdef inline void add_recalled(Recalled* recalled, uint32_t rank, int32_t strength) noexcept nogil:
-    recalled.ranks[recalled.next], recalled.strengths[recalled.next] = rank, strength
-    recalled.next = 0 if recalled.next + 1 == recalled.plan.size else recalled.next + 1
+cdef inline void add_recalled(Recalled* recalled, uint32_t rank, int32_t strength, bint wanted) noexcept nogil:
+    """Whether a word is wanted cannot be predicted, so this has no branch."""
+    cdef size_t at = choose(wanted, recalled.next, MAX_RECALLED), after = recalled.next + wanted
+    recalled.ranks[at], recalled.strengths[at] = rank, strength
+    recalled.next = 0 if after == recalled.plan.size else after
 
 
 cdef inline void fade_recalled(Recalled* recalled) noexcept nogil:

@@ -1,8 +1,6 @@
 # Predicts the symbols of one tree from their contexts, and codes them.
 
 cimport cython
-from libc.stdlib cimport abs
-from libc.string cimport memcpy
 
 from lexattr._core.common.lanes cimport first_four_unequal, gather, load_rows, weigh_pairs
 from lexattr._core.common.rangecoder cimport Coder, code_bit
@@ -11,7 +9,7 @@ from lexattr._core.mix.arithmetic cimport rough_log2
 from lexattr._core.mix.limits cimport SETS
 from lexattr._core.mix.symbols cimport train_shortcut
 from lexattr._core.mix.tables cimport RUN_LEVELS
-from lexattr._core.mix.tree cimport DEPTH_CLASSES, SymbolTree, depth_class, leaf_rank
+from lexattr._core.mix.tree cimport DEPTH_CLASSES, depth_class, leaf_rank
 
 from lexattr._reference.ensemble import plan as _plans
 
@@ -24,9 +22,12 @@ cdef enum:
     RECENT_LIMIT = 15 << 15
     HASHED_SALT = 32
     SELECTOR_SALT = 64
+    PAIR_SALT = 78
     SHORTCUT_SALT = 79
     ATTRACTOR_SALT = 80
     TREELET = 16
+    PAIRS_SHARE = 13
+    OWN_SETS = 232
     MAX_GROUPS = MAX_LANES // LANE_GROUP
 
 
@@ -46,19 +47,22 @@ cdef struct Walk:
     Weights within  # From the start of the current subtree.
     Weights right  # From its split.
     Weights beyond  # From its end.
+    uint32_t first, end  # Its ranks.
 
 
 cdef struct Tables:
     Network network
     GatedVectors vectors
+    WordVectors targets
+    Pairs pairs
     Recalled[MAX_RECALLS] recalled
-    int32_t[2 * MAX_LANES] offsets  # Of each lane's entry at the current node.
-    int32_t[2 * MAX_LANES] read  # Those entries.
-    int32_t[MAX_LANES] keys  # The hashed contexts'.
+    int32_t[2 * MAX_LANES + LANE_GROUP] offsets  # Of each lane's entry at the current node.
+    int32_t[2 * MAX_LANES + LANE_GROUP] read  # Those entries.
+    int32_t[MAX_LANES + LANE_GROUP] keys  # The hashed contexts', then the pairs'.
     int32_t[MAX_LANES] state_tables  # Where each history's entries start.
     uint16_t* found[MAX_LANES]  # Each history's row.
     Context[MAX_LANES] history_contexts
-    Context[MAX_LANES] hashed_contexts
+    Context[MAX_LANES + LANE_GROUP] hashed_contexts
     Context[MAX_SELECTORS] selector_contexts
     Context[MAX_ATTRACTORS] attractor_contexts
     Context shortcut_context
@@ -69,7 +73,8 @@ cdef struct Tables:
     uint16_t* shortcuts
     int32_t* entries  # The histories' tables, then the hashed logits.
     size_t histories, hashed, recalls
-    int32_t root, row_shift, vector_shift, logit_mask, tolerance, attraction_weight
+    int32_t root, row_shift, vector_shift, logit_mask, tolerance
+    int32_t attraction_weight, others_share, pull_share
     int32_t history_gain, history_inertia, hashed_gain, hashed_inertia, node_gain, node_inertia
     int32_t recent_gain, recent_decay, shortcut_shift
     uint32_t shortcut_miss, symbols
@@ -97,7 +102,8 @@ cdef class SymbolModel:
         model.rows = <uint16_t*>self.arena.allocate(1 << bits.rows, ROW_SIZE * sizeof(uint16_t))
         model.entries = <int32_t*>self.arena.allocate(hashed_start(model) + model.logit_mask + 1, sizeof(int32_t))
         self.fill_state_tables(plan.history_prior)
-        make_vectors(&model.vectors, self.arena, plan.attractors, bits.vectors, tree.node_count)
+        make_vectors(&model.vectors, self.arena, plan.attractors, bits.vectors, tree)
+        make_word_vectors(&model.targets, self.arena, plan.attractors, bits.traits, tree)
         cdef size_t sets = SETS * (2 + model.network.selectors), hints = model.histories + model.hashed + LANE_GROUP
         make_network(&model.network, self.arena, plan.mixer, _plans.first_weights(plan), sets, hints)
 
@@ -111,12 +117,18 @@ cdef class SymbolModel:
             read_context(&model.attractor_contexts[model.vectors.attractors], ATTRACTOR_SALT + role, context)
             model.vectors.pulls[model.vectors.attractors] = pull
             model.vectors.attractors += 1
+        for context, pull in _plans.pairs_of(plan.attractors):
+            read_context(&model.hashed_contexts[model.hashed + model.pairs.count], PAIR_SALT, context)
+            model.pairs.pulls[model.pairs.count] = pull
+            model.pairs.count += 1
         return 0
 
     cdef int read_rates(self, plan) except -1:
         cdef Tables* model = self.tables
         cdef size_t index
         model.tolerance, model.attraction_weight = plan.mixer.tolerance, plan.attractors.weight
+        model.others_share, model.pull_share = plan.attractors.others_share, plan.attractors.pull_share
+        model.pairs.weight, model.pairs.gain, model.pairs.inertia = plan.attractors.pairs
         model.shortcut_miss = plan.shortcut.miss
         model.history_gain, model.history_inertia = plan.histories.gain, plan.histories.inertia
         model.hashed_gain, model.hashed_inertia = plan.hashed.gain, plan.hashed.inertia
@@ -183,6 +195,8 @@ cdef int code(Tables* model, Coder* coder, const uint32_t* features, uint32_t ra
     start_walk(model, &walk)
     while True:
         node, state = &model.nodes[number], &model.states[number]
+        fetch_node(model, node.children[0])
+        fetch_node(model, node.children[1])
         weigh_right(model, &walk, node.split)
         fade_caches(&model.caches, state, model.symbols)
         if node.masses[0] and node.masses[1]:
@@ -196,9 +210,9 @@ cdef int code(Tables* model, Coder* coder, const uint32_t* features, uint32_t ra
         if ends_at(node, bit):
             break
         if bit:
-            walk.within = walk.right
+            walk.within, walk.first = walk.right, node.split
         else:
-            walk.beyond = walk.right
+            walk.beyond, walk.end = walk.right, node.split
         number = node.children[bit]
     if not node.masses[bit]:
         forget(model.nodes, model.states, model.root, leaf_rank(node, bit), state.counts[bit])
@@ -222,6 +236,7 @@ cdef void place_leaf(Tables* model, uint32_t rank, uint32_t mass) noexcept nogil
             prior = prior_of(&model.states[number], rough_log2(node.masses[1] | 1) - rough_log2(node.masses[0] | 1))
             read_hashed(model, number)
             train_lanes(model, model.histories, model.hashed, prior, side, model.hashed_gain, model.hashed_inertia)
+            learn_pairs(model, prior + sum_pairs(model), side)
         if ends_at(node, side):
             return
         number = node.children[side]
@@ -264,10 +279,11 @@ cdef inline void start_symbol(Tables* model, const uint32_t* features) noexcept 
         chosen[index] = hash_of(&model.attractor_contexts[index], features) >> model.vector_shift
         fetch_vector(model.vectors.vectors, chosen[index], model.vectors.dimensions)
         prefetch(model.vectors.energies + chosen[index])
-    train_attractors(&model.vectors)
-    for index in range(model.hashed):
+    train_targets(&model.targets, &model.vectors)
+    for index in range(model.hashed + model.pairs.count):
         model.keys[index] = <int32_t>(hash_of(&model.hashed_contexts[index], features) >> 32)
     fetch_hashed(model, model.root)
+    train_attractors(&model.vectors)
     for index in range(model.histories):
         model.found[index] = claim_row(model, hashes[index])
     start_network(&model.network, selected)
@@ -297,6 +313,7 @@ cdef inline void start_walk(const Tables* model, Walk* walk) noexcept nogil:
     cdef size_t group, half, lane
     memset(&walk.beyond, 0, sizeof(Weights))
     walk.within = walk.right = walk.beyond
+    walk.first, walk.end = 1, model.targets.ranks
     for group in range(model.histories // LANE_GROUP):
         for half in range(2):
             for lane in range(LANE_GROUP):
@@ -333,14 +350,14 @@ cdef inline size_t hashed_start(const Tables* model) noexcept nogil:
 cdef inline void fetch_hashed(const Tables* model, size_t number) noexcept nogil:
     cdef const int32_t* logits = model.entries + hashed_start(model)
     cdef size_t lane
-    for lane in range(model.hashed):
+    for lane in range(model.hashed + model.pairs.count):
         prefetch(logits + ((model.keys[lane] ^ number) & model.logit_mask))
 
 
 cdef inline void read_hashed(Tables* model, size_t number) noexcept nogil:
     cdef Lanes start = splat(hashed_start(model)), mask = splat(model.logit_mask), numbers = splat(number)
     cdef size_t first = model.histories, at
-    for at in range(0, model.hashed, 8):
+    for at in range(0, model.hashed + model.pairs.count, 8):
         store(model.offsets + first + at, add(start, bit_and(bit_xor(load(model.keys + at), numbers), mask)))
         store(model.read + first + at, gather(model.entries, model.offsets + first + at))
 
@@ -361,10 +378,25 @@ cdef inline void read_histories(Tables* model, const Walk* walk, int rarity) noe
 cdef inline void train_lanes(
     Tables* model, size_t first, size_t count, int32_t prior, int bit, int32_t gain, int32_t inertia
 ) noexcept nogil:
-    cdef int32_t* entries = model.entries
-    cdef size_t at, lane
+    cdef size_t at
     for at in range(first, first + count, 8):
         store(model.read + at, trained(load(model.read + at), prior, bit, gain, inertia))
+    write_lanes(model, first, count)
+
+
+cdef inline int32_t sum_pairs(const Tables* model) noexcept nogil:
+    return pair_logit(&model.pairs, model.read + model.histories + model.hashed) if model.pairs.count else 0
+
+
+cdef inline void learn_pairs(Tables* model, int32_t logit, int bit) noexcept nogil:
+    if model.pairs.count:
+        train_pairs(&model.pairs, model.read + model.histories + model.hashed, logit, bit)
+        write_lanes(model, model.histories + model.hashed, LANE_GROUP)
+
+
+cdef inline void write_lanes(Tables* model, size_t first, size_t count) noexcept nogil:
+    cdef int32_t* entries = model.entries
+    cdef size_t at, lane
     for at in range(first, first + count, 8):
         for lane in range(LANE_GROUP):
             entries[<uint32_t>model.offsets[at + lane]] = model.read[at + lane]
@@ -381,9 +413,12 @@ cdef inline int decide(Tables* model, Coder* coder, size_t number, const Walk* w
     cdef NodeState* state = &model.states[number]
     cdef int32_t balance = rough_log2(node.masses[1]) - rough_log2(node.masses[0]), prior = prior_of(state, balance)
     cdef int32_t attraction = vector_logit(&model.vectors, number)
+    cdef int32_t target = target_logit(&model.targets, model.vectors.pull, walk.first, node.split, walk.end)
     write_others(model, walk, node.rarity, state, prior, balance, attraction)
     read_histories(model, walk, node.rarity)
     read_hashed(model, number)
+    cdef int32_t paired = sum_pairs(model)
+    write_attracted(model, target, paired)
     cdef size_t at
     for at in range(0, model.histories + model.hashed, 8):
         store(model.network.seen + at, shift_right(load(model.read + at), INPUT_SHIFT))
@@ -391,22 +426,31 @@ cdef inline int decide(Tables* model, Coder* coder, size_t number, const Walk* w
         write_hints(model, walk, node)
     cdef int applying = first_four_unequal(walk.within.histories[0], walk.beyond.histories[0])
     cdef size_t history_set = applying * DEPTH_CLASSES + depth_class(node)
-    cdef size_t node_set = SETS + min(number, <size_t>SETS - 1)
+    cdef size_t node_set = SETS + (number if number < OWN_SETS else min(OWN_SETS + node.rarity, SETS - 1))
 
     cdef int32_t logit = mix(&model.network, history_set, node_set)
     bit = code_bit(coder, bit, squash(logit))
-    if not ends_at(node, bit):
-        fetch_child(model, number, node.children[bit])
-    cdef int32_t error = error_of(bit, logit), others = logit - prior - (attraction * model.attraction_weight >> 12)
-    if abs(error) >= model.tolerance:
-        train_network(&model.network, history_set, node_set, error)
-        train_lanes(model, 0, model.histories, prior, bit, model.history_gain, model.history_inertia)
-        train_lanes(model, model.histories, model.hashed, prior, bit, model.hashed_gain, model.hashed_inertia)
-        train_node(model, state, balance, prior, bit)
-        if model.vectors.dimensions:
-            error = error_of(bit, prior + (13 * others >> 5) + attraction)
-            train_node_vector(&model.vectors, number, &state.energy, error)
+    # They arrive while this node learns.
+    if not ends_at(node, bit) and number ^ node.children[bit] >= TREELET:
+        fetch_hashed(model, node.children[bit])
+    cdef int32_t error = error_of(bit, logit)
+    if abs(error) < model.tolerance:
+        return bit
+
+    train_network(&model.network, history_set, node_set, error)
+    cdef int32_t pulled = prior + ((attraction + target) * model.pull_share >> 5)
+    train_lanes(model, 0, model.histories, prior, bit, model.history_gain, model.history_inertia)
+    train_lanes(model, model.histories, model.hashed, pulled, bit, model.hashed_gain, model.hashed_inertia)
+    learn_pairs(model, base_of(prior, logit, paired, model.pairs.weight, PAIRS_SHARE) + paired, bit)
+    train_node(model, state, balance, prior, bit)
+    cdef int32_t base = base_of(prior, logit, attraction, model.attraction_weight, model.others_share)
+    if model.vectors.dimensions:
+        train_node_vector(&model.vectors, number, &state.energy, error_of(bit, base + attraction + (target >> 1)))
     return bit
+
+
+cdef inline int32_t base_of(int32_t prior, int32_t logit, int32_t own, int32_t weight, int32_t share) noexcept nogil:
+    return prior + (share * (logit - prior - (own * weight >> 12)) >> 5)
 
 
 cdef inline void write_others(
@@ -425,6 +469,13 @@ cdef inline void write_others(
         inputs[LANE_GROUP + index] = tally_logit(left, right, model.recalled[index].plan.smoothing, rarity, prior)
 
 
+cdef inline void write_attracted(Tables* model, int32_t target, int32_t paired) noexcept nogil:
+    """The inputs that follow the recalls."""
+    cdef int32_t* inputs = model.network.seen + model.histories + model.hashed + LANE_GROUP + MAX_RECALLS
+    if model.targets.span or model.pairs.count:
+        inputs[0], inputs[1] = target, paired
+
+
 cdef inline void write_hints(Tables* model, const Walk* walk, const Node* node) noexcept nogil:
     cdef int32_t* hints = model.network.seen + model.network.width
     cdef size_t lanes = model.histories + model.hashed, at
@@ -440,13 +491,10 @@ cdef inline void write_hints(Tables* model, const Walk* walk, const Node* node) 
     hints[lanes + 2] = (rough_log2(node.masses[0] | node.masses[1]) - rough_log2(1)) >> 3
 
 
-cdef inline void fetch_child(const Tables* model, size_t number, size_t child) noexcept nogil:
-    """It arrives while this node learns."""
-    prefetch(&model.nodes[child])
-    prefetch(&model.states[child])
-    fetch_vector(model.vectors.node_vectors, child, model.vectors.dimensions)
-    if number ^ child >= TREELET:
-        fetch_hashed(model, child)
+cdef inline void fetch_node(const Tables* model, size_t number) noexcept nogil:
+    prefetch(&model.nodes[number])
+    prefetch(&model.states[number])
+    fetch_vector(model.vectors.node_vectors, number, model.vectors.dimensions)
 
 
 cdef inline void train_node(

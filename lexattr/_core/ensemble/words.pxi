@@ -160,7 +160,14 @@ cdef class WordModel:
         add_word(&features.shared, word, new, self.clusters)
         add_token(features, word, entry.rank, entry.latest)
         entry.latest, entry.left = features.now, entry.left - (not new)
+        if not self.is_frequent(entry):
+            add_topic(&features.words, word)
+        if words.targets.span:
+            if new:
+                introduce(&words.targets, entry.rank, word, entry.left)
+            meet(&words.targets, entry.rank, new)
         self.recall(entry, new)
+        follow_match(features)
 
         # The tree has a group for each separator. A case is only compared, never an index.
         separator = self.code(SEPARATORS, separator)
@@ -296,8 +303,8 @@ cdef class WordModel:
 
     cdef inline void offer(self, Recalled* recalled, uint32_t rank, int32_t strength) noexcept nogil:
         cdef const Entry* entry = &self.entries[rank]
-        if entry.left and (recalled.plan.frequent or not self.is_frequent(entry)):
-            add_recalled(recalled, rank, strength)
+        cdef bint wanted = (entry.left != 0) & (recalled.plan.frequent | (not self.is_frequent(entry)))
+        add_recalled(recalled, rank, strength, wanted)
 
     cdef int code(self, int index, uint32_t group) except -1 nogil:
         cdef Part* part = &self.parts[index]

@@ -28,8 +28,13 @@ def scaled(error: int, rate: int) -> int:
 
 def trained(entry: int, base: int, bit: int, gain: int, inertia: int) -> int:
     """Return an entry after it has learned from its own error, as a correction to the logit `base`."""
+    logit = base + (entry >> INPUT_SHIFT)
+    return stepped(entry, miss(logit if bit else -logit), bit, gain, inertia)
+
+
+def stepped(entry: int, error: int, bit: int, gain: int, inertia: int) -> int:
+    """Return an entry after a step towards the bit, given the size of the error."""
     sign = 1 if bit else -1
-    error = miss(sign * (base + (entry >> INPUT_SHIFT)))
     learned, evidence = divmod(entry, 1 << EVIDENCE_BITS)
     evidence = min(evidence + ((error + 512) >> 10), _MOST_EVIDENCE)
     learned += sign * (error * gain // (inertia + evidence))

@@ -1,73 +1,99 @@
 """Lexical attraction by vectors: recent words pull the next one towards one side of each node."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
-from lexattr._reference.ensemble.arithmetic import MOST_ENERGY, SHORT_LIMIT
+from lexattr._reference.ensemble.arithmetic import SHORT_LIMIT, halved, scaled
 from lexattr._reference.ensemble.plan import Attractors, attractors_of
-from lexattr._reference.mix.arithmetic import LOGIT_LIMIT, add_scaled, annealed, clamp, context_hash, dot, wrap
+from lexattr._reference.ensemble.vectors import Learner, Vector, held, inner, moved
+from lexattr._reference.mix.arithmetic import LOGIT_LIMIT, clamp, context_hash, log2, wrap
+from lexattr._reference.mix.tree import SymbolTree
 
 _NODE_SALT = 128
-_FIRST_ENERGY = 100
-_PULL_LIMIT = 8 << 10
-_OPEN_GATE = 1 << 9
+_BLANK_RARITY = 8  # From this rarity on, a node is visited too seldom to unlearn a random start.
+_NODE_ENERGY = 100
+_NODE_POWER = 16
+WORD_ENERGY = 1000
+WORD_POWER = 26
+_OPEN_GATE = 1 << 11
+_LEAST_LEVEL = 20000  # So that a short sum gives a short pull.
+SCORE_SHIFT = 17
 
 
 class GatedVectors:
-    """The attractors' vectors are added up, and the first half of that sum then scales the second.
+    """The attractors' vectors are added to what the last pull carries over, and one half of that sum scales the other.
 
-    So two words can pull together as neither does alone. Sums and pulls have 10 fractional bits.
+    So two words can pull together as neither does alone. The result, shrunk to about a fixed length, is the pull.
+    Vectors and gradients have 13 fractional bits, sums 11, pulls 12, and the rows of the carry 15.
     """
 
-    def __init__(self, plan: Attractors, vector_bits: int, nodes: int) -> None:
+    def __init__(self, plan: Attractors, tree: SymbolTree) -> None:
         self._plan = plan
         self._pulls = [pull for _, _, pull in attractors_of(plan)]
-        self._first_node = 1 << vector_bits
-        # A vector's energy is its sum of squared errors, which slows its learning.
-        self._energies = [_FIRST_ENERGY] * (self._first_node + nodes)
-        # Vectors that all started at zero would stay there.
-        starts = [wrap(context_hash(_NODE_SALT, at) >> 32) >> 8 for at in range(nodes * plan.dimensions)]
-        self._vectors = [0] * (self._first_node * plan.dimensions) + starts
-        self._chosen: Sequence[int] = ()
+        self.zero = self.pull = self._gradient = held([0] * plan.dimensions)
+        self._attractors: dict[int, Learner] = defaultdict(lambda: Learner(self.zero))
+        self._carry = [self.zero] * plan.dimensions
+        self._nodes = [
+            Learner(self._random(number) if node.rarity < _BLANK_RARITY else self.zero)
+            for number, node in enumerate(tree.nodes)
+        ]
+        self._taught = False
+
+    def _random(self, number: int) -> Vector:
+        """Vectors that all started at zero would stay there."""
+        places = range(number * self._plan.dimensions, (number + 1) * self._plan.dimensions)
+        return [wrap(context_hash(_NODE_SALT, at) >> 32) >> 21 for at in places]
 
     def start(self, chosen: Sequence[int]) -> None:
         """Find the pull on the next symbol, given the index of each attractor's vector."""
-        self._chosen = chosen
-        total = [0] * self._plan.dimensions
-        for index, pull in zip(chosen, self._pulls, strict=True):
-            add_scaled(total, 0, [value >> 16 for value in self._vector(index)], pull)
-        sums = [clamp(value >> 14, _PULL_LIMIT) for value in total]
-        half = len(sums) // 2
-        self._gates, self._gated = [_OPEN_GATE + value for value in sums[:half]], sums[half:]
+        dimensions = self._plan.dimensions
+        if not dimensions:
+            return
+        self._chosen, self._state = [self._attractors[index] for index in chosen], self.pull
+        sums = [inner(row, self._state) >> 16 for row in self._carry] if self._plan.carry_rate else self.zero
+        for attractor, pull in zip(self._chosen, self._pulls, strict=True):
+            sums = moved(sums, attractor.vector, pull >> 1)
+        self._gates, self._gated = [_OPEN_GATE + value for value in sums[: dimensions // 2]], sums[dimensions // 2 :]
         products = zip(self._gates, self._gated, strict=True)
-        self._pull = sums[:half] + [clamp(gate * value >> 10, _PULL_LIMIT) for gate, value in products]
-        self._gradient = [0] * len(sums)
+        gated = [*sums[: dimensions // 2], *(clamp(gate * value >> 11, SHORT_LIMIT) for gate, value in products)]
+        level = _LEAST_LEVEL + sum(value * value >> 6 for value in gated) // (dimensions // 8)
+        self._shrink = halved(1 << 15, (log2(level) - (14 << 12)) >> 6)
+        self.pull = [value * self._shrink >> 13 for value in gated]
+        self._gradient, self._taught = self.zero, False
 
     def logit(self, number: int) -> int:
-        return clamp(dot(self._vector(self._first_node + number), self._pull), LOGIT_LIMIT)
+        return clamp(inner(self._nodes[number].vector, self.pull) >> SCORE_SHIFT, LOGIT_LIMIT)
+
+    def blame(self, vector: Vector, error: int) -> None:
+        """Note that the pull's product with this vector was too small by this error."""
+        self._gradient, self._taught = moved(self._gradient, vector, error), True
 
     def train_node(self, number: int, error: int) -> None:
-        index = self._first_node + number
-        add_scaled(self._gradient, 0, [value >> 16 for value in self._vector(index)], error)
-        rate = annealed(self._plan.node_rate, self._add_energy(index, error * error >> 20))
-        add_scaled(self._vectors, index * self._plan.dimensions, self._pull, error * rate >> 15)
+        node, error = self._nodes[number], clamp(error, SHORT_LIMIT)
+        rate = node.slowed(error * error >> 20, self._plan.node_rate, _NODE_ENERGY, _NODE_POWER)
+        self.blame(node.vector, error)
+        node.vector = moved(node.vector, self.pull, error * rate >> 15)
 
     def train_attractors(self) -> None:
-        """Learn from all the nodes of the last symbol."""
-        if not self._chosen:
+        """Learn from all the blame for the last symbol."""
+        if not self._taught:
             return
-        outer = [clamp(value >> 13, SHORT_LIMIT) for value in self._gradient]
-        plain, through = outer[: len(outer) // 2], outer[len(outer) // 2 :]
-        step = [own + (other * value >> 10) for own, other, value in zip(plain, through, self._gated, strict=True)]
-        step += [other * gate >> 10 for other, gate in zip(through, self._gates, strict=True)]
-        step = [clamp(value, SHORT_LIMIT) for value in step]
-        energy = sum(value * value >> 8 for value in step) >> 6
-        for index, pull in zip(self._chosen, self._pulls, strict=True):
-            rate = annealed(self._plan.attractor_rate, self._add_energy(index, energy * (pull * pull >> 16) >> 12))
-            add_scaled(self._vectors, index * self._plan.dimensions, step, rate * pull >> 14)
+        step = self._step()
+        rates = (scaled(value, self._plan.carry_rate) for value in step)
+        self._carry = [moved(row, self._state, rate) for row, rate in zip(self._carry, rates, strict=True)]
+        energy = sum(value * value >> 8 for value in step) >> 8
+        for attractor, pull in zip(self._chosen, self._pulls, strict=True):
+            amount = energy * (pull * pull >> 16) >> 12
+            rate = attractor.slowed(amount, self._plan.attractor_rate, WORD_ENERGY, WORD_POWER)
+            attractor.vector = moved(attractor.vector, step, rate * pull >> 14)
 
-    def _vector(self, index: int) -> list[int]:
-        return self._vectors[index * self._plan.dimensions : (index + 1) * self._plan.dimensions]
-
-    def _add_energy(self, index: int, amount: int) -> int:
-        self._energies[index] = min(self._energies[index] + amount, MOST_ENERGY)
-        return self._energies[index]
+    def _step(self) -> Vector:
+        """Return the gradient of the sums: back through the shrinking, then through the gates."""
+        dimensions = self._plan.dimensions
+        along = clamp((inner(self._gradient, self.pull) >> 13) * ((1 << 15) // dimensions) >> 12, SHORT_LIMIT)
+        across = (slope - (value * along >> 11) for slope, value in zip(self._gradient, self.pull, strict=True))
+        outer = [clamp(clamp(slope, SHORT_LIMIT) * self._shrink >> 14, SHORT_LIMIT) for slope in across]
+        plain, through = outer[: dimensions // 2], outer[dimensions // 2 :]
+        step = [own + (other * value >> 11) for own, other, value in zip(plain, through, self._gated, strict=True)]
+        step += [other * gate >> 11 for other, gate in zip(through, self._gates, strict=True)]
+        return [clamp(value, SHORT_LIMIT) for value in step]

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import reduce
 
 from lexattr._reference.ensemble.lexicon import Lexicon
+from lexattr._reference.ensemble.plan import MAX_TOPICS
 from lexattr._reference.mix import features as shared
 from lexattr._reference.mix.arithmetic import combine
 from lexattr._reference.mix.features import BREAK, END, FIRST_MARK, IDEOGRAPH, LETTERS, Word, WordFeatures
@@ -26,6 +27,8 @@ _OF_WORDS = (
     *("follower", "last_forms"),
     # The scripts of the last 3 words; hashes of the run in one script and of the one before; the run's length.
     *("scripts", "run", "last_run", "run_length"),
+    # The stems of the last words that have no class to themselves.
+    *(f"topic{back}" for back in range(1, MAX_TOPICS + 1)),
 )
 _OF_LETTERS = (
     *("letter2", "letter3"),
@@ -82,6 +85,9 @@ class Features(WordFeatures):
         self._add_bracket(word)
         self._add_script(word)
         self._follow_match(now)
+
+    def add_topic(self, word: Word) -> None:
+        self.update({f"topic{back + 1}": self[f"topic{back}"] for back in range(1, MAX_TOPICS)}, topic1=word.stem)
 
     def _add_bracket(self, word: Word) -> None:
         mark = chr(word.kind - FIRST_MARK) if word.kind >= FIRST_MARK else "\0"

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from lexattr._reference.ensemble.arithmetic import MOST_ENERGY, SHORT_LIMIT, halved, scaled
 from lexattr._reference.ensemble.plan import Mixer
+from lexattr._reference.ensemble.vectors import Vector, held, inner, moved
 from lexattr._reference.mix.arithmetic import LOGIT_LIMIT, add_scaled, clamp, context_hash, dot, wrap
 
 _UNIT_SALT = 129
@@ -23,8 +24,9 @@ class Network:
         self._sets = [[0] * len(self._first) for _ in range(sets)]
         self._energies = [0] * sets
         seen = self._width + hints
-        self._unit_weights = [
-            [wrap(context_hash(_UNIT_SALT, unit, at) >> 32) >> 6 for at in range(seen)] for unit in range(plan.units)
+        # They have 14 fractional bits, and meet what they see doubled.
+        self._unit_weights: list[Vector] = [
+            [wrap(context_hash(_UNIT_SALT, unit, at) >> 32) >> 20 for at in range(seen)] for unit in range(plan.units)
         ]
         self._outputs = [_FIRST_OUTPUT if unit & 1 else -_FIRST_OUTPUT for unit in range(plan.units)]
         self._selected: Sequence[int] = ()
@@ -39,18 +41,19 @@ class Network:
         """Return the logit. The hidden layer sees the inputs, all but one of its hints, and then the plain sum."""
         weights = self._sum(self._base, chosen)
         logit = clamp(dot(weights[: self._width], inputs), LOGIT_LIMIT)
-        self._chosen, self._inputs, self._seen = chosen, inputs, [*inputs, *hints, logit >> 1]
+        self._chosen, self._inputs = chosen, inputs
+        self._doubled = held([2 * value for value in (*inputs, *hints, logit >> 1)])
         self._units = [
-            min(max(dot(row, self._seen) + (bias >> 20), 0), LOGIT_LIMIT)
+            min(max((inner(row, self._doubled) >> 15) + (bias >> 20), 0), LOGIT_LIMIT)
             for row, bias in zip(self._unit_weights, weights[self._width :], strict=True)
         ]
         return clamp(logit + dot(self._outputs, self._units), LOGIT_LIMIT)
 
     def train(self, error: int) -> None:
         slopes = [output >> 16 if unit else 0 for output, unit in zip(self._outputs, self._units, strict=True)]
-        for row, slope in zip(self._unit_weights, slopes, strict=True):
-            if step := scaled(clamp(error * slope >> 12, SHORT_LIMIT), self._plan.unit_rate):
-                add_scaled(row, 0, self._seen, step)
+        for unit, slope in enumerate(slopes):
+            step = scaled(clamp(error * slope >> 12, SHORT_LIMIT), self._plan.unit_rate)
+            self._unit_weights[unit] = moved(self._unit_weights[unit], self._doubled, step)
         add_scaled(self._outputs, 0, self._units, scaled(error, self._plan.output_rate))
         slopes, energy = self._inputs + slopes, error * error >> 20
         for chosen in self._chosen:

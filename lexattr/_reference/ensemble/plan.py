@@ -12,15 +12,19 @@ from lexattr._reference.mix.plan import FULL_PULL, LONGEST_CONTEXT, Context
 MAX_LANES = 32  # Of histories, and as many again of hashed contexts.
 MAX_SELECTORS = 8
 MAX_UNITS = 32
-MAX_ATTRACTORS = 32
+MAX_ATTRACTORS = 40
 MAX_DIMENSIONS = 64
 MAX_WINDOW = 7
+MAX_TOPICS = 8
+MAX_SPAN = 1024
+MAX_RIVALS = 32
 MAX_CACHES = 4
 MAX_RECALLS = 4
 MAX_RECALLED = 256
 KIN = 4  # The most words of one stem that are kept.
 
 _MOST_SHORTCUT_BITS = 16
+_MOST_TRAIT_BITS = 16
 _CONTEXT_LENGTHS = range(LONGEST_CONTEXT + 1)
 
 
@@ -54,6 +58,25 @@ class Mixer(NamedTuple):
     output_rate: int = 0
 
 
+class Targets(NamedTuple):
+    """A vector for each word, which learns to tell the word that came from some rivals that did not."""
+
+    span: int = 0  # They speak at nodes of at most this many leaves. With 0, there are none.
+    weight: int = 0
+    rivals: int = 0
+    turnover: int = 0  # How many of the rivals are replaced at each word.
+    rate: int = 0  # Of the vectors of endings and stems.
+    own_rate: int = 0
+
+
+class Pairs(NamedTuple):
+    """A logit for each node and each of eight topics, with fields as in `Lanes`. With no gain, there are none."""
+
+    weight: int = 0
+    gain: int = 0
+    inertia: int = 1
+
+
 class Attractors(NamedTuple):
     """Contexts with a learned vector each."""
 
@@ -64,6 +87,12 @@ class Attractors(NamedTuple):
     attractor_rate: int = 0
     table_bits: int = 4
     window: tuple[int, ...] = ()  # The pull of word2, word3 and so on, out of 16384. They share their vectors.
+    topics: tuple[int, ...] = ()  # The same for topic1, topic2 and so on.
+    carry_rate: int = 0  # Of the matrix that carries the last pull into the next. With 0, nothing is carried.
+    others_share: int = 0  # How much of the other inputs' logit the vectors learn on top of, out of 32,
+    pull_share: int = 0  # and how much of theirs the hashed contexts learn on top of.
+    targets: Targets = Targets()  # Only words have these.
+    pairs: Pairs = Pairs()
 
 
 class Caches(NamedTuple):
@@ -113,13 +142,15 @@ class Plan(NamedTuple):
     def check(self) -> None:
         """Raise ValueError unless the compiled kernel's arrays and arithmetic have room for it."""
         mixer, vectors, nodes = self.mixer, self.attractors, self.nodes
-        attractors = len(contexts_of(vectors.contexts)) + len(vectors.window)
+        attractors = len(attractors_of(vectors))
         lanes = self.histories, self.hashed
         written = [*(each.contexts for each in lanes), mixer.selectors, vectors.contexts, self.shortcut.contexts]
-        gains = self.histories.gain, self.hashed.gain, nodes.gain, nodes.recent_gain
-        inertias = self.histories.inertia, self.hashed.inertia, nodes.inertia
+        gains = self.histories.gain, self.hashed.gain, nodes.gain, nodes.recent_gain, vectors.pairs.gain
+        inertias = self.histories.inertia, self.hashed.inertia, nodes.inertia, vectors.pairs.inertia
         sizes = self.histories.table_bits, self.hashed.table_bits, vectors.table_bits
         rates = mixer.rate, mixer.unit_rate, mixer.output_rate
+        targets = vectors.targets
+        vector_rates = vectors.node_rate, vectors.attractor_rate, targets.rate, targets.own_rate
         smoothings = self.caches.smoothing, *(recall.smoothing for recall in self.recalls)
         allowed = [
             *(("the number of lanes", len(contexts_of(each.contexts)), _groups(MAX_LANES)) for each in lanes),
@@ -129,8 +160,9 @@ class Plan(NamedTuple):
             *(("table_bits", bits, range(4, 27)) for bits in sizes),
             *(("weight", weight, range(1 << 15)) for weight in first_weights(self)),
             *(("a mixer's rate", rate, range(1 << 15)) for rate in rates),
-            *(("a vector's rate", rate, range(1 << 20)) for rate in (vectors.node_rate, vectors.attractor_rate)),
-            *(("a pull", pull, range(FULL_PULL + 1)) for pull in vectors.window),
+            *(("a vector's rate", rate, range(1 << 20)) for rate in vector_rates),
+            *(("a pull", pull, range(FULL_PULL + 1)) for pull in vectors.window + vectors.topics),
+            *(("a share", share, range(33)) for share in (vectors.others_share, vectors.pull_share)),
             *(("a half-life", bits, range(14)) for bits in self.caches.half_lives),
             *(("smoothing", smoothing, range(1 << 16)) for smoothing in smoothings),
             ("history_prior", self.history_prior, range(1, 1 << 16)),
@@ -141,6 +173,12 @@ class Plan(NamedTuple):
             ("units", mixer.units, _groups(MAX_UNITS)),
             ("the number of attractors", attractors, range(MAX_ATTRACTORS + 1 if vectors.dimensions else 1)),
             ("the window's length", len(vectors.window), range(MAX_WINDOW + 1)),
+            ("the number of topics", len(vectors.topics), range(MAX_TOPICS + 1)),
+            ("the number of pairs", len(pairs_of(vectors)), _groups(MAX_TOPICS)),
+            ("carry_rate", vectors.carry_rate, range(1 << 15)),
+            ("span", targets.span, range(MAX_SPAN + 1 if vectors.dimensions else 1)),
+            ("rivals", targets.rivals, _groups(MAX_RIVALS)),
+            ("turnover", targets.turnover, range(min(targets.rivals, 1), targets.rivals + 1)),
             ("dimensions", vectors.dimensions, range(0, MAX_DIMENSIONS + 1, 2 * LANE_GROUP)),
             ("the number of shortcuts", len(contexts_of(self.shortcut.contexts)), range(1, 2)),
             ("a shortcut's miss", self.shortcut.miss, range(1 << 16)),
@@ -174,11 +212,12 @@ class Ensemble(NamedTuple):
 
 
 class TableBits(NamedTuple):
-    """log2 of the count of history rows, hashed logits, attractor vectors and shortcuts."""
+    """log2 of the count of history rows, hashed logits, vectors of attractors and of traits, and shortcuts."""
 
     rows: int
     logits: int
     vectors: int
+    traits: int
     shortcuts: int
 
 
@@ -188,8 +227,19 @@ def contexts_of(text: str) -> list[Context]:
 
 def attractors_of(attractors: Attractors) -> list[tuple[int, Context, int]]:
     """Return each one's role, context and pull. Those of one role share their vectors."""
-    own = [(role, context, FULL_PULL) for role, context in enumerate(contexts_of(attractors.contexts), 1)]
-    return own + [(0, (f"word{back}",), pull) for back, pull in enumerate(attractors.window, 2)]
+    own = [(role, context, FULL_PULL) for role, context in enumerate(contexts_of(attractors.contexts), 2)]
+    window = [(0, (f"word{back}",), pull) for back, pull in enumerate(attractors.window, 2)]
+    return [*own, *window, *((1, context, pull) for context, pull in _topics_of(attractors))]
+
+
+def pairs_of(attractors: Attractors) -> list[tuple[Context, int]]:
+    """Return each one's context and pull."""
+    return _topics_of(attractors) if attractors.pairs.gain else []
+
+
+def has_far_inputs(plan: Plan) -> bool:
+    """Return whether it has the group of inputs for the recalls, the targets and the pairs."""
+    return bool(plan.recalls or plan.attractors.targets.span or pairs_of(plan.attractors))
 
 
 def first_weights(plan: Plan) -> list[int]:
@@ -198,6 +248,11 @@ def first_weights(plan: Plan) -> list[int]:
     weights = [weight // count for weight, count in counts for _ in range(count)]
     weights += [1 << 12, plan.nodes.recent_weight, 0, plan.attractors.weight, *[plan.caches.weight] * MAX_CACHES]
     weights += [recall.weight for recall in plan.recalls]
+    if has_far_inputs(plan):
+        weights += [0] * (MAX_RECALLS - len(plan.recalls)) + [
+            plan.attractors.targets.weight,
+            plan.attractors.pairs.weight,
+        ]
     return weights + [0] * (-len(weights) % LANE_GROUP)
 
 
@@ -207,11 +262,16 @@ def table_bits(plan: Plan, symbols: int) -> TableBits:
     # Most symbols take a shortcut, where there is one.
     walks = symbols // 4 if plan.shortcut.miss else symbols
     return TableBits(
-        min((walks * histories // 2 | 8).bit_length(), plan.histories.table_bits),
-        min((walks * hashed * 4 | 8).bit_length(), plan.hashed.table_bits),
-        min((symbols * len(attractors_of(plan.attractors)) // 16 | 8).bit_length(), plan.attractors.table_bits),
+        min((walks * histories * 3 // 8 | 8).bit_length(), plan.histories.table_bits),
+        min((walks * hashed * 3 | 8).bit_length(), plan.hashed.table_bits),
+        min((symbols * len(attractors_of(plan.attractors)) // 48 | 8).bit_length(), plan.attractors.table_bits),
+        min((symbols // 8 | 8).bit_length(), _MOST_TRAIT_BITS),
         min((symbols | 8).bit_length(), _MOST_SHORTCUT_BITS),
     )
+
+
+def _topics_of(attractors: Attractors) -> list[tuple[Context, int]]:
+    return [((f"topic{back}",), pull) for back, pull in enumerate(attractors.topics, 1)]
 
 
 def _groups(most: int) -> range:

@@ -12,8 +12,20 @@ from lexattr._reference.ensemble.arithmetic import EVIDENCE_BITS, INPUT_SHIFT, e
 from lexattr._reference.ensemble.attraction import GatedVectors
 from lexattr._reference.ensemble.caches import NodeCaches
 from lexattr._reference.ensemble.mixer import Network
-from lexattr._reference.ensemble.plan import MAX_CACHES, Plan, attractors_of, contexts_of, first_weights, table_bits
+from lexattr._reference.ensemble.pairs import pair_logit, train_pairs
+from lexattr._reference.ensemble.plan import (
+    MAX_CACHES,
+    MAX_RECALLS,
+    Plan,
+    attractors_of,
+    contexts_of,
+    first_weights,
+    has_far_inputs,
+    pairs_of,
+    table_bits,
+)
 from lexattr._reference.ensemble.recall import Recalled
+from lexattr._reference.ensemble.targets import WordVectors
 from lexattr._reference.mix.arithmetic import LOGIT_LIMIT, clamp, context_hash, log2, rough_log2, squash
 from lexattr._reference.mix.limits import LANE_GROUP, SETS
 from lexattr._reference.mix.plan import Context
@@ -29,9 +41,14 @@ _DEEP_RARITY = 7
 _REHEARSED_RARITY = 3
 _DEPTH_CLASSES = 8
 _RECENT_LIMIT = 15 << 15
+# The nodes below this number have a set of weights each. The others share one for each rarity.
+_OWN_SETS = 232
+# How much of the other inputs' logit the pairs learn on top of, out of 32.
+_PAIRS_SHARE = 13
 
 _HASHED_SALT = 32
 _SELECTOR_SALT = 64
+_PAIR_SALT = 78
 _SHORTCUT_SALT = 79
 _ATTRACTOR_SALT = 80
 
@@ -42,7 +59,7 @@ class SymbolModel:
     def __init__(self, tree: SymbolTree, plan: Plan, symbols: int) -> None:
         plan.check()
         self.tree = tree
-        self._plan = plan
+        self.plan = plan
         self._bits = table_bits(plan, symbols)
         self._histories, self._hashed = contexts_of(plan.histories.contexts), contexts_of(plan.hashed.contexts)
         self._selectors, self._attractors = contexts_of(plan.mixer.selectors), attractors_of(plan.attractors)
@@ -54,7 +71,9 @@ class SymbolModel:
         self._recent = [0] * len(tree.nodes)
         self._caches = NodeCaches(plan.caches, tree)
         self.recalled = [Recalled(recall) for recall in plan.recalls]
-        self._vectors = GatedVectors(plan.attractors, self._bits.vectors, len(tree.nodes))
+        self._vectors = GatedVectors(plan.attractors, tree)
+        self.targets = WordVectors(plan.attractors.targets, self._vectors, self._bits.traits, len(tree.nodes) + 2)
+        self._pairs = [context for context, _ in pairs_of(plan.attractors)]
         hints = len(self._histories) + len(self._hashed) + LANE_GROUP
         self._network = Network(plan.mixer, first_weights(plan), SETS * (2 + len(self._selectors)), hints)
         self._shortcuts = Shortcuts(self._bits.shortcuts)
@@ -62,9 +81,9 @@ class SymbolModel:
 
     def code_symbol(self, coder: RangeCoder, features: Mapping[str, int], rank: int) -> int:
         """Code a rank, by the shortcut if it has one, and remember it. Return it."""
-        hashed = _hash(features, _SHORTCUT_SALT, contexts_of(self._plan.shortcut.contexts)[0])
+        hashed = _hash(features, _SHORTCUT_SALT, contexts_of(self.plan.shortcut.contexts)[0])
         guess, chance = self._shortcuts.guess(hashed)
-        if guess and chance < self._plan.shortcut.miss and not coder.code_bit(int(rank != guess), chance):
+        if guess and chance < self.plan.shortcut.miss and not coder.code_bit(int(rank != guess), chance):
             rank = guess
         else:
             rank = self.code(coder, features, rank)
@@ -78,14 +97,15 @@ class SymbolModel:
         histories = [self._rows[row][:-1] for row in self._found]
         # Of each history and each recall, the weight that lies at or right of the current subtree, and right of it.
         within, beyond = self._weigh(histories, 1), [0] * (len(histories) + len(self.recalled))
-        number = self.tree.root
+        number, first, end = self.tree.root, 1, len(self.tree.nodes) + 2
         while number >= 0:
             node = self.tree.nodes[number]
             right = self._weigh(histories, node.split)
             self._caches.fade(number, self._symbols)
             if all(node.masses):
                 sides = [(a - b, b - c) for a, b, c in zip(within, right, beyond, strict=True)]
-                bit = self._decide(coder, number, sides, int(rank >= node.split))
+                target = self.targets.logit(first, node.split, end)
+                bit = self._decide(coder, number, sides, target, int(rank >= node.split))
             elif any(node.masses):
                 bit = int(not node.masses[0])
             else:
@@ -95,14 +115,15 @@ class SymbolModel:
             if node.children[bit] < 0 and not node.masses[bit]:
                 self._caches.forget(~node.children[bit], number, bit)
             within, beyond = (right, beyond) if bit else (within, right)
+            first, end = (node.split, end) if bit else (first, node.split)
             number = node.children[bit]
         self._symbols += 1
         return ~number
 
     def place(self, rank: int, mass: int) -> None:
-        """Give a new word its mass. The caches and hashed contexts learn it as if it had been the last symbol."""
+        """Give a new word its mass. The caches, hashed contexts and pairs learn it as the last symbol."""
         self.tree.add_mass(rank, mass)
-        number, hashed = self.tree.root, self._plan.hashed
+        number, hashed, attractors = self.tree.root, self.plan.hashed, self.plan.attractors
         while number >= 0:
             node = self.tree.nodes[number]
             side = int(rank >= node.split)
@@ -110,9 +131,12 @@ class SymbolModel:
             self._caches.add(number, side)
             if node.rarity >= _REHEARSED_RARITY:
                 prior = self._prior(number, rough_log2(node.masses[1] | 1) - rough_log2(node.masses[0] | 1))
-                entries = [(offset, self._entries[offset]) for offset in self._hashed_offsets(number)]
-                for offset, entry in entries:
-                    self._entries[offset] = trained(entry, prior, side, hashed.gain, hashed.inertia)
+                offsets = self._hashed_offsets(number)
+                entries = [self._entries[offset] for offset in offsets]
+                entries, pairs = entries[: len(self._hashed)], entries[len(self._hashed) :]
+                learned = [trained(entry, prior, side, hashed.gain, hashed.inertia) for entry in entries]
+                learned += train_pairs(attractors, pairs, prior + pair_logit(attractors, pairs), side)
+                self._write(offsets, learned)
             number = node.children[side]
 
     def remember(self, rank: int) -> None:
@@ -130,6 +154,7 @@ class SymbolModel:
         self._vectors.train_attractors()
         self._found = [self._claim_row(hashed) for hashed in hashes(0, self._histories)]
         self._keys = [hashed >> 32 for hashed in hashes(_HASHED_SALT, self._hashed)]
+        self._keys += [_hash(features, _PAIR_SALT, context) >> 32 for context in self._pairs]
         selected = enumerate(hashes(_SELECTOR_SALT, self._selectors), 2)
         self._network.start([SETS * index + (hashed >> 56) for index, hashed in selected])
         shift = 64 - self._bits.vectors
@@ -156,12 +181,17 @@ class SymbolModel:
         start, mask = 2 * _HISTORY_STATES * len(self._histories), (1 << self._bits.logits) - 1
         return [start + ((key ^ number) & mask) for key in self._keys]
 
+    def _write(self, offsets: Sequence[int], entries: Sequence[int]) -> None:
+        """Where two lanes share an offset, the later wins."""
+        for offset, entry in zip(offsets, entries, strict=True):
+            self._entries[offset] = entry
+
     def _prior(self, number: int, balance: int) -> int:
         return clamp(balance + (self._corrections[number] >> INPUT_SHIFT), LOGIT_LIMIT)
 
-    def _decide(self, coder: RangeCoder, number: int, sides: list[tuple[int, int]], bit: int) -> int:
+    def _decide(self, coder: RangeCoder, number: int, sides: list[tuple[int, int]], target: int, bit: int) -> int:
         """Code the decision at one node, given the weight on each side of each history and recall, and learn it."""
-        plan, node, count = self._plan, self.tree.nodes[number], len(self._histories)
+        plan, node, count = self.plan, self.tree.nodes[number], len(self._histories)
         balance = node.balance()
         prior, attraction = self._prior(number, balance), self._vectors.logit(number)
         offsets = [
@@ -169,6 +199,8 @@ class SymbolModel:
             for lane, (left, right) in enumerate(sides[:count])
         ] + self._hashed_offsets(number)
         entries = [self._entries[offset] for offset in offsets]
+        entries, pairs = entries[: count + len(self._hashed)], entries[count + len(self._hashed) :]
+        paired = pair_logit(plan.attractors, pairs)
         recalls = [
             tally_logit(left, right, recall.smoothing, node.rarity, prior)
             for recall, (left, right) in zip(plan.recalls, sides[count:], strict=True)
@@ -177,33 +209,45 @@ class SymbolModel:
             *(entry >> INPUT_SHIFT for entry in entries),
             *(prior, self._recent[number] >> 7, balance, attraction),
             *_padded(self._caches.logits(number, prior), MAX_CACHES),
-            *_padded(recalls, LANE_GROUP if recalls else 0),
+            *(_padded([*_padded(recalls, MAX_RECALLS), target, paired], LANE_GROUP) if has_far_inputs(plan) else ()),
         ]
         seen = [left + right for left, right in sides[:count]]
         evidence = [entry % (1 << EVIDENCE_BITS) for entry in entries[count:]]
         hints = [448 * weight // (weight + 6) for weight in seen] + [512 * each // (each + 96) for each in evidence]
         hints += _padded([256, 32 * node.rarity, rough_log2(node.masses[0] | node.masses[1]) >> 3], LANE_GROUP - 1)
         applying = sum(1 << lane for lane, weight in enumerate(seen[:4]) if weight)
-        chosen = applying * _DEPTH_CLASSES + min(node.depth // 2, _DEPTH_CLASSES - 1), SETS + min(number, SETS - 1)
+        node_set = number if number < _OWN_SETS else min(_OWN_SETS + node.rarity, SETS - 1)
+        chosen = applying * _DEPTH_CLASSES + min(node.depth // 2, _DEPTH_CLASSES - 1), SETS + node_set
 
         logit = self._network.mix(chosen, inputs, hints)
         bit = coder.code_bit(bit, squash(logit))
-        if abs(error := error_of(bit, logit)) >= plan.mixer.tolerance:
-            self._network.train(error)
-            for lane, (offset, entry) in enumerate(zip(offsets, entries, strict=True)):
-                lanes = plan.histories if lane < count else plan.hashed
-                self._entries[offset] = trained(entry, prior, bit, lanes.gain, lanes.inertia)
-            self._train_node(number, balance, prior, bit)
-            # The vectors are given some of what the other inputs know, so that they learn what those do not.
-            others = logit - prior - (attraction * plan.attractors.weight >> 12)
-            self._vectors.train_node(number, error_of(bit, prior + (13 * others >> 5) + attraction))
+        if abs(error := error_of(bit, logit)) < plan.mixer.tolerance:
+            return bit
+
+        self._network.train(error)
+        # An input is given some of what the others know, so that it learns what those do not.
+        attractors, histories, hashed = plan.attractors, plan.histories, plan.hashed
+        pulled = prior + ((attraction + target) * attractors.pull_share >> 5)
+        learned = [trained(entry, prior, bit, histories.gain, histories.inertia) for entry in entries[:count]]
+        learned += [trained(entry, pulled, bit, hashed.gain, hashed.inertia) for entry in entries[count:]]
+        base = _base_of(prior, logit, paired, attractors.pairs.weight, _PAIRS_SHARE)
+        self._write(offsets, learned + train_pairs(attractors, pairs, base + paired, bit))
+        self._train_node(number, balance, prior, bit)
+        if attractors.dimensions:
+            base = _base_of(prior, logit, attraction, attractors.weight, attractors.others_share)
+            self._vectors.train_node(number, error_of(bit, base + attraction + (target >> 1)))
         return bit
 
     def _train_node(self, number: int, balance: int, prior: int, bit: int) -> None:
-        nodes, recent = self._plan.nodes, self._recent[number]
+        nodes, recent = self.plan.nodes, self._recent[number]
         self._corrections[number] = trained(self._corrections[number], balance, bit, nodes.gain, nodes.inertia)
         step = error_of(bit, prior + (recent >> 7)) * nodes.recent_gain >> 6
         self._recent[number] = clamp(recent + step - (recent >> 7) * nodes.recent_decay, _RECENT_LIMIT)
+
+
+def _base_of(prior: int, logit: int, own: int, weight: int, share: int) -> int:
+    """Return the prior, plus a share out of 32 of what the other inputs have added to it."""
+    return prior + (share * (logit - prior - (own * weight >> 12)) >> 5)
 
 
 def _hash(features: Mapping[str, int], salt: int, context: Context) -> int:

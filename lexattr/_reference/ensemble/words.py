@@ -100,6 +100,12 @@ class WordModel:
         features.add_word(word, new, self._clusters)
         features.add_token(word, entry.rank, entry.latest)
         entry.latest, entry.left = len(features.tokens) - 1, entry.left - (not new)
+        if not self._is_frequent(entry):
+            features.add_topic(word)
+        if words.plan.attractors.targets.span:
+            if new:
+                words.targets.introduce(entry.rank, word, entry.left)
+            words.targets.meet(entry.rank, new)
         self._recall(entry, new)
 
         separator = self._code(_SEPARATORS, separator)

@@ -9,8 +9,10 @@ _LEAF_BYTES = 768
 # A byte of text may be a token and a new word: 12 bytes in the list of tokens, 4 in the lexicon and 1 of output. Each
 # of those grows by half at a time, and the output is copied.
 _BYTES_A_BYTE = 27
+_TARGET_BYTES = 24
+_POOL_BYTES = 1 << 17
 _HUGE_PAGE = 2 << 20
-_FIXED_BYTES = 1 << 17
+_FIXED_BYTES = 1 << 18
 
 
 def text_bits(symbols: int) -> int:
@@ -29,9 +31,18 @@ def memory(limit: int, ensemble: Ensemble) -> int:
 
 
 def _plan_bytes(plan: Plan, symbols: int, leaves: int) -> int:
-    bits, vector = table_bits(plan, symbols), 4 * plan.attractors.dimensions
+    bits, vector = table_bits(plan, symbols), 2 * plan.attractors.dimensions
     sets = 4 * SETS * (2 + len(contexts_of(plan.mixer.selectors))) * (len(first_weights(plan)) + MAX_UNITS)
-    tables = (32 << bits.rows, 4 << bits.logits, vector << bits.vectors, 4 << bits.vectors, vector * leaves, sets)
+    tables: tuple[int, ...] = (
+        32 << bits.rows,
+        4 << bits.logits,
+        vector << bits.vectors,
+        4 << bits.vectors,
+        vector * leaves,
+        sets,
+    )
+    if plan.attractors.targets.span:
+        tables += ((vector + 4) * ((1 << bits.traits) + leaves), vector * leaves, _TARGET_BYTES * leaves, _POOL_BYTES)
     return _allocated(*tables, 4 << bits.shortcuts, leaves * _LEAF_BYTES) + _FIXED_BYTES
 
 
