@@ -9,7 +9,7 @@ from pathlib import Path
 
 import lexattr
 from benchmarks.common import in_fresh_process, print_table
-from benchmarks.labelled import TASKS, cut, flatten, novels
+from benchmarks.labelled import TASKS, UNSEEN, cut, flatten, novels
 from benchmarks.svm import tuned
 
 SURE = 0.99
@@ -80,7 +80,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--method", default="phrase")
     parser.add_argument("--level", type=int, default=6)
-    parser.add_argument("--tasks", nargs="+", choices=TASKS, default=list(TASKS))
+    parser.add_argument("--tasks", nargs="+", choices=TASKS, default=[name for name in TASKS if name not in UNSEEN])
     parser.add_argument("--rounds", type=int, default=3, help="how many times to time each (default: 3)")
     parser.add_argument("--no-peer", action="store_true", help="leave out the SVMs")
     parser.add_argument("--cache", type=Path, help="a folder to keep the trained SVMs in, for the next run")

@@ -82,6 +82,16 @@ def stretches(name: str, length: int) -> Task:
     return by_label(pair for number, pair in enumerate(labelled) if number % 4), by_label(labelled[::4])
 
 
+def orange(name: str) -> Task:
+    """A set as Orange keeps it: three lines of heading, then a label, a tab and a text on each."""
+
+    def read(part: str) -> Samples:
+        lines = corpus(f"orange/{name}-{part}.tab").read_text("utf-8").split("\n")[3:]
+        return by_label((label, text) for label, _, text in (line.partition("\t") for line in lines) if label)
+
+    return read("train"), read("test")
+
+
 TASKS = {
     "banking": banking,
     "news": news,
@@ -93,7 +103,11 @@ TASKS = {
     "articles": articles,
     "chinese": partial(stretches, "languages/chinese.txt", 60),
     "thai": partial(stretches, "formats/thai-news.txt", 150),
+    "newsgroups": partial(orange, "20newsgroups"),
+    "reuters": partial(orange, "reuters-r52"),
 }
+# These had no part in the design, and need files of their own.
+UNSEEN = ("newsgroups", "reuters")
 
 
 def rows(name: str, delimiter: str = ",") -> list[list[str]]:

@@ -4,6 +4,7 @@ import hashlib
 import io
 import json
 import random
+import textwrap
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, suppress
 from functools import cache
@@ -204,6 +205,23 @@ def test_a_stock_gives_back_every_piece_in_fair_shares(cramped, monkeypatch):
     for batch in batches[:-1]:
         last = [int(piece) for piece in batch[-100:] if piece.isdigit()]
         assert (len(batch), sum(last) / len(last)) == (pytest.approx(1000, abs=2), pytest.approx(3000, rel=0.15))
+
+
+def test_long_samples_are_cut_at_line_ends():
+    line, long_line = b"x" * 99 + b"\n", b"y" * 2000
+    assert list(stock._cut(line * 10)) == [line * 10]
+    assert list(stock._cut(line * 20 + long_line)) == [line * 6] * 3 + [line * 2 + long_line]
+
+
+def test_the_layout_of_the_last_document_is_not_expected_everywhere():
+    def paragraphs(size, seed):
+        return textwrap.wrap(" ".join(prose(size, seed).decode().split()), 700)
+
+    def bits(samples):
+        return lexattr.train(samples).bits("\n".join(paragraphs(5000, 2)))
+
+    usual, wrapped = "\n".join(paragraphs(60_000, 0)), textwrap.fill(" ".join(paragraphs(40_000, 1)), 70)
+    assert bits([usual, wrapped]) < bits([usual])
 
 
 def test_a_stock_past_its_budget_keeps_a_fair_share_and_counts_the_rest():

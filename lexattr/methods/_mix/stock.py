@@ -7,6 +7,8 @@ from lexattr._support.piles import Piles
 from lexattr.methods._reservoir import warn_of_draw
 
 LONGEST_PIECE = 1 << 20
+# Where a sample has line ends to cut at. `python -m benchmarks.tuning.pieces` tries others.
+SHORTEST_PIECE = 1 << 9
 # What a piece counts for beside its bytes, so that empty samples fill the budget too.
 PIECE_OVERHEAD = 4
 _PILE_BITS = 10
@@ -25,8 +27,8 @@ class Stock:
         index = held = seen = 0
         for sample in samples:
             lowest = 1 << _PILE_BITS
-            for start in range(0, len(sample) or 1, LONGEST_PIECE):
-                pile, piece = _golden(index) >> (32 - _PILE_BITS), sample[start : start + LONGEST_PIECE]
+            for piece in _cut(sample):
+                pile = _golden(index) >> (32 - _PILE_BITS)
                 index += 1
                 # Only the first pile, which is never given up, can leave the stock over its budget.
                 if pile < self._kept_piles and held <= budget:
@@ -66,6 +68,18 @@ class Stock:
             batch.append(piece)
             held += len(piece) + PIECE_OVERHEAD
         yield _spread(batch)
+
+
+def _cut(sample: bytes) -> Iterator[bytes]:
+    """A model leans to what it read last. After a page of wrapped lines, it would expect them in every text."""
+    start = 0
+    while True:
+        last = start + LONGEST_PIECE
+        end = sample.find(b"\n", start + SHORTEST_PIECE, min(last, max(len(sample) - SHORTEST_PIECE, 0))) + 1 or last
+        yield sample[start:end]
+        if end >= len(sample):
+            return
+        start = end
 
 
 def _golden(index: int) -> int:
