@@ -8,7 +8,7 @@ from typing import Any
 
 import lexattr
 from benchmarks.common import corpus, print_table, round_trip
-from lexattr._reference.ensemble.plan import Attractors, Caches, Ensemble, Lanes
+from lexattr._reference.ensemble.plan import Attractors, Caches, Ensemble, Lanes, Pairs, Targets
 from lexattr._reference.mix.plan import HASHED, HISTORY, Plan
 from lexattr.methods._mix import blocks
 from lexattr.methods._mix.design import Recipe
@@ -67,13 +67,14 @@ def no_contexts(lanes: Lanes) -> Lanes:
 
 
 WORDS = ("words", "ideographs")
-NO_VECTORS, NO_RECALL = {"attractors": lambda _: Attractors()}, {"recalls": lambda _: ()}
 ENSEMBLE_REMOVALS: dict[str, Callable[[Recipe], Recipe]] = {
     "Word histories": in_plans(*WORDS, histories=no_contexts),
     "Hashed word contexts": in_plans(*WORDS, hashed=no_contexts),
-    "Lexical attraction": in_plans(*Ensemble._fields, **NO_VECTORS, **NO_RECALL),
-    "Its vectors": in_plans(*Ensemble._fields, **NO_VECTORS),
-    "Its recall": in_plans(*WORDS, **NO_RECALL),
+    "Lexical attraction": in_plans(*Ensemble._fields, attractors=lambda _: Attractors(), recalls=lambda _: ()),
+    "Its vectors for whole words": in_plans(*WORDS, attractors=lambda plan: plan._replace(targets=Targets())),
+    "Its carried pull": in_plans(*Ensemble._fields, attractors=lambda plan: plan._replace(carry_rate=0)),
+    "Its pairs": in_plans(*WORDS, attractors=lambda plan: plan._replace(pairs=Pairs())),
+    "Its recall": in_plans(*WORDS, recalls=lambda _: ()),
     "Caches of recent words": in_plans(*WORDS, caches=lambda _: Caches()),
     "The hidden layer": in_plans(*Ensemble._fields, mixer=lambda mixer: mixer._replace(units=0)),
     "Word classes": REMOVALS["Word classes"],

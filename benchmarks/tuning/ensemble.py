@@ -30,7 +30,12 @@ BARE = Plan(Lanes(), 1, Lanes(), Nodes(0, 1, 0, 0, 0), Mixer("", rate=0, patienc
 LEAST_GAIN = 0.01  # In percent. Any change stirs the hashes and the roundings.
 
 IDEOGRAPHIC = (Excerpt("treebanks/raw/ja.txt", 250_000), Excerpt("treebanks/raw/zh.txt", 200_000, start=800_000))
-ALPHABETIC = (Excerpt("treebanks/raw/ru.txt", 300_000, 320_000), Excerpt("formats/docs-c4.jsonl", 200_000, 1_500_000))
+ALPHABETIC = (
+    Excerpt("english/novels.txt", 700_000, 15_595_060),
+    Excerpt("canterbury/lcet10.txt", 430_000),
+    Excerpt("treebanks/raw/ru.txt", 860_000, 320_000),
+    Excerpt("formats/docs-c4.jsonl", 200_000, 1_500_000),
+)
 TROFF = ("calgary/paper1", "calgary/paper2")
 GERMAN = ("treebanks/de_gsd-ud-dev.conllu", "treebanks/de_gsd-ud-test.conllu")
 
@@ -53,6 +58,8 @@ def changed(group: Any, field: Sequence[str], change: str) -> Any:
         return round(group * float(change[1:])) if change.startswith("x") else type(group)(int(change))
     old, new = change.split(">")
     contexts = [*group.split(), ""]
+    if old not in contexts:
+        raise ValueError(f"it has no context {old}")
     contexts[contexts.index(old)] = new
     return " ".join(filter(None, contexts))
 
@@ -65,11 +72,12 @@ class Tuner:
     def attempt(self, changes: str) -> bool:
         """Try FIELD=CHANGE, or several of them apart by commas."""
         plan = self.plan
-        for field, change in (each.split("=") for each in changes.split(",")):
-            plan = changed(plan, field.split("."), change)
+        # A slip in one change must not lose what the earlier ones found.
         try:
+            for field, change in (each.split("=") for each in changes.split(",")):
+                plan = changed(plan, field.split("."), change)
             sizes = self._measure(plan, changes)
-        except ValueError as error:
+        except (AttributeError, IndexError, ValueError) as error:
             print(f"{changes}: {error}", file=sys.stderr)
             return False
         gain = 100 * fmean(math.log(before / after) for before, after in zip(self._sizes, sizes, strict=True))

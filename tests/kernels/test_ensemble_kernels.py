@@ -81,6 +81,9 @@ plans = st.builds(
 )
 
 
+BARE = Plan(Lanes(), 1, Lanes(), Nodes(0, 1, 0, 0, 0), Mixer("", 0, 1, 0))
+
+
 def everywhere(plan):
     return Ensemble(*[plan] * len(Ensemble._fields))
 
@@ -130,6 +133,32 @@ def test_back_ends_agree_on_every_feature(start):
     on_both_backends(lambda: encode(everywhere(plan), VARIED))
 
 
+def agreeing_text(nouns):
+    """Each noun occurs twice, and its ending goes with the article before it."""
+    generator = random.Random(0)
+    stems = ["".join(generator.choices("bdgklmnprst", k=3)) for _ in range(nouns)]
+    phrases = [generator.choice(["la {}a", "el {}o", "las {}as", "los {}os"]).format(stem) for stem in stems] * 2
+    generator.shuffle(phrases)
+    return " ".join(phrases).encode()
+
+
+def test_back_ends_agree_on_a_large_tree():
+    """Only it has nodes that share their weights, that start blank, and that are too wide for the targets."""
+    vectors = Attractors("word1", 16, 1480, 40000, 70000, 8, targets=Targets(20, 1000, 8, 1, 150_000, 250_000))
+    words = BARE._replace(mixer=Mixer("", 3000, 30000, 0), attractors=vectors)
+    on_both_backends(lambda: encode(everywhere(BARE)._replace(words=words), agreeing_text(260)))
+
+
+def test_a_word_seen_once_is_expected_where_its_ending_fits():
+    words, nouns = RELEASED.words, 1500
+    without = words._replace(attractors=words.attractors._replace(targets=Targets()))
+    costs = [
+        encode(everywhere(BARE)._replace(words=plan), agreeing_text(nouns))[1]["words"] for plan in (without, words)
+    ]
+    # The article is worth up to two bits of each noun's second occurrence.
+    assert costs[0] - costs[1] > nouns / 2
+
+
 def test_back_ends_agree_under_the_released_plans():
     text = VARIED[100:330]
     payload, _ = on_both_backends(lambda: encode(RELEASED, text))
@@ -168,7 +197,7 @@ def test_back_ends_read_damaged_payloads_alike():
 
 
 def test_a_text_may_not_pass_its_limit(backend):
-    ensemble = everywhere(Plan(Lanes(), 1, Lanes(), Nodes(0, 1, 0, 0, 0), Mixer("", 0, 1, 0)))
+    ensemble = everywhere(BARE)
     payload, _ = encode(ensemble, b"miller " * 30)
     assert outcome(ensemble, payload, 209) == "it is longer than the limit of 209 bytes"
     assert outcome(ensemble, payload, 210) == b"miller " * 30
@@ -199,6 +228,7 @@ def test_the_released_plans_use_every_feature_that_the_ensemble_adds():
         ({"attractors": Attractors(targets=Targets(span=8))}, "span must be from 0 to 0, not 8"),
         ({"attractors": Attractors(dimensions=16, targets=Targets(8, rivals=8))}, "turnover must be from 1 to 8"),
         ({"attractors": Attractors(dimensions=16, topics=(9,), pairs=Pairs(gain=1))}, "the number of pairs"),
+        ({"shortcut": Shortcut("word1+wrod2")}, "'wrod2' is not a feature"),
         ({"caches": Caches((14,))}, "a half-life must be from 0 to 13, not 14"),
     ],
 )

@@ -87,7 +87,7 @@ cdef class SymbolModel:
     cdef Tables* tables
 
     def __cinit__(self, SymbolTree tree not None, plan, symbols):
-        plan.check()
+        plan.check(FEATURES)
         self.tree, self.arena = tree, Arena()
         cdef Tables* model = <Tables*>self.arena.allocate(1, sizeof(Tables))
         self.tables = model

@@ -89,27 +89,18 @@ cdef inline void fetch_traits(const WordVectors* model, size_t rank) noexcept no
 
 
 cdef inline void train_targets(WordVectors* model, GatedVectors* attraction) noexcept nogil:
-    cdef size_t dimensions = model.dimensions, index
-    cdef int32_t[MAX_RIVALS] odds
     cdef Lesson own
     cdef Lesson* lesson
+    cdef size_t dimensions = model.dimensions, index
     model.first = 0
     if not model.waiting:
         return
     model.waiting = False
-    cdef const int16_t* vector = refresh(model, model.last)
-    cdef uint64_t own_odds = odds_of(inner(vector, attraction.pull, dimensions)), all_odds = own_odds
-    for index in range(0, model.rivals, 8):
-        store(odds + index, eight_inners(model.rival_vectors + index * dimensions, attraction.pull, dimensions))
-    for index in range(model.rivals):
-        odds[index] = odds_of(odds[index])
-        all_odds += odds[index]
-    cdef uint64_t share = (<uint64_t>SHORT_LIMIT << 32) // all_odds
     start_lesson(&own, model.last)
-    add_to_lesson(&own, attraction, vector, SHORT_LIMIT - <int32_t>(own_odds * share >> 32))
-    for index in range(model.rivals):
-        vector = model.rival_vectors + index * dimensions
-        add_to_lesson(&model.lessons[index], attraction, vector, -<int32_t>(odds[index] * share >> 32))
+    if dimensions == MAX_DIMENSIONS:
+        hold_contest(model, attraction, &own, MAX_DIMENSIONS)
+    else:
+        hold_contest(model, attraction, &own, dimensions)
     learn_lesson(model, &own)
     for index in range(model.turnover):
         lesson = &model.lessons[model.seat]
@@ -127,11 +118,40 @@ cdef inline void start_lesson(Lesson* lesson, uint32_t rank) noexcept nogil:
     lesson.energy, lesson.rank = 0, rank
 
 
-cdef inline void add_to_lesson(
-    Lesson* lesson, GatedVectors* attraction, const int16_t* vector, int32_t error
+cdef inline void hold_contest(
+    WordVectors* model, GatedVectors* attraction, Lesson* own, size_t dimensions
 ) noexcept nogil:
-    blame(attraction, vector, error)
-    move(lesson.step, attraction.pull, attraction.dimensions, error)
+    """With constant dimensions, the pull and the gradient stay in registers."""
+    cdef Shorts[MAX_DIMENSIONS >> 4] pull, gradient
+    cdef int32_t[MAX_RIVALS] odds
+    cdef size_t rivals = model.rivals, index, at
+    cdef const int16_t* vector = refresh(model, own.rank)
+    cdef uint64_t own_odds = odds_of(inner(vector, attraction.pull, dimensions)), all_odds = own_odds
+    for index in range(0, rivals, 8):
+        store(odds + index, eight_inners(model.rival_vectors + index * dimensions, attraction.pull, dimensions))
+    for index in range(rivals):
+        odds[index] = odds_of(odds[index])
+        all_odds += odds[index]
+    cdef uint64_t share = (<uint64_t>SHORT_LIMIT << 32) // all_odds
+    for at in range(MAX_DIMENSIONS >> 4):
+        pull[at], gradient[at] = load_shorts(attraction.pull + 16 * at), load_shorts(attraction.gradient + 16 * at)
+    add_to_lesson(own, vector, pull, gradient, dimensions, SHORT_LIMIT - <int32_t>(own_odds * share >> 32))
+    for index in range(rivals):
+        vector = model.rival_vectors + index * dimensions
+        add_to_lesson(&model.lessons[index], vector, pull, gradient, dimensions, -<int32_t>(odds[index] * share >> 32))
+    for at in range(dimensions // 16):
+        store_shorts(attraction.gradient + 16 * at, gradient[at])
+    attraction.taught = True
+
+
+cdef inline void add_to_lesson(
+    Lesson* lesson, const int16_t* vector, const Shorts* pull, Shorts* gradient, size_t dimensions, int32_t error
+) noexcept nogil:
+    cdef Shorts errors = splat_shorts(<int16_t>error)
+    cdef size_t at
+    for at in range(dimensions // 16):
+        gradient[at] = plus(gradient[at], scale(load_shorts(vector + 16 * at), errors))
+        store_shorts(lesson.step + 16 * at, plus(load_shorts(lesson.step + 16 * at), scale(pull[at], errors)))
     lesson.energy += error * error >> 20
 
 
@@ -182,18 +202,20 @@ cdef inline int32_t target_logit(
 
 
 cdef void weigh_leaves(WordVectors* model, const int16_t* pull, uint32_t first, uint32_t end) noexcept nogil:
-    cdef int32_t[MAX_SPAN] scores
+    cdef int32_t[8] scores
     cdef const uint32_t* masses = model.masses + first
     cdef uint64_t odds = 0, mass = 0
-    cdef size_t count = end - first, at
+    cdef size_t count = end - first, dimensions = model.dimensions, start, at
+    cdef const int16_t* vectors = model.vectors + first * dimensions
     model.first = first
-    # Leaves are given out in order, so whole runs have no word yet. Eight masses are too small for their sum to wrap.
-    for at in range(0, count, 8):
-        if total(load(<const int32_t*>masses + at)):
-            store(scores + at, eight_inners(model.vectors + (first + at) * model.dimensions, pull, model.dimensions))
-        else:
-            store(scores + at, splat(0))
-    for at in range(count):
-        odds += <uint64_t>masses[at] * odds_of(scores[at])
-        mass += masses[at]
-        model.odds_before[at + 1], model.mass_before[at + 1] = odds, mass
+    for start in range(0, count, 8):
+        # Leaves are given out in order, so whole runs have no word yet. Eight masses are too small to wrap.
+        if not total(load(<const int32_t*>masses + start)):
+            for at in range(start + 1, start + 9):
+                model.odds_before[at], model.mass_before[at] = odds, mass
+            continue
+        store(scores, eight_inners(vectors + start * dimensions, pull, dimensions))
+        for at in range(8):
+            odds += <uint64_t>masses[start + at] * odds_of(scores[at])
+            mass += masses[start + at]
+            model.odds_before[start + at + 1], model.mass_before[start + at + 1] = odds, mass

@@ -4,6 +4,7 @@ Contexts are written apart by spaces, and the features of one are joined by "+".
 mixer at the start, out of 4096. `table_bits` is log2 of the most items that a table may have.
 """
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 from lexattr._reference.mix.limits import LANE_GROUP
@@ -139,12 +140,14 @@ class Plan(NamedTuple):
     recalls: tuple[Recall, ...] = ()  # Only words have these,
     shortcut: Shortcut = Shortcut()  # and only the other parts this.
 
-    def check(self) -> None:
-        """Raise ValueError unless the compiled kernel's arrays and arithmetic have room for it."""
+    def check(self, features: Collection[str]) -> None:
+        """Raise ValueError unless it reads only these features, and the compiled kernel has room for it."""
         mixer, vectors, nodes = self.mixer, self.attractors, self.nodes
         attractors = len(attractors_of(vectors))
         lanes = self.histories, self.hashed
         written = [*(each.contexts for each in lanes), mixer.selectors, vectors.contexts, self.shortcut.contexts]
+        if unknown := {name for context in contexts_of(" ".join(written)) for name in context} - set(features):
+            raise ValueError(f"{min(unknown)!r} is not a feature")
         gains = self.histories.gain, self.hashed.gain, nodes.gain, nodes.recent_gain, vectors.pairs.gain
         inertias = self.histories.inertia, self.hashed.inertia, nodes.inertia, vectors.pairs.inertia
         sizes = self.histories.table_bits, self.hashed.table_bits, vectors.table_bits
@@ -260,11 +263,11 @@ def table_bits(plan: Plan, symbols: int) -> TableBits:
     """Size the tables to the number of symbols that they will see."""
     histories, hashed = (len(contexts_of(lanes.contexts)) for lanes in (plan.histories, plan.hashed))
     # Most symbols take a shortcut, where there is one.
-    walks = symbols // 4 if plan.shortcut.miss else symbols
+    walks = symbols // 16 if plan.shortcut.miss else symbols
     return TableBits(
         min((walks * histories * 3 // 8 | 8).bit_length(), plan.histories.table_bits),
         min((walks * hashed * 3 | 8).bit_length(), plan.hashed.table_bits),
-        min((symbols * len(attractors_of(plan.attractors)) // 48 | 8).bit_length(), plan.attractors.table_bits),
+        min((symbols * len(attractors_of(plan.attractors)) // 64 | 8).bit_length(), plan.attractors.table_bits),
         min((symbols // 8 | 8).bit_length(), _MOST_TRAIT_BITS),
         min((symbols | 8).bit_length(), _MOST_SHORTCUT_BITS),
     )

@@ -11,6 +11,7 @@ from lexattr._reference.common.rangecoder import RangeCoder
 from lexattr._reference.ensemble.arithmetic import EVIDENCE_BITS, INPUT_SHIFT, error_of, tally_logit, trained
 from lexattr._reference.ensemble.attraction import GatedVectors
 from lexattr._reference.ensemble.caches import NodeCaches
+from lexattr._reference.ensemble.features import FEATURES
 from lexattr._reference.ensemble.mixer import Network
 from lexattr._reference.ensemble.pairs import pair_logit, train_pairs
 from lexattr._reference.ensemble.plan import (
@@ -57,7 +58,7 @@ class SymbolModel:
     """Each symbol uses up one of its leaf's mass. `symbols` is about how many there will be."""
 
     def __init__(self, tree: SymbolTree, plan: Plan, symbols: int) -> None:
-        plan.check()
+        plan.check(FEATURES)
         self.tree = tree
         self.plan = plan
         self._bits = table_bits(plan, symbols)

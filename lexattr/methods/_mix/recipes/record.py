@@ -49,13 +49,13 @@ ENSEMBLE = Ensemble(
         caches=Caches(half_lives=(4, 6, 9, 12), smoothing=109, weight=400),
         recalls=(
             Recall(
-                size=64, fade=19660, smoothing=68, weight=800, occurrences=8, after=3, nearness=26200, most_bucket=10,
+                size=64, fade=19660, smoothing=68, weight=800, occurrences=5, after=3, nearness=26200, most_bucket=10,
             ),
             Recall(
-                size=128, fade=32300, smoothing=68, weight=800, occurrences=2, after=12, before=12, nearness=29500,
+                size=64, fade=32300, smoothing=68, weight=800, occurrences=2, after=12, before=12, nearness=29500,
                 least_distance=30, most_bucket=7, frequent=False,
             ),
-            Recall(size=64, fade=32600, smoothing=680, weight=800, occurrences=4),
+            Recall(size=32, fade=32600, smoothing=680, weight=800, occurrences=4),
         ),
     ),
     spelling=Plan(
