@@ -8,6 +8,7 @@ With --filter, it gets instead a shard of the lines that are most like that mode
 
 import argparse
 import json
+import logging
 import math
 from collections import Counter
 from collections.abc import Iterator
@@ -148,8 +149,11 @@ def main() -> None:
         parser.error(f"{arguments.output} already exists, and may hold a model that packed messages need")
     files.makedirs(folder)
     with ExitStack() as stack:
+        # A worker logs a traceback if it closes during a heartbeat. A task's own error is raised here in any case.
         cluster = arguments.scheduler or stack.enter_context(
-            LocalCluster(n_workers=arguments.workers, host="127.0.0.1", dashboard_address=None)
+            LocalCluster(
+                n_workers=arguments.workers, host="127.0.0.1", dashboard_address=None, silence_logs=logging.CRITICAL
+            )
         )
         stack.enter_context(Client(cluster))
         output = files.unstrip_protocol(folder)

@@ -73,7 +73,7 @@ CLASSES = {
     "lexattr.integrations.numcodecs.Lexattr(level=6, method='mix', options=None)": """
         codec_id decode(buf, out=None) encode(buf)""",
     "lexattr.integrations.sklearn.LexattrClassifier(method='phrase', level=6, threads=1)": """
-        fit(X, y) predict(X) predict_proba(X)  predict_log_proba(X)""",
+        fit(X, y) predict(X) predict_proba(X) predict_log_proba(X)""",
     "lexattr.integrations.zarr.LexattrCodec(level=6, method='mix', options=None)": """
         compute_encoded_size(input_byte_length, chunk_spec) from_dict(data) is_fixed_size level method options
         to_dict()""",
