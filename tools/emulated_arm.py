@@ -19,7 +19,10 @@ def build_for_arm(folder: Path, flags: str) -> list[str]:
     headers = _SYSTEM / "usr/include"
     flags += f" -I{headers / python.name} -idirafter {headers}"
     build(folder, COMPILER, flags, _PYTHON_HOST_PLATFORM="linux-aarch64", SETUPTOOLS_EXT_SUFFIX=".so")
-    return ["qemu-aarch64", "-L", str(_SYSTEM), "-E", f"PYTHONHOME={_SYSTEM / 'usr'}", str(python), "-S"]
+    # Installing would have put links to numpy's libraries where the loader looks.
+    libraries = ":".join(str(_SYSTEM / "usr/lib/aarch64-linux-gnu" / name) for name in ("blas", "lapack"))
+    variables = "-E", f"PYTHONHOME={_SYSTEM / 'usr'}", "-E", f"LD_LIBRARY_PATH={libraries}"
+    return ["qemu-aarch64", "-L", str(_SYSTEM), *variables, str(python), "-s"]
 
 
 def _fetch_python() -> None:
@@ -35,8 +38,8 @@ def _fetch_python() -> None:
     }
     apt = ["apt-get", "-qq", *(f"--option={name}={value}" for name, value in settings.items())]
     subprocess.run([*apt, "update"], check=True)
-    download = ["install", "--download-only", "--no-install-recommends", "python3-minimal", "libpython3-dev"]
-    subprocess.run([*apt, *download], check=True)
+    packages = "python3-minimal", "libpython3-dev", "python3-numpy"
+    subprocess.run([*apt, "install", "--download-only", "--no-install-recommends", *packages], check=True)
     unfinished = _WORK / "unfinished"
     for package in _WORK.glob("archives/*.deb"):
         subprocess.run(["dpkg-deb", "--extract", package, unfinished], check=True)
