@@ -29,6 +29,8 @@ PEERS = {
     "zpaq": ("zpaq", [5]),
 }
 BEST_PPMD = "pyppmd best"
+# Their labels would cover that of order 16.
+TOO_CLOSE_TO_PLOT = ("pyppmd 8", "pyppmd 12")
 # For the levels up to each: whose speed they are set against, and whose sizes.
 RIVALS = {
     2: ("xz 9", ["xz 9", BEST_PPMD]),
@@ -251,6 +253,7 @@ def main() -> int:
     print_ratios(summaries, columns, names)
     if arguments.plot:
         points = [Point(codec.family, codec.name, *summary[:3]) for codec, summary in summaries.items()]
+        points = [point for point in points if point.name not in TOO_CLOSE_TO_PLOT]
         subject = names[0] if len(names) == 1 else f"{len(names)} files"
         draw(points, f"{subject}, {sum(sizes) / 1e6:.1f} MB, one thread", arguments.plot)
     return int(len(runs) < len(arguments.codecs))
