@@ -2,6 +2,7 @@
 
 cdef enum:
     CHUNK = 64
+    MOST_MEMO_BITS = 14
 
 
 # By a count of bytes, the mask that keeps them of the eight that were loaded.

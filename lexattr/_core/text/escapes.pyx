@@ -25,7 +25,6 @@ cdef enum:
     STRIDE = 16
     # A chunk writes at most 8 bytes for each of its own, and two chunks more, so limits are checked between chunks.
     LONGEST_STEP = 10 * CHUNK
-    MOST_MEMO_BITS = 14
 
 
 cdef struct Memo:

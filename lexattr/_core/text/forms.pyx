@@ -20,7 +20,6 @@ cdef enum:
     FIRST_PAIR = 0x3400
     # No turn of a loop writes more, so limits are checked between turns.
     LONGEST_STEP = 8
-    MOST_MEMO_BITS = 14
     # The first byte of İ, ı, Ĳ and ĳ, and the second of each.
     LATIN_LEAD = 0xC4
     DOTTED_CAPITAL = 0xB0
@@ -103,7 +102,6 @@ def narrow(bytes text not None, str singles not None, bytes leads not None, byte
     cdef Output output = Output(min(limit, size) + CHUNK + LONGEST_STEP)
     cdef uint8_t* block = output.data
     cdef uint32_t character, code
-    cdef uint64_t key
     cdef Narrowed made
     with nogil:
         while at < size and length <= limit:
@@ -123,8 +121,8 @@ def narrow(bytes text not None, str singles not None, bytes leads not None, byte
             made = Narrowed(0, code, 1) if code <= 0xFF else Narrowed(0, code >> 8 | (code & 0xFF) << 8, 2)
             store16(block + length, made.code)
             if at + 8 <= size:
-                key = load64(data + at) & first_bytes[read]
-                memos[slot_for(key, bits)] = Narrowed(key, made.code, made.size)
+                made.key = load64(data + at) & first_bytes[read]
+                memos[slot_for(made.key, bits)] = made
             at, length = at + read, length + made.size
     return output.finish(length) if length <= limit else None
 
