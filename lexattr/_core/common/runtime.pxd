@@ -16,6 +16,10 @@ cdef extern from "platform.h" nogil:
     void prefetch "lx_prefetch"(const void* address) noexcept
 
 
+cdef extern from *:
+    bint unlikely(bint condition) noexcept nogil  # Cython's own macro.
+
+
 @cython.final
 cdef class Arena:
     cdef void* newest  # The last block allocated, or NULL. Each starts with a link to the one before.

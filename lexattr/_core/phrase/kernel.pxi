@@ -12,7 +12,7 @@ from lexattr._core.common.characters cimport (
 from lexattr._core.common.fixedpoint cimport LOG_BITS, log2_fixed
 from lexattr._core.common.runtime cimport (
     Arena, Buffer, Output, bit_length, checkpoint, choose, common_length, copy_back, fail, load32, load64,
-    out_of_memory, prefetch, store16, store32, store64, trailing_zeros
+    out_of_memory, prefetch, store16, store32, store64, trailing_zeros, unlikely
 )
 from lexattr._core.phrase cimport octets
 from lexattr._core.phrase.octets cimport Octet
@@ -32,7 +32,6 @@ cdef extern from *:
     #define CYTHON_INLINE __inline__ __attribute__((always_inline))
     #endif
     """
-    bint unlikely(bint condition) noexcept nogil  # Cython's own macro.
 
 
 NAME = INSTRUCTIONS.decode()

@@ -10,17 +10,13 @@ from lexattr._core.common.columns cimport (
 )
 from lexattr._core.common.runtime cimport (
     Arena, bit_length, checkpoint, choose, common_length, copy_back, fail, load32, load64, prefetch, store32,
-    store64, trailing_zeros
+    store64, trailing_zeros, unlikely
 )
 
 import os
 
 from lexattr._reference.phrase.codebook import check_codebook
 from lexattr._reference.phrase.kinds import token_kinds
-
-
-cdef extern from *:
-    bint unlikely(bint condition) noexcept nogil  # Cython's own macro.
 
 
 cdef uint64_t GOLDEN = 0x9E3779B97F4A7C15ULL

@@ -7,16 +7,12 @@ from libc.stdint cimport uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memchr, memcpy, memset
 
 from lexattr._core.common.characters cimport is_character, read_wide, write_character
-from lexattr._core.common.runtime cimport Arena, Output, bit_length, load64, store64, trailing_zeros
+from lexattr._core.common.runtime cimport Arena, Output, bit_length, load64, store64, trailing_zeros, unlikely
 
 from lexattr._support.escape_styles import MARKS, NAMES, SHORT_ESCAPES
 
 include "chunks.pxi"
 include "styles.pxi"
-
-
-cdef extern from *:
-    bint unlikely(bint condition) noexcept nogil  # Cython's own macro.
 
 
 cdef enum:
