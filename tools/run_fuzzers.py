@@ -1,6 +1,7 @@
-"""Fuzzes the decoders and the model loader under AddressSanitizer and UBSan. Needs Linux, clang and atheris."""
+"""Fuzzes the decoders, loaders and parsers under AddressSanitizer and UBSan. Needs Linux, clang and atheris."""
 
 import argparse
+import math
 import os
 import re
 import resource
@@ -9,6 +10,7 @@ import sys
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from scratch_build import ROOT, build, copy_sources
 
@@ -18,31 +20,39 @@ FLAGS = (
     "-O1 -g1 -fno-omit-frame-pointer -fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=all "
     "-fno-sanitize-coverage=trace-cmp"
 )
-LIMITS = ["-timeout=30", "-rss_limit_mb=3000", "-malloc_limit_mb=1024", "-print_final_stats=1"]
+# The timeout is for an input that never returns. libfuzzer.py refuses one that is only slow.
+LIMITS = ["-timeout=300", "-rss_limit_mb=3000", "-malloc_limit_mb=1024", "-print_final_stats=1"]
 LIST_TARGETS = (
     "import targets\nfor group in targets.GROUPS:\n    for name in targets.targets_of(group): print(f'{group}.{name}')"
 )
+
+
+class Run(NamedTuple):
+    passed: bool
+    seconds: float  # Of processor time, from the first input on.
+    inputs: int
+    timed_out: Path | None  # The input that was running then.
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("targets", nargs="*", help="such as phrase or phrase.decode (default: all)")
     parser.add_argument("--jobs", type=int, default=1, help="how many targets to run at once")
-    parser.add_argument("--seconds", type=int, default=30, help="for each target (default: 30)")
+    parser.add_argument("--seconds", type=int, default=30, help="of processor time for each target (default: 30)")
     parser.add_argument("--replay", type=Path, help="run one input that an earlier run saved, and show the report")
     arguments = parser.parse_args()
     copy_sources(WORK)
     build(WORK, "clang", FLAGS)
     if arguments.replay:
-        group, name = arguments.replay.name.split(".")[:2]
-        sys.exit(run_sanitized(["libfuzzer.py", group, name, str(arguments.replay.resolve()), *LIMITS]).returncode)
+        target = ".".join(arguments.replay.name.split(".")[:2])
+        sys.exit(run_sanitized(["libfuzzer.py", target, "inf", str(arguments.replay.resolve()), *LIMITS]).returncode)
     known = run_sanitized(["-c", LIST_TARGETS], stdout=subprocess.PIPE, text=True, check=True).stdout.split()
     chosen = [] if arguments.targets else known
     for wanted in arguments.targets:
         if not (matches := [target for target in known if wanted in (target, target.partition(".")[0])]):
             parser.error(f"{wanted} is none of these targets, nor a group of them: {', '.join(known)}")
         chosen += matches
-    print("| Target | CPU seconds | Inputs | Result |\n| --- | --: | --: | --- |", flush=True)
+    print("| Target | Processor seconds | Inputs | Result |\n| --- | --: | --: | --- |", flush=True)
     # Each in a process of its own, whose children's time is then its own too.
     with ProcessPoolExecutor(arguments.jobs) as pool:
         passed = list(pool.map(partial(fuzz, seconds=arguments.seconds), chosen))
@@ -51,19 +61,38 @@ def main() -> None:
 
 def fuzz(target: str, seconds: int) -> bool:
     """What it finds is kept, and the next run starts from there."""
-    stem, (group, name) = WORK / target, target.split(".")
-    corpus, log = Path(f"{stem}.corpus"), Path(f"{stem}.log")
+    corpus, log = WORK / f"{target}.corpus", WORK / f"{target}.log"
     corpus.mkdir(exist_ok=True)
-    flags = [*LIMITS, f"-max_total_time={seconds}", f"-artifact_prefix={stem}."]
+    spent, inputs = 0.0, 0
+    while True:
+        run = run_target(target, seconds - spent, corpus, log)
+        spent, inputs = spent + run.seconds, inputs + run.inputs
+        # libFuzzer's timeout goes by the wall clock, so a busy machine can trip it with any input.
+        passed = run.passed or bool(run.timed_out and run_target(target, math.inf, run.timed_out, log).passed)
+        if passed and run.timed_out:
+            run.timed_out.unlink()
+        if run.passed or not passed or spent >= seconds:
+            break
+    result = "passed" if passed else f"FAILED: see {log.relative_to(ROOT)}"
+    print(f"| {target} | {spent:.0f} | {inputs:,} | {result} |", flush=True)
+    return passed
+
+
+def run_target(target: str, seconds: float, corpus_or_input: Path, log: Path) -> Run:
+    arguments = ["libfuzzer.py", target, str(seconds), str(corpus_or_input), f"-artifact_prefix={WORK / target}."]
     started = cpu_seconds()
     with log.open("wb") as output:
-        status = run_sanitized(["libfuzzer.py", group, name, str(corpus), *flags], stdout=output, stderr=output)
-    inputs = re.search(rb"number_of_executed_units: (\d+)", log.read_bytes())
-    passed = status.returncode == 0 and inputs is not None
-    result = "passed" if passed else f"FAILED: see {log.relative_to(ROOT)}"
-    count = int(inputs[1]) if inputs else 0
-    print(f"| {group} {name} | {cpu_seconds() - started:.0f} | {count:,} | {result} |", flush=True)
-    return passed
+        status = run_sanitized([*arguments, *LIMITS], stdout=output, stderr=output).returncode
+    report = log.read_text("utf-8", "replace")
+    ready = re.search(r"^ready after (\S+) seconds", report, re.MULTILINE)
+    inputs = re.search(r"number_of_executed_units: (\d+)", report)
+    timed_out = re.search(r"Test unit written to (.+\.timeout-\w+)", report)
+    return Run(
+        passed=status == 0 and bool(inputs),
+        seconds=cpu_seconds() - started - float(ready[1]) if ready else 0,
+        inputs=int(inputs[1]) if inputs else 0,
+        timed_out=Path(timed_out[1]) if timed_out else None,
+    )
 
 
 def cpu_seconds() -> float:
