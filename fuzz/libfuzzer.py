@@ -13,7 +13,7 @@ import atheris
 
 SLOW_SECONDS = 30
 # Tracing Python is slow, so it is kept for the groups whose parsers are in Python.
-TRACED = {"frames", "text", "linker"}
+TRACED = {"frames", "text", "conllu", "linker"}
 
 full_name, seconds, corpus, *flags = sys.argv[1:]
 group, name = full_name.split(".")

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from pathlib import Path
 
-from targets import encode_as, encoders, variants
+from targets.options import encode_as, encoders, variants
 
 import lexattr
 from lexattr._core.ensemble import kernel as ensemble_kernel

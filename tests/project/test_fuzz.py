@@ -1,19 +1,18 @@
 """A short, seeded run of each fuzz target, without the sanitizers."""
 
 import random
-import runpy
 from contextlib import suppress
 from unittest import mock
 
 import pytest
 from phrase_helpers import EVERYTHING, features_decoded
-from stream_helpers import ROOT, THOROUGH
+from stream_helpers import THOROUGH
 
+from fuzz.targets import GROUPS, targets_of
+from fuzz.targets.options import models
 from lexattr import LexattrError
 from lexattr.methods._mix import character_layout, word_layout
 from lexattr.methods._mix.recipes import MODEL_RECIPES, RECIPES
-
-TARGETS = runpy.run_path(str(ROOT / "fuzz" / "targets.py"))
 
 
 def mutate(data, generator):
@@ -27,9 +26,9 @@ def mutate(data, generator):
     return bytes(data)
 
 
-@pytest.mark.parametrize("group", TARGETS["GROUPS"])
+@pytest.mark.parametrize("group", GROUPS)
 def test_mutated_seeds_are_handled_or_refused(group):
-    for name, target in TARGETS["targets_of"](group).items():
+    for name, target in targets_of(group).items():
         seeds, generator = target.seeds(), random.Random(f"{group} {name}")
         for seed in seeds:
             target.run(seed)
@@ -41,19 +40,19 @@ def test_mutated_seeds_are_handled_or_refused(group):
 def test_the_seeds_reach_every_recipe_and_layout_of_mix():
     reached = set()
     for name in ("decode", "round-trip"):
-        target = TARGETS["targets_of"]("mix")[name]
+        target = targets_of("mix")[name]
         for layout in (character_layout, word_layout):
             with mock.patch.object(layout, "decode", wraps=layout.decode) as decode:
                 for seed in target.seeds():
                     target.run(seed)
             reached |= {(name, layout, id(call.args[-1])) for call in decode.call_args_list}
     assert len(reached) == 2 * 2 * len(RECIPES)
-    assert {model._header.setting for model in TARGETS["models"]("mix")} == set(MODEL_RECIPES)
+    assert {model._header.setting for model in models("mix")} == set(MODEL_RECIPES)
 
 
 @pytest.mark.parametrize("name", ["decode", "round-trip"])
 def test_the_seeds_reach_every_layout_and_form_of_phrase(name):
-    target = TARGETS["targets_of"]("phrase")[name]
+    target = targets_of("phrase")[name]
     with features_decoded() as reached:
         for seed in target.seeds():
             target.run(seed)
@@ -61,7 +60,7 @@ def test_the_seeds_reach_every_layout_and_form_of_phrase(name):
 
 
 def test_the_long_seeds_of_phrase_choose_every_layout():
-    target = TARGETS["targets_of"]("phrase")["long"]
+    target = targets_of("phrase")["long"]
     with features_decoded() as reached:
         for seed in target.seeds():
             target.run(seed)

@@ -1,0 +1,52 @@
+"""The linker: its file, and any text."""
+
+import lexattr
+from lexattr._linking.splitter import Splitter
+from lexattr._models import modelfile
+from lexattr._support.escapes import without_colour
+
+from .target import Target, load, nothing_refused
+from .texts import TEXTS
+
+_TEXTS = [
+    "1. Dr. Lee et al. (2011), No. 5: am 4. März.[3] It, etc. The U.S. Her zoë@example.org/\xad?\n2. Go",
+    "“船已经开了。”她说。船已经走了．「もう出た。」と言った。ภาษาไทยและภาษาลาว พ.ศ. \x1b[1m",
+]
+
+
+def load_linker(body: bytes) -> None:
+    """Whatever loads must also work."""
+    linker = load(modelfile.Kind.LINKER, body)
+    with nothing_refused():
+        assert linker.link(TEXTS[1].decode() + " No. 5. 船已经开了")
+        linker.collocations(5)
+
+
+def linker_seeds() -> list[bytes]:
+    return [lexattr.Linker.train([text] * 3)._body() for text in (TEXTS[1].decode(), " ".join(_TEXTS))]
+
+
+def split_text(data: bytes) -> None:
+    """Whatever the text teaches, its words are found in order, where their offsets say, and no letter is lost."""
+    text = data.decode(errors="surrogateescape")
+    with nothing_refused():
+        splitter = Splitter()
+        for _ in splitter.learn([text]):
+            pass
+        words, end = [], 0
+        for batch in Splitter.from_bytes(splitter.to_bytes()).split([text]):
+            ends = batch.ends.tolist()
+            assert ends == sorted(set(ends) - {0})
+            assert max(ends, default=0) == len(batch.words)
+            for number, (start, stop) in zip(batch.words, batch.offsets(), strict=True):
+                words.append(word := batch.forms[number])
+                assert end <= start < stop
+                assert (text[start], text[stop - 1]) == (word[0], word[-1])
+                end = stop
+        assert [*filter(str.isalnum, "".join(words))] == [*filter(str.isalnum, without_colour(text))]
+
+
+TARGETS = {
+    "load": Target(load_linker, linker_seeds),
+    "split": Target(split_text, lambda: [text.encode() for text in _TEXTS]),
+}
