@@ -8,10 +8,10 @@
 from __future__ import annotations
 
 from array import array
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import chain
-from typing import Literal
+from typing import Literal, TypeVar
 
 from lexattr._errors import BytesLike, as_bytes, check_choice, check_integer
 from lexattr.methods._grammar import Grammar
@@ -19,6 +19,8 @@ from lexattr.methods._grammar.rules import MAX_PASSES, MAX_RULES, Rules
 from lexattr.methods._ppm.text import Spelling
 
 __all__ = ["Rule", "TextGrammar"]
+
+_Value = TypeVar("_Value")
 
 
 @dataclass(frozen=True)
@@ -30,11 +32,53 @@ class Rule:
     @property
     def text(self) -> str | bytes:
         """What the rule stands for."""
-        pieces = [part.text if isinstance(part, Rule) else part for part in self.parts]
-        return pieces[0][:0].join(pieces)  # type: ignore[arg-type]
+        return self._fold(lambda terminal: terminal, lambda pieces: pieces[0][:0].join(pieces))  # type: ignore[arg-type]
 
     def __str__(self) -> str:
-        return f"[{''.join(map(_show, self.parts))}]"
+        return self._fold(_show, lambda shown: f"[{''.join(shown)}]")
+
+    def __repr__(self) -> str:
+        return self._fold(repr, lambda shown: f"Rule(parts=({', '.join(shown)}{',' * (len(shown) == 1)}))")
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Rule):
+            return NotImplemented
+        pending: list[tuple[object, object]] = [(self, other)]
+        while pending:
+            ours, theirs = pending.pop()
+            if not (isinstance(ours, Rule) and isinstance(theirs, Rule)):
+                if ours != theirs:
+                    return False
+            elif len(ours.parts) != len(theirs.parts):
+                return False
+            elif ours is not theirs:
+                pending += zip(ours.parts, theirs.parts, strict=True)
+        return True
+
+    def __hash__(self) -> int:
+        return hash(tuple(self.parts))
+
+    def __reduce__(self) -> tuple[type[Rule], tuple[object, ...]]:
+        # The default nests deeper, which the last rule of 255 passes has no room for.
+        return type(self), (self.parts,)
+
+    def _fold(self, of_terminal: Callable[[str | bytes], _Value], of_rule: Callable[[list[_Value]], _Value]) -> _Value:
+        """Build a value from the terminals up. Each pass can nest a rule deeper, so recursion would overflow."""
+        parts, outer = iter(self.parts), []
+        values: list[_Value] = []
+        while True:
+            for part in parts:
+                if isinstance(part, Rule):
+                    outer.append((parts, values))
+                    parts, values = iter(part.parts), []
+                    break
+                values.append(of_terminal(part))
+            else:
+                value = of_rule(values)
+                if not outer:
+                    return value
+                parts, values = outer.pop()
+                values.append(value)
 
 
 class TextGrammar:

@@ -119,6 +119,24 @@ def test_a_grammar_pickles():
     assert twin != TextGrammar.learn(prose(500))
 
 
+def test_a_rule_nested_by_every_pass_can_be_shown_and_compared():
+    word = "".join(chr(0x4E00 - index + 255) for index in range(256))
+    grammar, twin = (TextGrammar.learn(f"{word} {word}", rules=1, passes=255) for _ in range(2))
+    (rule,) = grammar.rewrite(word)
+    assert rule.text == word
+    assert grammar.hierarchy(word).count("[") == repr(rule).count("Rule(") == 255
+    assert grammar == twin
+    assert {pickle.loads(pickle.dumps(rule))} == {rule}
+
+
+def test_rules_are_equal_only_if_built_alike():
+    left, right = Rule((Rule(("a", "b")), "c")), Rule(("a", Rule(("b", "c"))))
+    rules = [left, right, Rule(("a", "b", "c")), Rule(("a", "b")), Rule(("a",)), Rule((Rule(("a", "x")), "c"))]
+    for rule in rules:
+        assert [other == eval(repr(rule)) for other in rules] == [other is rule for other in rules]
+    assert left != "abc"
+
+
 @pytest.mark.parametrize(
     ("passes", "message"),
     [
