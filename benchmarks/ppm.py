@@ -2,10 +2,18 @@
 
 import random
 from array import array
-from collections.abc import Callable
 
 import lexattr
-from benchmarks.common import corpus, in_fresh_process, ppmd_compress, ppmd_decompress, print_table, timed
+from benchmarks.common import (
+    corpus,
+    in_fresh_process,
+    in_turns,
+    ppmd_compress,
+    ppmd_decompress,
+    print_table,
+    ratio,
+    timed,
+)
 from lexattr import _backend
 from lexattr.methods import PPM, Grammar
 
@@ -21,30 +29,23 @@ ROWS = [
 ]
 
 
-def best_times(*functions: Callable[[], object], rounds: int = 3) -> list[float]:
-    """Time the functions in turn, so that a busy moment falls on all of them."""
-    times = [[timed(function)[1] for function in functions] for _ in range(rounds)]
-    return [min(column) for column in zip(*times, strict=True)]
-
-
 def compare(name: str, method: PPM | Grammar, label: str, order: int) -> list[object]:
     data = corpus(name).read_bytes()
     ours, theirs = lexattr.compress(data, method=method), ppmd_compress(data, order)
     assert lexattr.decompress(ours) == data == ppmd_decompress(theirs, order)
-    pack, peer_pack, unpack, peer_unpack = best_times(
-        lambda: lexattr.compress(data, method=method),
-        lambda: ppmd_compress(data, order),
-        lambda: lexattr.decompress(ours),
-        lambda: ppmd_decompress(theirs, order),
-        rounds=2 if name == LONG_BOOK else 4,
-    )
+    calls = {
+        "pack": lambda: lexattr.compress(data, method=method),
+        "peer pack": lambda: ppmd_compress(data, order),
+        "unpack": lambda: lexattr.decompress(ours),
+        "peer unpack": lambda: ppmd_decompress(theirs, order),
+    }
+    times = in_turns(calls, 3 if name == LONG_BOOK else 5)
     return [
         f"{corpus(name).stem}: {label}",
         order,
         *(f"{8 * len(packed) / len(data):.3f}" for packed in (ours, theirs)),
-        *(f"{len(data) / seconds / 1e6:.1f}" for seconds in (pack, unpack)),
-        f"{peer_pack / pack:.2f}",
-        f"{peer_unpack / unpack:.2f}",
+        *(f"{len(data) / min(times[way]) / 1e6:.1f}" for way in ("pack", "unpack")),
+        *(f"{ratio(times['peer ' + way], times[way]):.2f}" for way in ("pack", "unpack")),
     ]
 
 
