@@ -166,7 +166,7 @@ def report_sizes(path: Path) -> None:
         [(f"{count:,}", *(f"{line[row]:.1f}" for line in savings.values())) for row, count in enumerate(terms)],
     )
 
-    figure = Figure(figsize=(10, 3.8), layout="constrained")
+    figure = Figure(figsize=(11, 4.3), layout="constrained")
     by_saving, by_rate = figure.subplots(1, 2)
     for (label, line), options in zip(savings.items(), (EXACT, GREEDY, CHAIN), strict=True):
         by_saving.plot(terms, line, "o-", label=label)
@@ -180,7 +180,8 @@ def report_sizes(path: Path) -> None:
     for axes in figure.axes:
         axes.set(xscale="log", xlabel="terms of gibbon")
         axes.grid(alpha=0.3)
-        axes.legend(fontsize="small")
+        # Above the panel, since the right one has no corner free.
+        axes.legend(fontsize="small", loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, frameon=False)
     figure.savefig(path, dpi=100)
 
 
