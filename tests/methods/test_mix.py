@@ -183,8 +183,10 @@ def test_random_bytes_hardly_grow_and_are_not_modelled(size):
 
 def test_bytes_that_only_look_random_are_compressed():
     noise = random.Random(0).randbytes(50_000)
-    assert size_of(noise * 4) < 1.3 * len(noise)
-    assert size_of(bytes(range(256)) * 400) < 1000
+    for data in noise * 4, noise.replace(b"\0", b"") * 4, bytes(byte for byte in noise for _ in range(2)):
+        assert size_of(data) < 1.3 * len(noise)
+    for first in 0, 1:
+        assert size_of(bytes(range(first, 256)) * 400) < 1000
 
 
 @pytest.mark.parametrize("level", [1, 6, 9])

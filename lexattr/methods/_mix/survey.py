@@ -38,18 +38,23 @@ def is_ideographic(sample: bytes) -> bool:
 
 
 def is_random(block: bytes) -> bool:
-    """Bytes are evenly spread, so are those that follow a zero, and what lies between zeros does not repeat."""
-    if len(block) < 1024 or not _is_even(sample_of(block)) or not _is_even(block):
+    """Bytes are evenly spread, so are those that follow the commonest, and what lies between those does not repeat."""
+    if len(block) < 1024 or not _is_even(_count_bytes(sample_of(block))) or not _is_even(counts := _count_bytes(block)):
         return False
-    pieces = block.split(b"\0")
-    return _is_even(b"".join(piece[:1] for piece in pieces)) and 100 * sum(map(len, set(pieces))) > 98 * len(block)
+    commonest = bytes([max(sorted(counts), key=counts.__getitem__)])
+    pieces = block.split(commonest)
+    followers = _count_bytes(b"".join(piece[:1] or commonest for piece in pieces))
+    return _is_even(followers) and 100 * sum(map(len, set(pieces))) > 98 * len(block)
 
 
-def _is_even(data: bytes) -> bool:
-    counts = _backend.mix.characters.count_symbols(_backend.common.characters.to_symbols(data, False))
-    matches = sum(count * (count - 1) for count in counts.values())
+def _count_bytes(data: bytes) -> dict[int, int]:
+    return _backend.mix.characters.count_symbols(_backend.common.characters.to_symbols(data, False))
+
+
+def _is_even(counts: dict[int, int]) -> bool:
+    size, matches = sum(counts.values()), sum(count * (count - 1) for count in counts.values())
     # Within 2% of what chance gives, and several standard deviations.
-    return 256 * matches <= len(data) * (len(data) + len(data) // 50 + 150)
+    return 256 * matches <= size * (size + size // 50 + 150)
 
 
 def choose_separators(sample: bytes) -> list[bytes]:
