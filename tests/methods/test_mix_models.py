@@ -20,7 +20,7 @@ from lexattr import LexattrError, _backend
 from lexattr._models import modelfile
 from lexattr._reference.mix import copies
 from lexattr._support import piles
-from lexattr.methods._mix import stock, training
+from lexattr.methods._mix import parts, stock, training
 from lexattr.methods._mix.learners import Learners
 from lexattr.methods._mix.recipes import MODEL_RECIPES
 
@@ -114,8 +114,8 @@ def test_model_recipes_never_change():
     """Small golden files would not notice a change to the largest tables, or to a threshold."""
     digests = {}
     for number, recipe in MODEL_RECIPES.items():
-        parts = [(tuple(part.plan), tuple(part.most_bits)) for part in recipe.parts[:4]]
-        digests[number] = hashlib.sha256(json.dumps([parts, recipe.longest_survey]).encode()).hexdigest()[:8]
+        plans = [(tuple(part.plan), tuple(part.most_bits)) for part in recipe.parts[:4]]
+        digests[number] = hashlib.sha256(json.dumps([plans, recipe.longest_survey]).encode()).hexdigest()[:8]
     assert digests == {1: "1943e816", 2: "7df950e3", 3: "5e3b93d2", 129: "b764bdd5", 130: "030f7227", 131: "b65c1e93"}
 
 
@@ -193,6 +193,14 @@ def test_what_the_survey_does_not_see_is_still_learned(cramped, monkeypatch):
     samples = prose(1500).split(b"\n")
     ends = on_both_backends(lambda: lexattr.train(samples, level=1)._predictor._model.vocabulary())
     assert {word: mass for word, _, mass in ends}[b""] == len(samples) > len(b"".join(samples)) / 300
+
+
+def test_a_word_may_be_commoner_than_a_header_can_say(monkeypatch):
+    """At full size, this takes 51 MB."""
+    monkeypatch.setattr(parts, "LONGEST_BUCKET", 8)
+    monkeypatch.setattr(training, "_LARGEST_COUNT", 1 << 8)
+    model = lexattr.train([b"aA." * 170], level=1)
+    assert model.unpack(model.pack(b"aA.aA.")) == b"aA.aA."
 
 
 def test_a_stock_gives_back_every_piece_in_fair_shares(cramped, monkeypatch):

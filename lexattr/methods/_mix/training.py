@@ -1,11 +1,12 @@
 """Trains a word model: a survey of the samples settles its vocabulary and its tables, and it then reads them all."""
 
 from array import array
+from collections import Counter
 from collections.abc import Iterable
 from contextlib import closing
 
 from lexattr import _backend
-from lexattr._reference.mix.limits import MAX_LEAVES
+from lexattr._reference.mix.limits import BUCKETS, MAX_LEAVES
 from lexattr._support.piles import Piles
 from lexattr.methods._mix import parts, survey, trained, word_layout
 from lexattr.methods._mix.design import ModelRecipe, Part, Recipe
@@ -52,8 +53,8 @@ def _survey(stock: Stock, recipe: Recipe) -> tuple[Census, dict[bytes, int]]:
     groups, sizes = _backend.mix.classes.group_words(
         text, 1, MAX_LEAVES - 1 - trained.MOST_SPARE_LEAVES, _LEAST_BUCKET, clusters, singles, recipe.rounds
     )
-    group_of = {text.spelling(word): 1 if group == 2 else group for word, group in enumerate(groups) if group}
-    sizes[1:3] = sizes[1] + sizes[2], 0
+    group_of = {text.spelling(word): _stored_group(group) for word, group in enumerate(groups) if group}
+    members = Counter(group_of.values())
     spelled, letters = text.count_letters(groups)
     # Characters seen once are left out, and so teach the model how often to expect one that it has never seen.
     usual = sorted((item for item in letters.items() if item[1] > 1), key=_by_count)[:_MOST_LETTERS]
@@ -61,13 +62,19 @@ def _survey(stock: Stock, recipe: Recipe) -> tuple[Census, dict[bytes, int]]:
         text.token_count,
         spelled,
         clusters,
-        sizes,
+        [members[group] for group in range(len(sizes))],
         {letter: min(count, _LARGEST_COUNT) for letter, count in usual},
         separators,
         [min(count, _LARGEST_COUNT) for count in text.separator_counts],
         [min(count, _LARGEST_COUNT) for count in text.case_counts],
     )
     return census, group_of
+
+
+def _stored_group(group: int) -> int:
+    """Rare words share a group. A word that is over half of a survey is in a higher bucket than a header can name."""
+    word_class, bucket = divmod(group, BUCKETS)
+    return word_class * BUCKETS + min(bucket, parts.LONGEST_BUCKET) if bucket >= _LEAST_BUCKET else 1
 
 
 def _without_recency(recipe: Recipe) -> Recipe:
