@@ -57,7 +57,9 @@ def group_words(
 
 
 cdef int compare(const void* first, const void* second) noexcept nogil:
-    return 1 if (<const uint64_t*>first)[0] > (<const uint64_t*>second)[0] else -1
+    # No two are equal, but qsort may compare one with itself.
+    cdef uint64_t one = (<const uint64_t*>first)[0], other = (<const uint64_t*>second)[0]
+    return (one > other) - (one < other)
 
 
 cdef inline uint32_t count_of(uint64_t kept) noexcept nogil:
