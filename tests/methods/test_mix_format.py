@@ -1,8 +1,10 @@
 """Runs the pseudocode of docs/format/mix*.md as a decoder, so that the format can be implemented from those pages."""
 
 import re
+import struct
 from collections import defaultdict
 from functools import cache
+from itertools import accumulate, pairwise, product
 
 import pytest
 from form_helpers import FORMS
@@ -13,11 +15,10 @@ import lexattr
 from lexattr._reference.common.fixedpoint import log2_fixed
 from lexattr._reference.common.rangecoder import RangeCoder
 from lexattr._reference.mix import plan
-from lexattr._reference.mix.copies import cut_copies
 from lexattr._support import escape_styles, unicode_tables
 from lexattr._text.encodings import Saving
 from lexattr.methods._mix import blocks, survey
-from lexattr.methods._mix.recipes import RECIPES
+from lexattr.methods._mix.recipes import MODEL_RECIPES, RECIPES
 
 PAGES = {path.name: path.read_text("utf-8") for path in (ROOT / "docs" / "format").glob("mix*.md")}
 PAGES["saving.md"] = (ROOT / "docs" / "format" / "saving.md").read_text("utf-8")
@@ -124,9 +125,70 @@ def test_the_worked_example_is_what_the_pseudocode_does():
     assert "--: |\n" + "".join(rows) + "\n" in PAGES["mix.md"], "".join(rows)
 
 
-def test_the_pseudocode_restores_the_copies_of_a_message():
-    message, model = b"ha" * 30 + b", said the goat 77-QX to the goat 77-QX, and slept.", lexattr.train([TEXT], level=1)
-    packed, (copies, rest) = model.pack(message), cut_copies(message)
-    names = pseudocode(packed, lambda coder: coder.narrow(0, 255, 256))
-    names["read_words"] = lambda *_: rest
-    assert (len(copies), names["read_message"](None, len(message))) == (2, message)
+def words_of(data):
+    return struct.unpack(f"<{len(data) // 4}I", data)
+
+
+def stored_numbers(data):
+    stream = iter(data)
+    for marks in stream:
+        yield from (next(stream) | next(stream) << 8 if marks >> place & 1 else 0 for place in range(8))
+
+
+def restore_tables(names, m, data):
+    m.symbols, numbers, signed = words_of(data[:4])[0] % 2**30, stored_numbers(data[4:]), names["signed"]
+    for row in range(1 << m.row_bits):
+        m.ranks.update(((row, k), next(numbers)) for k in range(7))
+        m.checks[row] = next(numbers)
+    for level in range(40):
+        m.misses[level], m.tries[level] = next(numbers), next(numbers)
+    for slot in range(1 << m.shortcut_bits):
+        m.guesses[slot], m.runs[slot] = next(numbers), next(numbers)
+    nodes, lanes = len(m.tree.leaves) - 2, m.plan.lanes
+    sizes = {plan.HISTORY: 512, plan.HASHED: 0, plan.BALANCE: 0}
+    own = {index: sizes.get(lane.kind, nodes + -nodes % 16) for index, lane in enumerate(lanes)}
+    for table, size in {"unused": 16, "shared": 1 << m.logit_bits, **own}.items():
+        for at, x in zip(range(size), numbers, strict=False):
+            m.entries[table, at] = signed(x >> 4 << 20, 32) + (3 << min(x % 16, 12) >> 2)
+    sets = product(range(384 + 256 * len(m.plan.selectors)), range(len(lanes) + -len(lanes) % 8))
+    m.weights.update((at, signed(next(numbers) << 16, 32)) for at in sets)
+    vectors = (1 << m.vector_bits) + nodes if m.plan.dimensions else 0
+    m.vectors.update((at, signed(next(numbers) << 16, 32)) for at in range(vectors * m.plan.dimensions))
+    m.energies.update((at, 3 << min(next(numbers), 30) >> 2) for at in range(vectors))
+    assert list(numbers) == [0] * (-vectors % 8)
+
+
+def restore_model(names, state, recipe, learning):
+    """What "Trained models" says in words."""
+    ends = accumulate(words_of(state[:52]), initial=52)
+    header, groups, masses, sizes, spellings, *tables = (state[start:end] for start, end in pairwise(ends))
+    h = pseudocode(header)["read_header"](recipe.longest_survey)
+    s = Record(h=h, trained=True, known=set(), known_bits=min(h.spelled.bit_length() + 5, 24), word_at={})
+    s.used = defaultdict(int)
+    words = [(g // 32, (3 << g % 32) - 2, size) for g, size in enumerate(h.sizes)]
+    words[0], words[31] = (-1, 4 * h.spelled, 1), (0, 1, min(h.spelled + 256, 8192))
+    alphabets = {"spelling": [h.spelled, *h.letter_counts, 0], "separators": h.separator_counts, "case": h.case_counts}
+    shapes = {name: ([(0, n + 1, 1) for n in counts], sum(counts) * 3 // 4) for name, counts in alphabets.items()}
+    for index, (name, (leaves, n)) in enumerate({"words": (words, h.tokens), **shapes}.items()):
+        m = s[name] = names["make_model"](getattr(recipe.parts, name), leaves, min(n, 2**14 + n // 4))
+        m.mass_step, m.learning = 1, learning
+        for group, mass in enumerate(words_of(tables[2 * index])):
+            names["add_mass"](m.tree, m.tree.first_rank[group], mass)
+        restore_tables(names, m, tables[2 * index + 1])
+    letters = (names["from_utf8"](spellings[start:end]) for start, end in pairwise(accumulate(sizes, initial=0)))
+    for word, group, mass in zip(letters, words_of(groups), words_of(masses), strict=True):
+        names["place"](s, names["describe"](word, group // 32), group, mass)
+    return s
+
+
+@pytest.mark.parametrize("number", [3, 130])
+def test_the_pseudocode_reads_what_a_trained_model_writes(number):
+    model, recipe = lexattr.load(ROOT / "tests" / "golden" / f"model-mix-recipe{number}.lxm"), MODEL_RECIPES[number]
+    predictor, text = model._predictor, b"ha" * 30 + ", said the goat 77-QX to the goat 77-QX, and the Ѣ.".encode()
+    names = pseudocode(model.pack(text), lambda coder: coder.narrow(0, 255, 256))
+    assert (8 * len(model.pack(text)) < 0.75 * model.bits(text)) == recipe.copies
+    read = names["read_message" if recipe.copies else "read_words"]
+    assert read(restore_model(names, predictor.dump(), recipe, False), len(text)) == text
+    names = pseudocode(blocks.encode_primed(text[60:], predictor._learners, predictor._separators, recipe.blocks))
+    assert (names["uniform"](2), names["uniform"](3)) == (1, 2)
+    assert names["read_words"](restore_model(names, predictor.dump(), recipe, True), len(text)) == text[60:]
