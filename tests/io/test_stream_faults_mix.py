@@ -2,6 +2,7 @@
 
 import random
 from contextlib import suppress
+from itertools import product
 
 import pytest
 from helpers import prose, using
@@ -13,14 +14,13 @@ from lexattr.methods._mix import blocks, repeats
 from lexattr.methods._registry import choose_codec
 
 
-@pytest.fixture(params=[1, 6, 9])
-def level(request):
-    return request.param
-
-
-@pytest.fixture(params=["CHARACTERS", "WORDS"])
-def layout(request, monkeypatch):
-    monkeypatch.setattr(blocks, "_layouts", lambda *_: [getattr(blocks, request.param)])
+# Level 9 has the character layout of level 8.
+@pytest.fixture(params=[*product([1, 6, 8], ["CHARACTERS", "WORDS"]), (9, "WORDS")], ids="{0[0]}-{0[1]}".format)
+def level(request, monkeypatch):
+    """A level, held to one layout."""
+    level, layout = request.param
+    monkeypatch.setattr(blocks, "_layouts", lambda *_: [getattr(blocks, layout)])
+    return level
 
 
 def assert_comes_back(text, level):
@@ -29,7 +29,6 @@ def assert_comes_back(text, level):
     assert codec.decode(codec.encode(text), len(text)) == text
 
 
-@pytest.mark.usefixtures("layout")
 def test_every_short_length_and_ending(level, backend):
     for length in range(1, 301) if backend == "compiled" or THOROUGH else (1, 2, 3, 33):
         assert_comes_back(prose(length, length), level)
@@ -37,7 +36,6 @@ def test_every_short_length_and_ending(level, backend):
         assert_comes_back(chant(9) + ending, level)
 
 
-@pytest.mark.usefixtures("layout")
 def test_every_truncation_and_flipped_bit(level):
     text = prose(60) * 4
     packed = lexattr.compress(text, level, method="mix")
@@ -47,7 +45,6 @@ def test_every_truncation_and_flipped_bit(level):
             assert (len(bad), lexattr.decompress(bad)) == (len(packed), text)
 
 
-@pytest.mark.usefixtures("layout")
 def test_both_back_ends_treat_a_damaged_payload_alike(level):
     text, codec = chant(20) + b"Lo.", choose_codec("mix", level)
     payload = codec.encode(text)
@@ -60,6 +57,7 @@ def test_both_back_ends_treat_a_damaged_payload_alike(level):
         assert outcome("compiled", bit) == outcome("reference", bit)
 
 
+@pytest.mark.parametrize("level", [1, 6, 9])
 @pytest.mark.parametrize("excess", [-1, 0, 1])
 def test_lengths_at_which_the_layout_is_chosen_differently(level, excess):
     for size in (blocks.SHORTEST_FOR_WORDS, 1 << 16):

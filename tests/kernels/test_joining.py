@@ -21,7 +21,7 @@ def test_blocks_are_joined_in_order(blocks):
 
 
 def test_the_result_outlives_being_moved_as_it_grows(backend):
-    blocks = [random.Random(size).randbytes(size) for size in (3 << 20, 1, 5 << 20, 100, 1 << 20)]
+    blocks = [random.Random(size).randbytes(size) for size in (100, 1, 600_000, 3 << 20, 100)]
     assert joined(blocks)[0] == b"".join(blocks)
 
 

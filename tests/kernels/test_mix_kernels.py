@@ -117,7 +117,7 @@ def test_each_vector_path_gives_the_portable_bytes_under_any_plan(plan, bits, se
     assert len(set(results)) == 1
 
 
-@pytest.mark.parametrize("level", [1, 6, 9])
+@pytest.mark.parametrize("level", [1, 6, 8])
 def test_each_vector_path_gives_the_portable_frames(vector_path, level):
     text = prose(100_000) + random.Random(0).randbytes(2000)
     packed = lexattr.compress(text, level, method="mix")

@@ -1,4 +1,4 @@
-"""What the four methods from the literature share: how their options travel, and what restoring a model takes."""
+"""What methods share: how their options travel, and what restoring a model takes."""
 
 import pickle
 import random
@@ -10,7 +10,7 @@ from helpers import prose
 from stream_helpers import run
 
 from lexattr import LexattrError
-from lexattr.methods import PPM, Attraction, Extension, Grammar
+from lexattr.methods import PPM, Attraction, Extension, Grammar, Mix
 from lexattr.methods._registry import choose_codec
 
 RESTORE_WITHIN = """
@@ -37,6 +37,7 @@ def test_options_pickle_under_their_public_names(options):
 @pytest.mark.parametrize(
     ("options", "size"),
     [
+        (Mix(8), 50_000),
         (PPM(), 200_000),
         (PPM(16, unit="char"), 20_000),
         (Grammar(3, 30_000, order=0), 400_000),

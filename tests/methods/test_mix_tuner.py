@@ -3,20 +3,9 @@
 import itertools
 import math
 import random
-import sys
 
 import pytest
 from helpers import prose
-from stream_helpers import ROOT
-
-from lexattr._text import encodings
-from lexattr.methods._mix import blocks
-from lexattr.methods._mix.design import Hashed, Mixer, Part, Prior
-from lexattr.methods._mix.recipes import RECIPES
-
-if not (ROOT / "benchmarks").exists():
-    pytest.skip("needs a checkout", allow_module_level=True)
-sys.path.append(str(ROOT))
 
 from benchmarks.common import PROSE_SUITE
 from benchmarks.tuning.mix import moves, texts
@@ -24,6 +13,10 @@ from benchmarks.tuning.mix.__main__ import main
 from benchmarks.tuning.mix.judge import Judge
 from benchmarks.tuning.mix.search import Search
 from benchmarks.tuning.mix.source import source_of
+from lexattr._text import encodings
+from lexattr.methods._mix import blocks
+from lexattr.methods._mix.design import Hashed, Mixer, Part, Prior
+from lexattr.methods._mix.recipes import RECIPES
 
 # Its one context says nothing, and it learns far too slowly.
 POOR = RECIPES[1]._replace(
