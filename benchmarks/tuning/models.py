@@ -8,9 +8,9 @@ The models of novels are scored on three books that follow their samples, and no
 import argparse
 import ast
 import time
-from typing import Any
 
 from benchmarks.common import corpus
+from benchmarks.tuning.mix.moves import changed
 from lexattr.methods._mix import trained, training
 from lexattr.methods._mix.design import ModelRecipe
 from lexattr.methods._mix.recipes import MODEL_RECIPE_OF_LEVEL, MODEL_RECIPES
@@ -25,10 +25,6 @@ def read(name: str, every: int) -> tuple[list[bytes], list[bytes]]:
         return text[:51_000_000].splitlines()[::every], text[51_930_000:53_200_000].splitlines()[1:-1:3]
     lines = corpus("languages/german.txt" if name == "german" else f"short/{name}.train.txt").read_bytes().splitlines()
     return lines[: len(lines) * 9 // 10], lines[len(lines) * 9 // 10 :]
-
-
-def changed(owner: Any, path: list[str], value: object) -> Any:
-    return owner._replace(**{path[0]: changed(getattr(owner, path[0]), path[1:], value) if path[1:] else value})
 
 
 def judge(name: str, recipe: ModelRecipe, samples: list[bytes], texts: list[bytes]) -> float:
@@ -48,12 +44,12 @@ def main() -> None:
     parser.add_argument("changes", nargs="*", metavar="FIELD=VALUE")
     parser.add_argument("--set", choices=SETS, default=SETS[0])
     parser.add_argument("--every", type=int, default=4, metavar="N", help="take every Nth line of the novels (4)")
-    arguments = parser.parse_args()
+    arguments = parser.parse_intermixed_args()
     data, recipe = read(arguments.set, arguments.every), MODEL_RECIPES[MODEL_RECIPE_OF_LEVEL[arguments.level]]
     best = judge("as it is", recipe, *data)
     for change in arguments.changes:
         field, _, value = change.partition("=")
-        candidate = changed(recipe, ["parts", *field.split(".")], ast.literal_eval(value))
+        candidate = changed(recipe, ("parts", *field.split(".")), ast.literal_eval(value))
         if (rate := judge(change, candidate, *data)) < best:
             best, recipe = rate, candidate
 

@@ -4,7 +4,7 @@ One class both encodes and decodes, so that a model is walked by one piece of co
 value to encode, which a decoder ignores, and returns the value that was coded.
 
 The interval is 64 bits wide and is widened 32 bits at a time, so it never falls below 2**32. Rounding then costs
-less than 0.001 bits a symbol for totals up to 2**24.
+less than 0.001 bits a symbol on average, for totals up to 2**24.
 """
 
 import math

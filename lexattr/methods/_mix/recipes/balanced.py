@@ -1,4 +1,4 @@
-"""Recipe 2: what one group of eight lanes holds for each part of a word, attraction included."""
+"""Recipes 2 and 5: what one group of eight lanes holds for each part of a word, attraction included."""
 
 from lexattr.methods._mix.design import Attractors, Hashed, Histories, Mixer, Part, Prior, Recent, Recipe, Shortcut
 

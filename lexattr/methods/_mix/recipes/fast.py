@@ -1,4 +1,4 @@
-"""Recipe 1: few lanes, no attraction, and nothing but the masses at rare nodes."""
+"""Recipes 1 and 4: few lanes, no attraction, and nothing but the masses at rare nodes."""
 
 from lexattr.methods._mix.design import Hashed, Histories, Mixer, Part, Prior, Recent, Recipe, Shortcut
 

@@ -1,4 +1,4 @@
-"""Recipe 3: for words and for characters, every lane that the kernels have room for."""
+"""Recipes 3 and 6: for words and for characters, every lane that the kernels have room for."""
 
 from lexattr.methods._mix.design import (
     Attractors,
