@@ -1,6 +1,7 @@
 """Reports which lines of the kernels the fuzz targets reach, with their seeds and what run_fuzzers.py has kept.
 
-Needs gcc. A line counts as reached if any of the C that Cython made of it has run, in any build of its kernel.
+Needs gcc. It counts the lines inside functions, headers' included. One is reached if it has started to run, in any
+build of its kernel.
 """
 
 import argparse
@@ -17,19 +18,13 @@ from run_fuzzers import WORK as CORPORA
 from scratch_build import ROOT, build, copy_sources
 
 WORK = ROOT / "build" / "coverage"
-REPLAY = """
-import contextlib, pathlib, sys, lexattr, targets
-for group in targets.GROUPS:
-    for name, target in targets.targets_of(group).items():
-        kept = pathlib.Path(sys.argv[1], f"{group}.{name}.corpus").glob("*")
-        for data in [*target.seeds(), *map(pathlib.Path.read_bytes, kept)]:
-            with contextlib.suppress(lexattr.LexattrError):
-                target.run(data)
-"""
 # Cython names the source of each statement in a comment before it.
 SOURCE_MARK = re.compile(r'\s*/\* "(lexattr/_core/[^"]+)":(\d+)$')
 # From here to the next mark, the C is Cython's own.
 END_OF_SOURCE = re.compile(r"}|\s*/\* function exit code \*/")
+LABEL = re.compile(r"\s*(__pyx_L\w+:;|})$")
+# These run on import, where they make every function and constant, and so touch lines that never run.
+SETTING_UP = ("__pyx_pymod_exec", "__Pyx_")
 
 Line = tuple[str, int]
 
@@ -43,7 +38,7 @@ def main() -> None:
     for counts in WORK.rglob("*.gcda"):
         counts.unlink()
     environment = {**os.environ, "PYTHONPATH": str(WORK), "LEXATTR_PURE_PYTHON": "0"}
-    subprocess.run([sys.executable, "-c", REPLAY, CORPORA], cwd=WORK / "fuzz", env=environment, check=True)
+    subprocess.run([sys.executable, "replay.py", CORPORA], cwd=WORK / "fuzz", env=environment, check=True)
     reached: defaultdict[Line, bool] = defaultdict(bool)
     for notes in WORK.rglob("*.gcno"):
         for line, count in counts_of(notes):
@@ -55,25 +50,30 @@ def main() -> None:
 
 
 def counts_of(notes: Path) -> Iterator[tuple[Line, int]]:
-    """Yield the source line and the count of each line of one extension's C that can run."""
+    """Yield the source line and the count of each statement in one extension."""
     command = ["gcov", "--json-format", "--stdout", notes]
     report = json.loads(subprocess.run(command, cwd=WORK, capture_output=True, check=True).stdout)
     for file in report["files"]:
-        if file["file"].endswith(".c"):
-            sources = list(source_lines(WORK / file["file"]))
-            for line in file["lines"]:
-                if source := sources[line["line_number"] - 1]:
-                    yield source, line["count"]
+        path = file["file"]
+        lines = [line for line in file["lines"] if not line.get("function_name", "").startswith(SETTING_UP)]
+        counts = {line["line_number"]: line["count"] for line in lines}
+        if path.endswith(".c"):
+            yield from statements(WORK / path, counts)
+        elif path.startswith("lexattr/"):
+            yield from (((path, number), count) for number, count in counts.items())
 
 
-def source_lines(generated: Path) -> Iterator[Line | None]:
+def statements(generated: Path, counts: dict[int, int]) -> Iterator[tuple[Line, int]]:
+    """Only a statement's first line of C is surely its own. The last may be a label that other branches jump to."""
     source = None
-    for line in generated.read_text("utf-8").split("\n"):
+    for number, line in enumerate(generated.read_text("utf-8").split("\n"), 1):
         if mark := SOURCE_MARK.match(line):
             source = mark[1], int(mark[2])
         elif END_OF_SOURCE.match(line):
             source = None
-        yield source
+        elif source and number in counts and not LABEL.match(line):
+            yield source, counts[number]
+            source = None
 
 
 def print_summary(reached: dict[Line, bool]) -> None:

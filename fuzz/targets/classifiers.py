@@ -39,11 +39,14 @@ def load_classifier(kind: modelfile.Kind, body: bytes) -> None:
 TARGETS = {
     "load": Target(
         partial(load_classifier, modelfile.Kind.CLASSIFIER),
-        lambda: [lexattr.Classifier.train({"la": [b"la la"], "é": [b"cat"]}, method="ppm")._body()],
+        lambda: [
+            lexattr.Classifier.train({"la": [b"la la"], "é": [b"cat"]}, method=name)._body()
+            for name in ("ppm", "extension")
+        ],
     ),
     "load-phrase": Target(
         partial(load_classifier, modelfile.Kind.PHRASE_CLASSIFIER),
         lambda: [phrase_classifier(text)._body() for text in (b"a\nby", TEXTS[1])],
     ),
-    "train-phrase": Target(train_then_classify, lambda: TEXTS[:4]),
+    "train-phrase": Target(train_then_classify, lambda: [*TEXTS[:4], b"a b, " * 300]),
 }

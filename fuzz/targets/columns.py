@@ -5,14 +5,12 @@ from array import array
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, partial
-from typing import Any
 
 import lexattr
-from lexattr import LexattrError
 
 from .classifiers import phrase_classifier
 from .options import models
-from .target import Target, join, nothing_refused, split
+from .target import Target, join, nothing_refused, split, unless_refused
 from .texts import STORY, TEXTS
 
 
@@ -26,17 +24,14 @@ def use_rows(data: bytes) -> None:
     choice, size, content = split(data)
     model, classifier = models("mix" if choice % 4 == 3 else "phrase")[0], column_classifier()
     rows = [None if row == b"?" else row for row in content.split(b"\xfe\n")] * (1 + choice // 32)
+    texts = [row and (row.decode("latin-1") if len(row) % 3 else bytearray(row)) for row in rows]
 
     def alone(function: Callable[[bytes], object]) -> list[object]:
         return [None if row is None else function(row) for row in rows]
 
-    def unless_refused(call: Callable[[], list[Any]]) -> list[Any] | None:
-        with suppress(LexattrError):
-            return call()
-        return None
-
     with nothing_refused():
         assert model.unpack_many(model.pack_many(rows)) == rows
+        assert model.pack_many(texts) == [None if text is None else model.pack(text) for text in texts]
         assert (model.bits_many(rows), classifier.predict_many(rows)) == (alone(model.bits), alone(classifier.predict))
     together = unless_refused(partial(model.unpack_many, rows, max_output=size))
     assert together == unless_refused(partial(alone, partial(model.unpack, max_output=size)))
@@ -45,7 +40,7 @@ def use_rows(data: bytes) -> None:
 def row_seeds() -> list[bytes]:
     lines = [*TEXTS[:3], b"", *STORY.encode().split(b"\n")[:9]]
     codes = [models(method)[0].pack_many(lines) for method in ("phrase", "mix")]
-    cases = [(0, lines), (0, codes[0]), (224, codes[0]), (3, codes[1])]
+    cases = [(0, lines), (0, codes[0]), (224, codes[0]), (3, codes[1]), (224, [STORY[:250].encode()] * 2)]
     return [join(choice, 999, b"\xfe\n".join([b"?", *rows])) for choice, rows in cases]
 
 

@@ -55,6 +55,7 @@ def dependent_round_trip(data: bytes) -> None:
     generator = random.Random(size)
     runs = [text[generator.randrange(len(text) // 4 + 1) :][: generator.choice([9, 80, 900])] for _ in range(12)]
     blocks = [b"".join(generator.choices(runs, k=3)) for _ in range(6)]
+    blocks[-1] = blocks[-1].replace(text[:2], text[: choice // 8 % 4])
     whole, options = b"".join(blocks), {"method": PPM(order=0)} if choice % 2 else {}
     with nothing_refused(), lexattr.open(io.BytesIO(flushed(blocks, long=10 + choice // 2 % 4, **options))) as file:
         for position in generator.randrange(len(whole) + 1), 0:
@@ -64,5 +65,5 @@ def dependent_round_trip(data: bytes) -> None:
 TARGETS = {
     "chain": Target(decode_chained, chained_seeds),
     "copies": Target(decode_copies, copies_seeds),
-    "round-trip": Target(dependent_round_trip, lambda: [join(choice, 9, STORY.encode()) for choice in range(4)]),
+    "round-trip": Target(dependent_round_trip, lambda: [join(choice, 9, STORY.encode()) for choice in (0, 1, 7, 31)]),
 }

@@ -23,7 +23,8 @@ def ensemble_seeds() -> list[bytes]:
         word_layout.encode(coder, text, MIX_RECIPES[7], {}, False)
         return join(0, len(text), coder.finish())
 
-    return [seed(text) for text in [*TEXTS, "船夫回到港口。ミラーの船は港に。".encode() * 3] if text]
+    # The last is regular enough for guesses that skip the tree.
+    return [seed(text) for text in [*TEXTS, "船夫回到港口。ミラーの船は港に。".encode() * 3, b"la di " * 400]]
 
 
 _OWN = {"ensemble": Target(decode_ensemble, ensemble_seeds)}

@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from types import ModuleType
 from typing import Any, NamedTuple
 
@@ -18,6 +18,7 @@ LONGEST_TEXT = 1 << 20
 class Target(NamedTuple):
     run: Callable[[bytes], None]
     seeds: Callable[[], list[bytes]]
+    slow: bool = False  # Then the test suite tries few inputs.
 
 
 def split(data: bytes) -> tuple[int, int, bytes]:
@@ -35,6 +36,12 @@ def nothing_refused() -> Iterator[None]:
         yield
     except LexattrError as error:
         raise AssertionError("lexattr refused what it wrote itself") from error
+
+
+def unless_refused(call: Callable[[], Any]) -> Any:
+    with suppress(LexattrError):
+        return call()
+    return None
 
 
 def load(kind: modelfile.Kind, body: bytes) -> Any:

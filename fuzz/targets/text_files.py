@@ -15,7 +15,7 @@ from lexattr._commands.lexattr import compressed, text_input
 from lexattr._commands.lexattr.records import findings, reader
 from lexattr._frames import coders
 
-from .frames import frame_seeds
+from .frames import frame_seeds, only_short_blocks
 from .target import LONGEST_TEXT, MEMLIMIT, Target, join, split
 from .texts import TEXTS
 
@@ -25,6 +25,7 @@ def read_text(data: bytes) -> None:
     choice, size, content = split(data)
     encoding = (None, "utf-8", "latin-1")[choice % 3]
     with (
+        only_short_blocks(),
         mock.patch.object(coders, "DEFAULT_MEMLIMIT", MEMLIMIT),
         mock.patch.object(compressed, "_ZSTD_WINDOW_BITS", 27),
     ):

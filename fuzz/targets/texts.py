@@ -4,6 +4,22 @@ import json
 import random
 import textwrap
 
+
+def prose(letters: bytes, size: int, seed: int = 0) -> bytes:
+    """Words that are cut from the letters. Some are common everywhere, and others only in one passage."""
+    generator, text = random.Random(seed), bytearray()
+
+    def new_words(count: int) -> list[bytes]:
+        return [bytes(generator.choices(letters, k=generator.randint(2, 9))) for _ in range(count)]
+
+    common, rare = new_words(30), new_words(size // 60 + 8)
+    while len(text) < size:
+        text += b" ".join(generator.choices(common + generator.sample(rare, 6) * 9, k=30)).capitalize() + b".\n"
+    return bytes(text[:size])
+
+
+LETTERS = b"eeettaaooiinshrdlu"
+
 TEXTS = [
     b"la " * 20,
     b"The miller's cat sat by the door. The miller sat by the cat, and the door stood OPEN.\r\n\r\n" * 3,
@@ -47,6 +63,8 @@ PHRASE_TEXTS = [
     "Zoë sat in the café. ".encode("cp1252") * 4,
     "猫が戸口に座った。粉屋は猫のそばに座った。".encode("shift_jis") * 4 + b"\x81",
     bytes(random.Random(0).choices(range(40), range(40), k=1500)),
+    # Words that come back soon enough for rings, and one that is too long to be a word.
+    prose(LETTERS, 3000) + ("x" + "ё" * 40).encode(),
 ]
 # For what was loaded to work on.
 SHORT_TEXT = TEXTS[1][:60] + TEXTS[2][:30]

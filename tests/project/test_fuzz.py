@@ -26,15 +26,15 @@ def mutate(data, generator):
     return bytes(data)
 
 
-@pytest.mark.parametrize("group", GROUPS)
-def test_mutated_seeds_are_handled_or_refused(group):
-    for name, target in targets_of(group).items():
-        seeds, generator = target.seeds(), random.Random(f"{group} {name}")
-        for seed in seeds:
-            target.run(seed)
-        for _ in range(5000 if THOROUGH else 100):
-            with suppress(LexattrError):
-                target.run(mutate(generator.choice(seeds), generator))
+@pytest.mark.parametrize(("group", "name"), [(group, name) for group in GROUPS for name in targets_of(group)])
+def test_mutated_seeds_are_handled_or_refused(group, name):
+    target = targets_of(group)[name]
+    seeds, generator = target.seeds(), random.Random(f"{group} {name}")
+    for seed in seeds:
+        target.run(seed)
+    for _ in range((2 if target.slow else 100) * (50 if THOROUGH else 1)):
+        with suppress(LexattrError):
+            target.run(mutate(generator.choice(seeds), generator))
 
 
 def test_the_seeds_reach_every_recipe_and_layout_of_mix():
