@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
 import pytest
-from helpers import prose, using
+from helpers import prose
 from phrase_helpers import LAYOUTS, force_layout, layouts_of, text_for
 from stream_helpers import READERS, THOROUGH, chant, flipped, frame_of, use_small_blocks
 
@@ -96,17 +96,3 @@ def test_recovery_loses_only_the_damaged_block(layout):
         pieces = list(lexattr.recover(first + flipped(second, bit) + third))
         assert [piece.data for piece in pieces] in ([text, b"", text], [text] * 3)
     assert [piece.data for piece in lexattr.recover(first + second[:-9] + third)] == [text, b"", text]
-
-
-def test_both_back_ends_treat_a_damaged_payload_alike(layout, monkeypatch):
-    force_layout(monkeypatch, layout)
-    text, codec = prose(100) * 2, choose_codec("phrase")
-    payload = codec.encode(text)
-
-    def outcome(backend, bad):
-        with using(backend), suppress(lexattr.LexattrError):
-            return codec.decode(bad, len(text))
-
-    flips = [flipped(payload, bit) for bit in range(8 * len(payload))]
-    for bad in [*flips, *(payload[:size] for size in range(len(payload)))][:: 1 if THOROUGH else 37]:
-        assert outcome("compiled", bad) == outcome("reference", bad)

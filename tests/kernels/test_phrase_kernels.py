@@ -9,7 +9,7 @@ import pytest
 from helpers import on_both_backends, prose, texts
 from hypothesis import example, given
 from hypothesis import strategies as st
-from phrase_helpers import text_for
+from phrase_helpers import LAYOUTS, text_for
 from stream_helpers import flipped
 
 from lexattr import LexattrError, _backend
@@ -17,15 +17,14 @@ from lexattr._core.common.runtime import VECTOR_PATHS
 from lexattr._core.phrase import kernel
 from lexattr._reference.phrase.kinds import SINGLE, token_kinds
 from lexattr._reference.phrase.limits import NARROWEST, WIDEST
-from lexattr._reference.phrase.nibbles import NibbleCoder
+from lexattr._reference.phrase.nibbles import LEAST_STATE, NibbleCoder
+from lexattr._reference.phrase.paths import PathFinder
 from lexattr._reference.phrase.wraps import code_wraps
 from lexattr._support.unicode_tables import small_letters
 from lexattr._text.encodings import Saving
 from lexattr.methods._phrase import blocks, phrase_layout
 from lexattr.methods._phrase.payload import BYTES, PHRASES, RECORDS
 from lexattr.methods._phrase.recipes import RECIPES
-
-LAYOUTS = {"phrases": PHRASES, "records": RECORDS, "bytes": BYTES}
 
 # Cheap rules and short repeats, so that a short text reaches what a long one does.
 recipes = st.builds(
@@ -114,9 +113,20 @@ def test_longer_texts_on_every_path(text, layout):
 def test_both_back_ends_agree_about_damage(layout, data):
     text = textwrap.fill(prose(600).decode(errors="ignore"), 60).encode() * 2
     payload = encode(text, layout, RECIPES[2]._replace(rule_cost=512, least_hits=0)).payload
-    damaged = flipped(payload, data.draw(st.integers(8, 8 * len(payload) - 1)))
-    result = on_both_backends(lambda: outcome(damaged, len(text)))
+    bit = data.draw(st.integers(0, 8 * len(payload) - 1))
+    result = on_both_backends(lambda: outcome(flipped(payload, bit), len(text)))
     assert result is None or len(result) == len(text)
+    assert on_both_backends(lambda: outcome(payload[: bit // 8], len(text))) is None
+
+
+def test_a_state_below_any_that_an_encoder_leaves_is_refused(backend):
+    """From there even a step of no bits would take a word, so that each word could be the start of one step."""
+    text, coder = b"the cat sat; the cat sat; a dog ran", NibbleCoder()
+    coder.code_number(0, 1)
+    PathFinder(text, 16).write(coder)
+    first, *words = (start.to_bytes(4, "little") for start, _ in [*coder._steps, (LEAST_STATE, 0)])
+    with pytest.raises(LexattrError, match="does not start as it should"):
+        blocks.decode(b"".join([bytes([RECORDS]), first, bytes(4), *words]), len(text))
 
 
 lines = st.lists(st.text(st.sampled_from("aaab   ж漢"), max_size=70), max_size=12)
@@ -148,7 +158,8 @@ def test_a_pair_that_attracts_becomes_a_rule_and_chance_does_not(backend):
     choice = random.Random(0).choice
     words = [f"{first}{second}" for first in "bcdfg" for second in "aeiou"]
     text = " ".join("mock turtle" if index % 40 == 0 else choice(words) for index in range(4000))
-    assert [phrase for phrase, _ in phrase_layout.learn(text.encode(), RECIPES[2]).phrases()] == [b"mock turtle"]
+    listing = phrase_layout.learn(text.encode(), RECIPES[2]).listing()
+    assert [phrase for phrase, *_, parts in listing if parts] == [b"mock turtle"]
 
 
 def test_a_rare_compound_is_split_into_known_words(backend):

@@ -276,6 +276,9 @@ cdef class NibbleCoder:
         if self.coder.size < 8:
             fail("a stream is cut short")
         self.coder.state = load64(self.coder.payload)
+        # No later state is lower either, so a step of no bits changes nothing, and may be left out.
+        if self.coder.state >> LEAST_STATE_BITS == 0:
+            fail("a stream does not start as it should")
 
     def __dealloc__(self):
         free(self.steps.taken)

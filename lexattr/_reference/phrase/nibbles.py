@@ -106,6 +106,8 @@ class NibbleCoder:
         self.decoding = payload is not None
         self._payload = payload or b""
         self._state, self._position = number_at(self._payload, 0, 8), 8
+        if self.decoding and self._state < LEAST_STATE:
+            raise LexattrError("a stream does not start as it should")
         self._steps: list[tuple[int, int]] = []
         self._numbers = Tables()
 
