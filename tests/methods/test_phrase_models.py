@@ -1,12 +1,13 @@
 """Trained phrase models. tests/models holds what every model must do."""
 
 import io
+import itertools
 import random
 from functools import cache
 from unittest import mock
 
 import pytest
-from helpers import prose
+from helpers import prose, using
 from test_mix_format import Record
 from test_phrase_format import pseudocode
 
@@ -88,6 +89,15 @@ def test_the_commonest_symbols_are_kept_when_not_all_fit(monkeypatch):
     monkeypatch.setattr(training, "MOST_SYMBOLS", 290)
     assert len(training.train(SAMPLES, MODEL_RECIPES[2]).sizes) <= 290
     assert bits_a_byte(lexattr.train(SAMPLES, method="phrase"), SAMPLES) < 6
+
+
+@pytest.mark.parametrize(("joined", "kept"), [(False, slice(None, None, 4)), (True, slice(16))])
+def test_a_share_of_the_samples_gives_the_words_when_they_are_too_many_to_number(joined, kept, monkeypatch):
+    monkeypatch.setattr("lexattr._reference.phrase.tokens.MOST_WORDS", 20)
+    words = list(map(bytes, itertools.product(b"abcd", repeat=3)))
+    with using("reference"):
+        found = candidates.find_candidates([b" ".join(words)] if joined else words, MODEL_RECIPES[2])
+    assert {each.text for each in found if each.rare and len(each.text) == 3} == set(words[kept])
 
 
 def test_too_many_samples_are_drawn_from(monkeypatch):

@@ -1,13 +1,16 @@
 """What a trained model may hold: the words and phrases of the samples, and the pieces that spell their rare words."""
 
 from collections.abc import Hashable, Iterator
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from lexattr import _backend
 from lexattr._reference.phrase.codebook import ENDS_WORD, LONGEST_SYMBOL, STARTS_WORD
 from lexattr._support.unicode_tables import small_letters
 from lexattr.methods._phrase import phrase_layout
 from lexattr.methods._phrase.recipes import ModelRecipe
+
+if TYPE_CHECKING:
+    from lexattr._core.phrase.kernel import Parse
 
 # A token by itself, which no rule may span. It is in no text, and data that has it spells it as a byte.
 _BOUNDARY = b"\xff"
@@ -35,7 +38,7 @@ class Candidate(NamedTuple):
 
 def find_candidates(samples: list[bytes], recipe: ModelRecipe) -> list[Candidate]:
     """No two have the same text and edges. Every byte and every kind of copy is among them."""
-    listing = _words_and_phrases(_within_the_lexicon(samples), recipe)
+    listing = _words_and_phrases(samples, recipe)
     in_rules = {part for *_, parts in listing for part in parts}
     found, words = [], []
     for number, (text, edges, left, right, count, parts) in enumerate(listing):
@@ -52,27 +55,34 @@ def find_candidates(samples: list[bytes], recipe: ModelRecipe) -> list[Candidate
     return list(candidates.values())
 
 
-def _within_the_lexicon(samples: list[bytes]) -> bytes:
-    """Join the samples, or an even share of them if the learner cannot number all their words.
+def _within_the_lexicon(samples: list[bytes]) -> tuple[bytes, "Parse"]:
+    """Join and parse the samples, or an even share of them if the learner cannot number all their words.
 
     That takes twice as many words as a model keeps, and their counts still come from every sample.
     """
-    while _backend.phrase.kernel.Tokens(text := _BOUNDARY.join(samples)).overflowed:
+    kernel = _backend.phrase.kernel
+    while (tokens := kernel.Tokens(text := _BOUNDARY.join(samples))).overflowed:
+        del tokens
         samples = samples[::2] if len(samples) > 1 else [samples[0][: len(samples[0]) // 2]]
-    return text
+    return text, kernel.Parse(tokens, 0)
 
 
-def _words_and_phrases(text: bytes, recipe: ModelRecipe) -> Listing:
-    listing = _learn(text, recipe.rule_cost, recipe.classes, recipe.class_rounds, recipe)
+def _parse(text: bytes) -> "Parse":
+    return _backend.phrase.kernel.Parse(_backend.phrase.kernel.Tokens(text), 0)
+
+
+def _words_and_phrases(samples: list[bytes], recipe: ModelRecipe) -> Listing:
+    text, parse = _within_the_lexicon(samples)
+    listing = _learn(parse, recipe.rule_cost, recipe.classes, recipe.class_rounds, recipe)
+    del parse
     # Of few and frequent words, the rounds can make one class. The first guess gives each its own.
     if len({left for _, _, left, *_ in listing}) <= recipe.loners + _FEWEST_SHARED_CLASSES:
-        listing = _learn(text, recipe.rule_cost, recipe.classes, 0, recipe)
+        listing = _learn(_parse(text), recipe.rule_cost, recipe.classes, 0, recipe)
     return _with_fixed_runs(listing, text, recipe)
 
 
-def _learn(text: bytes, rule_cost: int, classes: int, class_rounds: int, recipe: ModelRecipe) -> Listing:
+def _learn(parse: "Parse", rule_cost: int, classes: int, class_rounds: int, recipe: ModelRecipe) -> Listing:
     kernel = _backend.phrase.kernel
-    parse = kernel.Parse(kernel.Tokens(text), 0)
     fitting = min(phrase_layout.class_count(parse.length), classes)
     kernel.find_classes(parse, fitting, fitting * recipe.loners // recipe.classes, class_rounds)
     parse.isolate(_BOUNDARY)
@@ -88,7 +98,7 @@ def _with_fixed_runs(listing: Listing, text: bytes, recipe: ModelRecipe) -> List
 
     It makes no rule of what the classes foretell, but in a prefix code even that takes a bit.
     """
-    plain = _learn(text, recipe.fixed_run_cost, 1, 0, recipe)
+    plain = _learn(_parse(text), recipe.fixed_run_cost, 1, 0, recipe)
     classes: list[tuple[int, int]] = []
     for number, (*_, parts) in enumerate(plain):
         classes.append((classes[parts[0]][0], classes[parts[1]][1]) if parts else listing[number][2:4])
@@ -124,7 +134,7 @@ def _pieces(words: list[str], recipe: ModelRecipe) -> Iterator[Candidate]:
     spelled = [word[0].translate(first) + word[1:-1].translate(inner) + word[-1].translate(last) for word in words]
     text = _BOUNDARY.join(spelling.encode() for spelling, word in zip(spelled, words, strict=True) if len(word) > 1)
     meanings = {stand_in: letter for table in stand_ins for letter, stand_in in table.items()}
-    listing = _learn(text, recipe.piece_cost, recipe.piece_classes, 0, recipe)
+    listing = _learn(_parse(text), recipe.piece_cost, recipe.piece_classes, 0, recipe)
     for piece, _, left, right, count, _ in _with_fixed_runs(listing, text, recipe):
         if piece and piece != _BOUNDARY:
             places = [(ord(each) - _FIRST_STAND_IN) // _STAND_INS_FOR_EACH_PLACE for each in piece.decode()]
