@@ -19,7 +19,7 @@ def main() -> None:
     parse = phrase_layout.learn(phrase_layout.unwrap(text)[0], RECIPES[2])
     if parse is None:
         parser.error("the text has too many different words")
-    rules = [(phrase.decode(errors="replace"), count) for phrase, count in parse.phrases()]
+    rules = [(phrase.decode(errors="replace"), count) for phrase, *_, count, parts in parse.listing() if parts]
     print(f"{parse.word_count:,} words in {parse.class_count} classes, and {len(rules):,} rules")
     for title, chosen in {
         "Most used": sorted(rules, key=lambda rule: -rule[1]),

@@ -4,6 +4,7 @@ cdef enum:
     CLASS_SLOT_BITS = 10
     CHUNK_SLOT_BITS = 9
     # A chunk grows until it has this share of its class, or 2**WORD_BITS symbols. The last few halve.
+    # So there are at most 48, 32 and 17 of each kind, which with the first seven are fewer than MOST_CHUNKS.
     CHUNK_SHARE = 48
     CHUNK_BITS = 7
     MOST_CHUNKS = 1 << CHUNK_BITS

@@ -54,7 +54,7 @@ def find_classes(Parse parse not None, size_t classes, size_t loners, size_t rou
             score_neighbours(parse, scores)
             score_endings(parse, ending, sampled, movable, scores, tallies, priors)
             move_words(parse.left, ending, sampled, movable, neighbours, scores, tallies, priors)
-            follow_endings(parse, ending, loners)
+            follow_endings(parse, ending)
             checkpoint()
 
 
@@ -181,7 +181,7 @@ cdef void move_words(
         classes[number] = ~best & (CLASSES - 1)
 
 
-cdef void follow_endings(Parse parse, const uint16_t* ending, size_t loners) noexcept nogil:
+cdef void follow_endings(Parse parse, const uint16_t* ending) noexcept nogil:
     """A word that is used once takes the class that costs the lexicon least: that of the last with its ending."""
     cdef uint8_t[1 << 12] usual
     cdef size_t number

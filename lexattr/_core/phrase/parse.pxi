@@ -89,7 +89,7 @@ cdef class Parse:
     cdef readonly size_t single_count  # The last so many words.
     cdef readonly size_t symbol_count
     cdef readonly size_t class_count  # 0 until the classes are found.
-    cdef size_t symbol_room  # In each of the five arrays below.
+    cdef size_t symbol_room  # In each of the four arrays below.
     cdef Symbol* symbols
     cdef uint32_t* counts  # Uses in the text. Once hits are chosen, those that are no hits.
     cdef uint8_t* left  # The class that a symbol belongs to,
@@ -311,9 +311,6 @@ cdef class Parse:
                 text, parts = rows[symbol.first][0] + space + rows[symbol.second][0], (symbol.first, symbol.second)
             rows.append((text, symbol.edges, self.left[number], self.right[number], self.counts[number], parts))
         return rows
-
-    def phrases(self):
-        return [(text, count) for text, _, _, _, count, parts in self.listing() if parts]
 
 
 cdef inline uint32_t implied_space(uint32_t before, uint32_t after) noexcept nogil:

@@ -10,7 +10,7 @@ LONGEST_CODE = 24
 END_BITS = 8
 CONTEXT_ROOM = 255 << (LONGEST_CODE - END_BITS)
 CLASS_ROOM = 1 << LONGEST_CODE
-# With its space, a symbol of one bit then makes 1024 bytes of one.
+# A symbol takes a bit at least. With its implied space, a packed byte then makes 1024 bytes at most.
 LONGEST_SYMBOL = 127
 MOST_SYMBOLS = 1 << 19
 MOST_TEXT = 1 << 23

@@ -153,7 +153,3 @@ class Parse:
             (text, starts + 2 * ends, self.left[own], self.right[own], self.counts[own], self.parts.get(own, ()))
             for own, (text, starts, ends) in enumerate(self.pieces)
         ]
-
-    def phrases(self) -> list[tuple[bytes, int]]:
-        """Return each rule's text and its count, in the order in which they were found."""
-        return [(self.pieces[number].text, self.counts[number]) for number in self.parts]

@@ -1,6 +1,6 @@
-"""How hard the encoder looks at each level. A decoder needs none of it. benchmarks/tuning/phrase.py finds the numbers.
+"""How hard the encoder looks at each level. A decoder needs none of it.
 
-Costs and profits are in 256ths of a bit.
+Costs and profits are in 256ths of a bit. benchmarks/tuning/phrase.py searches for better numbers.
 """
 
 from typing import NamedTuple
@@ -63,7 +63,7 @@ ONE_USE = 16
 
 
 class ModelRecipe(NamedTuple):
-    """How a model is trained. benchmarks/tuning/phrase_models.py finds the numbers."""
+    """How a model is trained. benchmarks/tuning/phrase_models.py shows what each number buys."""
 
     # Words and phrases.
     classes: int
