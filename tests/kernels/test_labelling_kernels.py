@@ -1,4 +1,5 @@
 import random
+import zlib
 from array import array
 
 import pytest
@@ -39,6 +40,12 @@ def test_the_features_of_a_text():
         **{key(features.PIECE, piece): count for piece, count in pieces.items()},
     }
     assert [found[key(features.PIECE, piece)].lettered for piece in ("o! ", "! ")] == [True, False]
+
+
+def test_the_keys_are_part_of_the_format(backend):
+    entries = census([ODD + b" Mr. O'Neil\t$5 \xed\xa0\xbd"])
+    found = list(zip(entries[::6], entries[1::6], entries[4::6], strict=True))
+    assert (len(found), zlib.crc32(repr(found).encode())) == (279, 0xCEC940EC)
 
 
 def test_a_full_census_forgets_the_rarest(backend):
