@@ -3,12 +3,11 @@
 import argparse
 import io
 import time
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 import lexattr
-from benchmarks.common import in_fresh_process, print_table
+from benchmarks.common import in_fresh_process, in_turns, print_table
 from benchmarks.labelled import TASKS, UNSEEN, cut, flatten, novels
 from benchmarks.svm import tuned
 
@@ -19,17 +18,6 @@ HEADER = [
     *("Task", "Labels", "Test texts", "% right", "% sure", "% of sure right", "MB", "Training, s", "Texts a second"),
     *("Best SVM", "Its % right", "Speed / its", "Speed / word SVM's"),
 ]
-
-
-def shortest_times(calls: list[Callable[[], object]], rounds: int) -> list[float]:
-    """The calls take turns, so that a change in the machine's speed falls on all."""
-    times: list[list[float]] = [[] for _ in calls]
-    for _ in range(rounds):
-        for call, taken in zip(calls, times, strict=True):
-            start = time.process_time()
-            call()
-            taken.append(time.process_time() - start)
-    return list(map(min, times))
 
 
 def measure(name: str, arguments: argparse.Namespace) -> list[object]:
@@ -44,7 +32,8 @@ def measure(name: str, arguments: argparse.Namespace) -> list[object]:
     peers = () if arguments.no_peer else tuned(task, arguments.cache and arguments.cache / f"{name}.pickle")
     timed = texts[:: max(1, sum(map(len, texts)) // TIMED)]
     predictors = [classifier.predict_many, *(peer.pipeline.predict for peer in peers)]
-    ours, *theirs = shortest_times([partial(predict, timed) for predict in predictors], arguments.rounds)
+    calls = {number: partial(predict, timed) for number, predict in enumerate(predictors)}
+    ours, *theirs = map(min, in_turns(calls, arguments.rounds, time.process_time).values())
     row = [name, len(test), f"{len(texts):,}", percent(right), f"{100 * len(sure) / len(texts):.0f}", percent(sure)]
     row += [f"{file.tell() / 1e6:.1f}", f"{training_seconds:.0f}", f"{len(timed) / ours:,.0f}"]
     if peers:

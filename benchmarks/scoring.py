@@ -15,7 +15,7 @@ from functools import partial
 from pathlib import Path
 
 import lexattr
-from benchmarks.common import corpus, in_fresh_process, print_table
+from benchmarks.common import corpus, in_fresh_process, in_turns, print_table
 
 NOVELS = "english/novels.txt"
 MIXED = ("languages/*", "formats/*", "treebanks/raw/*", "english/gibbon.txt", "brown.txt")
@@ -56,17 +56,6 @@ def train(level: int, size: int, path: Path, mixed: bool) -> float:
     return seconds
 
 
-def shortest_times(calls: Sequence[Callable[[], object]], repeats: int) -> list[float]:
-    """They take turns, so that a change in the machine's load falls on all."""
-
-    def seconds(call: Callable[[], object]) -> float:
-        start = time.process_time()
-        call()
-        return time.process_time() - start
-
-    return list(map(min, zip(*([seconds(call) for call in calls] for _ in range(repeats)), strict=True)))
-
-
 def each(function: Callable[[bytes], object], texts: Sequence[bytes]) -> Callable[[], object]:
     return lambda: list(map(function, texts))
 
@@ -75,15 +64,15 @@ def print_scores(paths: dict[str, Path], repeats: int) -> None:
     texts = corpus(NOVELS).read_bytes()[-TEST_SIZE:].splitlines()[1:]
     size, words = sum(map(len, texts)), sum(len(text.split()) + 1 for text in texts)
     models = {name: lexattr.load(path) for name, path in paths.items()}
-    times = shortest_times([each(model.bits, texts) for model in models.values()], repeats)
+    times = in_turns({name: each(model.bits, texts) for name, model in models.items()}, repeats, time.process_time)
     rows = []
-    for (name, model), seconds in zip(models.items(), times, strict=True):
+    for name, model in models.items():
         bits, stored = sum(map(model.bits, texts)), paths[name].stat().st_size
         figures = (
             f"{bits / size:.3f}",
             f"{2 ** (bits / words):.0f}",
             f"{stored / 1e6:.0f}",
-            f"{size / seconds / 1e6:.2f}",
+            f"{size / min(times[name]) / 1e6:.2f}",
         )
         rows.append([name, *figures])
     print_table(["Model", "Bits a byte", "Perplexity", "File, MB", "Scoring, MB/s"], rows)
@@ -99,7 +88,8 @@ def print_frames(levels: Sequence[int], repeats: int) -> None:
         if list(map(decompress, frames)) != texts:
             sys.exit("the round trip gave other bytes")
         alone = partial(lexattr.compress, level=level, method="mix")
-        times = shortest_times([each(compress, texts), each(decompress, frames), each(alone, texts)], repeats)
+        calls = each(compress, texts), each(decompress, frames), each(alone, texts)
+        times = list(map(min, in_turns(dict(enumerate(calls)), repeats, time.process_time).values()))
         rows.append([level, *(f"{1e6 * taken / len(texts):.0f}" for taken in times), f"{times[0] / times[2]:.2f}"])
     print_table(["Level", "Compress, µs", "Decompress, µs", "With no model, µs", "Compress / that"], rows)
 
