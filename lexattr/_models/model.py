@@ -76,7 +76,7 @@ class Model(Saved, Trained):
         64 KiB or 1024 times their length, whichever is more.
         """
         if type(packed) is not bytes:
-            packed = as_bytes(packed, "packed")
+            packed = _packed_bytes(packed, "packed")
         most = sys.maxsize if max_output is None else _most_output(max_output)
         try:
             return self._coder.unpack(packed, most)

@@ -33,7 +33,9 @@ class LexattrClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         count_threads(self.threads)
         texts, labels = _texts(X), column_or_1d(y, warn=True)
         check_consistent_length(texts, labels)
-        if (row := next((row for row, label in enumerate(labels.tolist()) if is_missing(label)), None)) is not None:
+        # Among strings, numpy has made a NaN into "nan", and it has dropped any mask.
+        given: list[object] = np.ma.asarray(y, dtype=object).ravel().tolist()
+        if (row := next((row for row, label in enumerate(given) if is_missing(label)), None)) is not None:
             raise ValueError(f"y[{row}] is missing; drop the texts that have no label")
         check_classification_targets(labels)
         classes, numbers = np.unique(labels, return_inverse=True)

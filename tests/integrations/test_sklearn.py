@@ -62,6 +62,8 @@ def test_columns():
         ("ab", [0, 1], TypeError, "X must be a sequence of texts, not str"),
         ({"a": "text", "b": "text"}, [0, 1], TypeError, "X must be a sequence of texts, not dict"),
         (["a", "b"], ["late", None], ValueError, r"y\[1\] is missing"),
+        (["a", "b"], ["late", np.nan], ValueError, r"y\[1\] is missing"),
+        (["a", "b"], np.ma.array([0, 1], mask=[0, 1]), ValueError, r"y\[1\] is missing"),
         (["a", None], [0, 1], TypeError, r"X\[1\] must be str"),
         (["a", "b"], [0], ValueError, "inconsistent numbers"),
         (["a", "b"], [0.5, 1.5], ValueError, "Unknown label type"),

@@ -200,6 +200,8 @@ def test_other_marks_of_a_missing_value(pa, backend):
     for items in np.ma.array(["a", "b"], mask=[0, 1]), [b"a", pa.scalar(None, pa.string())], ["a", np.float32("nan")]:
         assert model.pack_many(items) == [model.pack("a"), None]
         assert model.unpack_many([items[1]]) == [None]
+        with pytest.raises(TypeError, match="packed must be a bytes-like object"):
+            model.unpack(items[1])
         with pytest.raises(TypeError, match="drop missing values"):
             lexattr.train(items, method="ppm")
 

@@ -271,11 +271,10 @@ def test_bad_arguments(any_model):
         any_model.unpack(b"", max_output=-1)
 
 
-@pytest.mark.parametrize("method", ["mix"])
 @pytest.mark.parametrize(("name", "most_bits_a_byte"), [("headlines", 2.15), ("sms", 2.45)])
-def test_sizes_of_real_messages(corpora, method, name, most_bits_a_byte, tmp_path):
+def test_sizes_of_real_messages(corpora, name, most_bits_a_byte, tmp_path):
     samples, messages = ((corpora / f"short/{name}.{part}.txt").read_bytes().splitlines() for part in ("train", "test"))
-    lexattr.train(samples, method=method).save(tmp_path / "model")
+    lexattr.train(samples).save(tmp_path / "model")
     assert (tmp_path / "model").stat().st_size <= 10_000_000
     model = lexattr.load(tmp_path / "model")
     packed = list(map(model.pack, messages))

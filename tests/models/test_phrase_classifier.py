@@ -75,12 +75,9 @@ def test_a_few_samples_are_enough_for_a_label_but_not_for_certainty():
     assert all(0.5 < max(classifier.probabilities(text).values()) < 0.97 for text in texts)
 
 
-@pytest.mark.parametrize(
-    ("letters", "gap"),
-    [("猫犬山川水火木金土日月人口手足目", ""), ("กขคงจฉชซญดตถทนบป", ""), ("😀😁😂🐐🐈🌲🚗🎲🍎🍞", "")],
-)
-def test_scripts_without_spaces(letters, gap):
-    classifier, test = phrase(topics(600, 1, letters, gap)), topics(300, 2, letters, gap)
+@pytest.mark.parametrize("letters", ["猫犬山川水火木金土日月人口手足目", "กขคงจฉชซญดตถทนบป", "😀😁😂🐐🐈🌲🚗🎲🍎🍞"])
+def test_scripts_without_spaces(letters):
+    classifier, test = phrase(topics(600, 1, letters, "")), topics(300, 2, letters, "")
     assert accuracy(classifier, test) > 0.88
     assert sum(chance for chance, _ in answers(classifier, test)) > 0.85 * 300
 
