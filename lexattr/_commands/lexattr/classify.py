@@ -4,7 +4,7 @@ import argparse
 
 from lexattr._commands.lexattr.cleaning_check import CleaningCheck
 from lexattr._commands.lexattr.named_files import load_as
-from lexattr._commands.lexattr.samples import add_format_argument, add_sample_arguments, list_files, read_samples
+from lexattr._commands.lexattr.samples import add_format_argument, add_sample_arguments, list_files
 from lexattr._commands.lexattr.text_input import STANDARD_INPUT
 from lexattr._commands.lexattr.threads import in_order
 from lexattr._models.classifier import Classifier
@@ -31,13 +31,12 @@ def run(arguments: argparse.Namespace) -> int:
         print(table_row("label", "margin", "source"))
     # A phrase classifier has no models to check.
     check = CleaningCheck(getattr(classifier, "models", {}).values())
-    for path in paths:
-        samples = (part for sample in check.watch(read_samples(path, arguments)) for part in sample.parts())
-        for sample, ranking in in_order(lambda sample: classifier.rank(sample.text), samples, arguments.threads):
-            best = ranking[0][0]
-            if arguments.format == "jsonl":
-                row = json_line(sample.record(label=best, margins={name: round(bits, 3) for name, bits in ranking}))
-            else:
-                row = table_row(best, f"{ranking[1][1]:.1f}" if ranking[1:] else "-", sample.caption)
-            print(row, flush=path == STANDARD_INPUT)
+    samples = (part for sample in check.read(paths, arguments) for part in sample.parts())
+    for sample, ranking in in_order(lambda sample: classifier.rank(sample.text), samples, arguments.threads):
+        best = ranking[0][0]
+        if arguments.format == "jsonl":
+            row = json_line(sample.record(label=best, margins={name: round(bits, 3) for name, bits in ranking}))
+        else:
+            row = table_row(best, f"{ranking[1][1]:.1f}" if ranking[1:] else "-", sample.caption)
+        print(row, flush=sample.path == STANDARD_INPUT)
     return 0

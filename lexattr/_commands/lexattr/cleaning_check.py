@@ -1,9 +1,10 @@
 """Notices a model that was trained on text that was read in another way: not cleaned, or cut into lines."""
 
+import argparse
 import warnings
 from collections.abc import Iterable, Iterator
 
-from lexattr._commands.lexattr.samples import Sample
+from lexattr._commands.lexattr.samples import Sample, read_samples
 from lexattr._models.model import Model
 
 # How many changed texts, and how many lines of each, are scored a second time, as they were saved.
@@ -24,11 +25,13 @@ class CleaningCheck:
         self._line_ends = 0
         self._gain_by_line = 0.0
 
-    def watch(self, samples: Iterable[Sample]) -> Iterator[Sample]:
-        for sample in samples:
-            self.see(sample)
-            yield sample
-        self.conclude()
+    def read(self, paths: Iterable[str], arguments: argparse.Namespace) -> Iterator[Sample]:
+        """Yield the texts of the files, and check them on the way."""
+        for path in paths:
+            for sample in read_samples(path, arguments):
+                self.see(sample)
+                yield sample
+            self.conclude()
 
     def see(self, sample: Sample) -> None:
         if self._left and sample.original is not None:

@@ -7,7 +7,7 @@ import sys
 from lexattr._commands.lexattr import shading
 from lexattr._commands.lexattr.cleaning_check import CleaningCheck
 from lexattr._commands.lexattr.named_files import check_output, load_as
-from lexattr._commands.lexattr.samples import add_sample_arguments, list_files, read_samples
+from lexattr._commands.lexattr.samples import add_sample_arguments, list_files
 from lexattr._commands.lexattr.text_input import STANDARD_INPUT
 from lexattr._commands.lexattr.threads import in_order
 from lexattr._commands.windows import is_terminal, is_windows
@@ -33,10 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     model = load_as(Model, arguments.model)
     paths = list_files(arguments.files)
-    check = CleaningCheck([model])
-    samples = (
-        part for path in paths for sample in check.watch(read_samples(path, arguments)) for part in sample.parts()
-    )
+    samples = (part for sample in CleaningCheck([model]).read(paths, arguments) for part in sample.parts())
     texts = (
         shading.Explained(sample.source, pieces)
         for sample, pieces in in_order(lambda sample: model.surprisal(sample.text), samples, arguments.threads)

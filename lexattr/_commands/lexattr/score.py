@@ -7,13 +7,7 @@ from functools import partial
 from lexattr._commands.lexattr.cleaning_check import CleaningCheck
 from lexattr._commands.lexattr.measures import Score, measure, total
 from lexattr._commands.lexattr.named_files import load_as
-from lexattr._commands.lexattr.samples import (
-    Sample,
-    add_format_argument,
-    add_sample_arguments,
-    list_files,
-    read_samples,
-)
+from lexattr._commands.lexattr.samples import Sample, add_format_argument, add_sample_arguments, list_files
 from lexattr._commands.lexattr.text_input import STANDARD_INPUT
 from lexattr._commands.lexattr.threads import in_order
 from lexattr._models.model import Model
@@ -43,8 +37,7 @@ def run(arguments: argparse.Namespace) -> int:
     check = CleaningCheck([model])
     # Threads are kept busy across files, unless each is added up.
     for group in ([path] for path in paths) if arguments.total else [paths]:
-        samples = (sample for path in group for sample in check.watch(read_samples(path, arguments)))
-        scores = in_order(partial(measure, model), samples, arguments.threads)
+        scores = in_order(partial(measure, model), check.read(group, arguments), arguments.threads)
         if arguments.total:
             print(row(Sample(group[0], None, ""), total(score for _, score in scores)))
         else:
