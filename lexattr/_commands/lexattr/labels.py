@@ -3,6 +3,7 @@
 import argparse
 import os
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
@@ -62,9 +63,10 @@ def sort_by_label(texts: Iterable[tuple[str, str]], piles: Piles, field: str) ->
 
 
 def _warn_of_spellings(labels: Iterable[str], field: str) -> None:
-    """People type one label in several cases, and pandas saves 1 as 1.0 in a file where any label is missing."""
+    """People type one label in several ways, and pandas saves 1 as 1.0 in a file where any label is missing."""
     spellings = defaultdict(list)
     for label in labels:
-        spellings[_WHOLE_NUMBER.sub(r"\1", label.casefold())].append(label)
+        plain = unicodedata.normalize("NFKC", label).casefold().rstrip(".。")
+        spellings[_WHOLE_NUMBER.sub(r"\1", plain)].append(label)
     if alike := [label for group in spellings.values() if len(group) > 1 for label in group]:
         warn(f"the field {field!r} has labels that differ only in spelling, and are kept apart: {listing(alike)}")

@@ -3,7 +3,7 @@
 import csv
 import re
 import unicodedata
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
@@ -58,10 +58,10 @@ class _Lines:
         self.number = 1  # Of the next.
         self.seen = 0  # How many the last `look` has yielded.
 
-    def look(self) -> Iterator[str]:
+    def look(self, start: int = 0) -> Iterator[str]:
         """Yield the lines to come, without the byte-order mark that a joined file leaves on the first."""
         self.seen = 0
-        while (line := self.at(self.seen)) is not None:
+        while (line := self.at(start + self.seen)) is not None:
             self.seen += 1
             yield line if self.seen > 1 else line.lstrip(MARK)
 
@@ -118,7 +118,7 @@ def _find_header(lines: _Lines, fields: Sequence[str], delimiter: str | None) ->
     wanted = f"no column is named {' and '.join(map(repr, fields))}"
     if len(fields) > 1:
         wanted = f"no header has both {' and '.join(map(repr, fields))}"
-    _, names = _widest_row(lines, delimiter)
+    _, names = _likeliest_forms(lines, delimiter)[0]
     raise UnreadableError(
         f"{wanted}; the first full row has {listing(names)}. For a table with no header, use --no-header and numbers"
     )
@@ -165,21 +165,46 @@ def _has_rows(above: Iterable[str], layout: _Layout) -> bool:
     return any(sum(map(bool, layout.dialect.split([line]))) >= layout.width for line in above)
 
 
-def _widest_row(lines: _Lines, delimiter: str | None) -> tuple[_Dialect, list[str]]:
-    """Return the dialect in which most of the first rows have the same several cells, and the first such row."""
-    start = [line for line in islice(lines.look(), _LINES_TO_COMPARE) if not is_blank(line)]
-    best = 0, _Dialect(delimiter or _NO_DELIMITER), _Dialect(_NO_DELIMITER).split(start)
-    for choice in delimiter or _DELIMITERS:
-        rows = list(csv.reader(start, delimiter=choice))
-        widths = [len(row) for row in rows]
-        width = max(widths, key=widths.count, default=0)
-        if width > 1 and widths.count(width) > best[0]:
-            best = widths.count(width), _Dialect(choice), rows[widths.index(width)]
-    return best[1:]
+def _likeliest_forms(lines: _Lines, delimiter: str | None) -> list[tuple[_Dialect, list[str]]]:
+    """Return the dialects in which most of the first lines make rows of one width, each with the first such row.
+
+    Of those, only the ones that leave the fewest quotes in the cells. If no row has several cells, there is one column.
+    """
+    forms = defaultdict(list)
+    for dialect in map(_Dialect, delimiter or _DELIMITERS):
+        rows = list(_first_rows(lines, dialect))
+        widths = [len(cells) for cells, length in rows for _ in range(length)]
+        if (width := max(widths, key=widths.count, default=0)) > 1:
+            merit = widths.count(width), -sum(cell.count('"') for cells, _ in rows for cell in cells)
+            forms[merit].append((dialect, next(cells for cells, _ in rows if len(cells) == width)))
+    if forms:
+        return forms[max(forms)]
+    column = _Dialect(delimiter or _NO_DELIMITER)
+    return [(column, next((cells[:1] for cells, _ in _first_rows(lines, column)), []))]
+
+
+def _first_rows(lines: _Lines, dialect: _Dialect) -> Iterator[tuple[list[str], int]]:
+    """Yield the cells of each row that starts within the lines that are compared, and how many of those it takes."""
+    index = 0
+    while index < _LINES_TO_COMPARE and (line := lines.at(index)) is not None:
+        try:
+            cells = dialect.split((each.rstrip("\x1a") for each in lines.look(index)), strict=True)
+            length = lines.seen
+        except csv.Error:
+            cells, length = line.lstrip(MARK).rstrip("\r\n").split(dialect.delimiter), 1
+        if not is_blank(line):
+            yield cells, min(length, _LINES_TO_COMPARE - index)
+        index += length
 
 
 def _number_columns(lines: _Lines, fields: Sequence[str], delimiter: str | None) -> _Layout:
-    dialect, row = _widest_row(lines, delimiter)
+    (dialect, row), *rivals = _likeliest_forms(lines, delimiter)
+    # Texts seldom hold a tab, but any of the others may be in every one.
+    if rivals and dialect.delimiter != "\t":
+        raise UnreadableError(
+            f"its columns could be parted by {dialect.delimiter!r} or by {rivals[0][0].delimiter!r}; "
+            "say which with --delimiter"
+        )
     for field in fields:
         if not (_NUMBER.fullmatch(field) and 1 <= int(field) <= len(row)):
             raise UnreadableError(
