@@ -237,6 +237,30 @@ def test_a_mistake_is_explained_and_changes_no_file(run, command, status, messag
     assert files() == before
 
 
+@pytest.mark.parametrize("command", ["train -fo", "filter model --percentile 50 -fo", "explain model -f --html"])
+def test_the_file_that_standard_input_comes_from_is_never_replaced(command, monkeypatch, capsys):
+    with open("en.txt", encoding="utf-8") as file:
+        monkeypatch.setattr(sys, "stdin", file)
+        assert main([*command.split(), "en.txt"]) == 1
+    assert "en.txt is an input too" in capsys.readouterr().err
+    assert Path("en.txt").read_text("utf-8").splitlines() == ENGLISH
+
+
+@pytest.mark.parametrize(
+    "command", ["score model", "classify classifier", "explain model", "filter model -q --max-perplexity inf"]
+)
+def test_a_command_never_reads_its_own_output(run, command, monkeypatch, capsys):
+    write("texts/de.txt", GERMAN)
+    expected = run(f"{command} texts")
+    write("texts/out", ["earlier"])
+    with open("texts/out", "a", encoding="utf-8") as output, open("texts/out", encoding="utf-8") as source:
+        monkeypatch.setattr(sys, "stdout", output)
+        monkeypatch.setattr(sys, "stdin", source)
+        assert [main([*command.split(), name]) for name in ("texts", "texts/out", "-")] == [0, 1, 1]
+    assert capsys.readouterr().err.count("is standard output too") == 3
+    assert Path("texts/out").read_text("utf-8") == "earlier\n" + expected
+
+
 def test_file_names_that_look_like_options(run):
     write("-f", GERMAN[:1])
     for command in ("classify --format jsonl -- classifier -f -", "classify classifier --format jsonl -- -f -"):

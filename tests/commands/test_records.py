@@ -101,6 +101,20 @@ def test_columns_by_number(read, run):
     assert read("a:b,c\n", "--no-header --field 2 --delimiter :") == [(1, "b,c")]
 
 
+@pytest.mark.parametrize("delimiter", "\t,;|")
+@pytest.mark.parametrize("text", ["a, b; c | d\ne, f; g | h", "one, two\n" * 30 + "end"], ids=["mixed", "long"])
+def test_with_no_header_the_lines_of_a_quoted_cell_are_not_rows(delimiter, text):
+    content = as_table([(1, text, "x"), (2, text, "y")], delimiter=delimiter)
+    _, *records = table.parse(split_saved_lines([content]), ["2", "3"], None, header=False)
+    assert [record.values for record in records] == [(text, "x"), (text, "y")]
+
+
+def test_with_no_header_a_delimiter_is_not_chosen_by_lot(read, run):
+    assert read("1,5;one\n2,5;two\n", "--no-header --field 2 --delimiter ';'") == [(1, "one"), (2, "two")]
+    assert "by ',' or by ';'; say which with --delimiter" in run("score model input --no-header --field 2", status=1)
+    assert read('1;"a, b"\n', "--no-header --field 2") == read("1\ta, b\n", "--no-header --field 2") == [(1, "a, b")]
+
+
 def test_paths_and_other_values_in_json(read):
     line = '{"a": {"b": [{"c": "deep"}, {"c": "last"}]}, "x.y": "dotted", "n": 1.50, "t": true, "cut": "a\\ud83d"}\n'
     fields = {"a.b.0.c": "deep", "a.b.-1.c": "last", "x.y": "dotted", "n": "1.50", "t": "true", "cut": "a\ud83d"}
@@ -196,6 +210,12 @@ def test_what_a_model_is_given(run, by, samples):
     assert (row["bits"], row["words"], row["perplexity"]) == (round(bits, 3), words, round(2 ** (bits / words), 3))
 
 
+def test_a_whole_file_leaves_out_its_empty_records(run):
+    content = '{"text": "a"}\n{"text": null}\n{"text": "b"}\n'
+    assert "1 record with nothing" in run("train --field text --by file --method ppm -o new", content, warns=True)
+    assert lexattr.load("new") == lexattr.train(["a\nb"], method="ppm")
+
+
 def test_a_model_of_lines_is_noticed(run):
     lexattr.train(["one line", "and the next"] * 100, level=1).save("lines")
     content = json.dumps({"text": "one line\nand the next\n" * 3})
@@ -253,6 +273,8 @@ def test_labels_that_are_likely_mistakes(run):
     assert "are both 'text'" in run(f"{command} text", stdin="text\na\nb\n", status=1)
     message = run(f"{command} kind", stdin="kind,text\nSpam,a\n1,b\nham,c\nspam ,d\n1.0,e\n10,f\n", warns=True)
     assert message.endswith("differ only in spelling, and are kept apart: 'Spam', 'spam', '1', '1.0'\n")
+    message = run(f"{command} kind -f", stdin="kind,text\nham,a\nｈａｍ,b\nham.,c\nC,d\nC++,e\n", warns=True)
+    assert message.endswith("kept apart: 'ham', 'ｈａｍ', 'ham.'\n")
 
 
 def test_a_label_that_fails_on_a_thread_says_why(run):

@@ -62,7 +62,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     selection = Selection(arguments)
     model = load_as(Model, arguments.model)
-    plan = plan_outputs(arguments.files, arguments.output, arguments.force, [arguments.model], arguments.compress)
+    plan = plan_outputs(arguments.files, arguments.output, arguments.force, arguments.model, arguments.compress)
     paths = [path for group in plan.values() for path in group]
     # A bar would be drawn among the records.
     quiet = arguments.quiet or (arguments.output == STANDARD_OUTPUT and is_terminal(sys.stdout))

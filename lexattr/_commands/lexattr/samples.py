@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple, NoReturn
 
 from lexattr._commands.lexattr.cleaning import clean
+from lexattr._commands.lexattr.named_files import without_standard_output
 from lexattr._commands.lexattr.records.findings import Record
 from lexattr._commands.lexattr.records.reader import RecordFile, add_field_arguments, counted, warn, watch_for_records
 from lexattr._commands.lexattr.text_input import (
@@ -92,7 +93,7 @@ def list_files(paths: Iterable[str]) -> list[str]:
             files += found
         else:
             raise ValueError(f"{path}: the folder holds no files")
-    return files
+    return without_standard_output(files)
 
 
 def read_samples(
@@ -107,7 +108,7 @@ def read_samples(
         return (sample for sample in samples if sample.text.strip())
     records = RecordFile(path, arguments, progress)
     if arguments.by == "file":
-        lines = (line for record in records for line in record.values[0].split("\n"))
+        lines = (line for _, record in samples_of(records, arguments) for line in record.values[0].split("\n"))
         return _whole(path, lines, arguments.exact, longest)
     return (sample for sample, _ in samples_of(records, arguments))
 

@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from lexattr._commands.lexattr.compressed import ZSTD_MODULES, without_suffixes
-from lexattr._commands.lexattr.named_files import check_output
+from lexattr._commands.lexattr.named_files import check_output, identity, without_standard_output
 from lexattr._commands.lexattr.records.findings import MARK
 from lexattr._commands.lexattr.records.reader import RecordFile
 from lexattr._commands.lexattr.samples import list_files
@@ -57,7 +57,7 @@ class Shard:
 
 
 def plan_outputs(
-    given: Sequence[str], output: str, force: bool, others: Sequence[str], compression: str | None
+    given: Sequence[str], output: str, force: bool, model: str, compression: str | None
 ) -> dict[str, list[str]]:
     """Return the inputs of each output. In a folder, each has its own, under the name that it has in its folder."""
     plan: dict[str, list[str]] = {}
@@ -75,18 +75,15 @@ def plan_outputs(
             if in_folder and target in plan:
                 raise ValueError(f"{plan[target][0]} and {path} would both be written to {target}")
             plan.setdefault(target, []).append(path)
-    paths = [*others, *(path for group in plan.values() for path in group if path != STANDARD_INPUT)]
-    inputs = {_identity(path): path for path in paths}
+    paths = [*without_standard_output([model]), *(path for group in plan.values() for path in group)]
+    inputs = {identity(path): path for path in paths}
     if output == STANDARD_OUTPUT:
-        with suppress(OSError):
-            if (same := inputs.get(_identity(sys.stdout.fileno()))) and os.path.isfile(same):
-                raise ValueError(f"{same} is standard output too; choose another name for the output")
         return plan
     for target in plan:
         _compressors(target, None, 1)
         if in_folder:
             os.makedirs(os.path.dirname(target), exist_ok=True)
-        same = inputs.get(_identity(target)) if os.path.exists(target) else None
+        same = inputs.get(identity(target)) if os.path.exists(target) else None
         check_output(target, force, [same] if same else [])
     return plan
 
@@ -109,11 +106,6 @@ def open_shard(path: str, force: bool, level: int | None, threads: int) -> Itera
         yield Shard(write)
         for following, compressor in enumerate(compressors, 1):
             write(compressor.flush(), following)
-
-
-def _identity(file: str | int) -> tuple[int, int]:
-    status = os.stat(file)
-    return status.st_dev, status.st_ino
 
 
 def _check_alike(first: RecordFile, other: RecordFile) -> None:
