@@ -15,7 +15,7 @@ from targets.options import encode_as, encoders, variants
 
 import lexattr
 from lexattr._core.ensemble import kernel as ensemble_kernel
-from lexattr._core.linking import network
+from lexattr._core.linking import scoring
 from lexattr._core.mix import symbols as mix_symbols
 from lexattr._core.phrase import kernel as phrase_kernel
 from lexattr._support.limits import BLOCK_SIZE
@@ -85,10 +85,10 @@ def main() -> None:
     others = digests(
         [method for method in NUMBERS if method not in VECTOR_KERNELS], texts, dependent_frames, classifier
     )
-    by_instruction_set, fastest_network = {}, network.Network
+    by_instruction_set = {}
     for path in mix_symbols.VECTOR_PATHS:
         ensemble_kernel.use_vector_path(path)
-        network.Network = fastest_network if path == "avx2" else network.CompiledNetwork
+        scoring.use_vector_path(path)
         instruction_set = ", ".join(
             f"{name} in {kernel.use_vector_path(path)}" for name, kernel in VECTOR_KERNELS.items()
         )

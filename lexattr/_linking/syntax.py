@@ -62,7 +62,7 @@ class Judge:
         if weights.traits != language.word_traits + language.pair_traits:
             raise ValueError("the network was fitted to other traits; fit it again")
         layers = [(len(layer), array("h", layer.astype(np.int16).tobytes())) for layer in weights.layers]
-        self.language, self._network = language, _backend.linking.network.Network(layers, weights.steps)
+        self.language, self._network = language, _backend.linking.scoring.Network(layers, weights.steps)
 
     def find_heads(self, of_words: Rows, of_pairs: Rows) -> list[int]:
         heads: list[int] = _backend.linking.chances.likeliest_heads(self._chances(of_words, of_pairs), REVERSED_SHARE)

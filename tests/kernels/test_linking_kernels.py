@@ -12,7 +12,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lexattr import _backend
-from lexattr._core.linking.network import CompiledNetwork as BaselineNetwork
+from lexattr._core.common.runtime import VECTOR_PATHS
+from lexattr._core.linking import scoring
 
 BIT, ONE, CERTAIN, MAX_SCORE = 4096, 256, 1 << 16, 1 << 22
 
@@ -126,14 +127,14 @@ def test_a_network_worked_by_hand(backend):
     offer, root = values([ONE, 0, -ONE, 0, 2 * ONE, 0]), values([ONE, 1])
     meet, judge = values([ONE, 100]), values([ONE, 0, -ONE, 0])
     made = [(1, read), (1, look), (3, offer), (1, root), (1, meet), (2, judge)]
-    scores = _backend.linking.network.Network(made, [1]).scores(values([1, -20, 3]), values([4, 5, 6]))
+    scores = _backend.linking.scoring.Network(made, [1]).scores(values([1, -20, 3]), values([4, 5, 6]))
     # The states are 1, 0 and 15, and then each takes in the one before it: 1, 1 and 15.
     first, far, second = 104 + 1 - 1, 105 + 1 - 15 + 2 * 1, 106 + 1 - 15
     assert [score // 16 for score in scores] == [2, first, far, -first, 2, second, -far, -second, 16]
 
 
 @given(st.lists(st.integers(1, 11), min_size=5, max_size=5), st.lists(st.integers(1, 4), max_size=3), st.integers())
-def test_a_network_is_the_same_on_both_back_ends(sizes, steps, seed):
+def test_a_network_is_the_same_on_both_back_ends_and_every_vector_path(sizes, steps, seed):
     size, word, pair, state, link = sizes
     generator = random.Random(seed)
     weight, value = generator.choice([(100, 500), (1023, 32767)])
@@ -141,15 +142,20 @@ def test_a_network_is_the_same_on_both_back_ends(sizes, steps, seed):
     rows = [
         values(generator.randint(-value, value) for _ in range(n)) for n in (size * word, math.comb(size, 2) * pair)
     ]
-    scores = on_both_backends(lambda: _backend.linking.network.Network(made, steps).scores(*rows))
-    assert scores == BaselineNetwork(made, steps).scores(*rows)
+    scores = on_both_backends(lambda: _backend.linking.scoring.Network(made, steps).scores(*rows))
+    try:
+        for path in VECTOR_PATHS:
+            scoring.use_vector_path(path)
+            assert scoring.Network(made, steps).scores(*rows) == scores, path
+    finally:
+        scoring.use_vector_path(VECTOR_PATHS[0])
 
 
 @pytest.mark.parametrize("weight", [1023, -1023])
 def test_the_widest_network_does_not_overflow(weight):
     made = layers(252, 2, 85, 256, 1, lambda: weight)
     rows = values([32767] * 252 * 5), values([32767] * 2 * 10)
-    scores = on_both_backends(lambda: _backend.linking.network.Network(made, [1]).scores(*rows))
+    scores = on_both_backends(lambda: _backend.linking.scoring.Network(made, [1]).scores(*rows))
     assert set(scores) == {MAX_SCORE if weight > 0 else -1023 * BIT // ONE}
 
 
@@ -166,12 +172,12 @@ def test_the_widest_network_does_not_overflow(weight):
 )
 def test_layers_that_do_not_fit_are_refused(backend, made, steps, message):
     with pytest.raises(ValueError, match=message):
-        _backend.linking.network.Network(made, steps)
+        _backend.linking.scoring.Network(made, steps)
 
 
 @pytest.mark.parametrize(("words", "pairs"), [(0, 0), (4, 0), (6, 0), (6, 4), (3 * 161, 160 * 161)])
 def test_evidence_that_does_not_fit_is_refused(backend, words, pairs):
-    network = _backend.linking.network.Network(layers(3, 2, 4, 5, 0, lambda: 1), [])
+    network = _backend.linking.scoring.Network(layers(3, 2, 4, 5, 0, lambda: 1), [])
     with pytest.raises(ValueError, match="does not fit"):
         network.scores(values([0] * words), values([0] * pairs))
 

@@ -32,8 +32,8 @@ def test_every_kernel_is_a_compiled_extension():
     stubs = kernels(PACKAGE.glob("_core/*/*.pyi"))
     assert stubs >= {"common.rangecoder", *kernels(ROOT.glob("lexattr/_core/*/*.pyx"))}
     for stub in stubs:
-        # A `kernel` only chooses among the builds beside it.
-        if not stub.endswith(("_avx2", ".kernel")):
+        # A `kernel`, or the linker's `scoring`, only chooses among the builds beside it.
+        if not stub.endswith(("_avx2", ".kernel", ".scoring")):
             module = importlib.import_module(f"lexattr._core.{stub}")
             assert isinstance(module.__loader__, importlib.machinery.ExtensionFileLoader)
 

@@ -1,4 +1,4 @@
-"""The network of lexattr/_reference/linking/network.py in PyTorch, and its fitting."""
+"""The network of lexattr/_reference/linking/scoring.py in PyTorch, and its fitting."""
 
 import math
 import re
@@ -100,7 +100,7 @@ class Network(nn.Module):
 
     def layers(self) -> list[np.ndarray]:
         """In the kernel's units, with scores in bits."""
-        layers, most = [], _backend.linking.network.MAX_WEIGHT
+        layers, most = [], _backend.linking.scoring.MAX_WEIGHT
         for layer in self.read, *self.looks, self.offer, self.root, self.meet, self.judge:
             bias = torch.zeros(layer.out_features) if layer.bias is None else layer.bias
             scale = ONE * (self.settings.confidence / math.log(2) if layer in (self.root, self.judge) else 1)

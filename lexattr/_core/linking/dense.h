@@ -11,6 +11,7 @@
 
 #if !defined(LX_PORTABLE) && defined(__AVX2__)
 #include <immintrin.h>
+#define LX_DENSE_NAME "avx2"
 
 LX_INLINE void lx_dense(const int16_t *weights, const int16_t *inputs, size_t twos, int32_t *sums) {
     const __m256i *row = (const __m256i *)weights;
@@ -28,6 +29,7 @@ LX_INLINE void lx_dense(const int16_t *weights, const int16_t *inputs, size_t tw
 
 #elif !defined(LX_PORTABLE) && (defined(__SSE2__) || defined(_M_X64))
 #include <emmintrin.h>
+#define LX_DENSE_NAME "sse2"
 
 LX_INLINE void lx_dense(const int16_t *weights, const int16_t *inputs, size_t twos, int32_t *sums) {
     const __m128i *row = (const __m128i *)weights;
@@ -48,6 +50,7 @@ LX_INLINE void lx_dense(const int16_t *weights, const int16_t *inputs, size_t tw
 }
 
 #else
+#define LX_DENSE_NAME "portable"
 
 LX_INLINE void lx_dense(const int16_t *weights, const int16_t *inputs, size_t twos, int32_t *sums) {
     int32_t found[16] = {0};

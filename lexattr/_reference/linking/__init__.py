@@ -1,1 +1,5 @@
-"""The linker's searches: of a `lattice` for the words of unspaced text, and for the best `projective` tree."""
+"""The linker's kernels.
+
+The words of unspaced text are a path through a `lattice`. A sentence's `evidence` is read by the network of `scoring`.
+Its scores give the `chances` of links, from which the best `projective` tree is taken, and `tree` adds the punctuation.
+"""

@@ -1,4 +1,4 @@
-# The network, which network.pyx and network_avx2.pyx each build for their own instructions.
+# A small network that scores every link of a sentence, in integer arithmetic. Each scoring_*.pyx builds it.
 
 cimport cython
 from cpython.array cimport array, clone
@@ -16,6 +16,7 @@ from lexattr._core.linking import evidence
 
 
 cdef extern from "dense.h" nogil:
+    const char* INSTRUCTIONS "LX_DENSE_NAME"
     void dense "lx_dense"(const int16_t* weights, const int16_t* inputs, size_t twos, int32_t* sums) noexcept
 
 
@@ -33,6 +34,8 @@ cdef enum:
     INPUT_ROOM = 256
     OUTPUT_ROOM = 3 * 256
 
+NAME = INSTRUCTIONS.decode()
+
 assert VALUE_BITS == evidence.VALUE_BITS
 cdef int32_t MAX_SCORE = planar.MAX_SCORE
 cdef array SCORES = array("i")
@@ -47,7 +50,7 @@ cdef struct Layer:
 
 
 @cython.final
-cdef class CompiledNetwork:
+cdef class Network:
     cdef Arena arena  # Owns the layers and the steps.
     cdef Layer* looks
     cdef int* steps

@@ -1,3 +1,3 @@
 """The network in AVX2, which setup.py turns on for this file alone."""
 
-include "network.pxi"
+include "scoring.pxi"

@@ -1,1 +1,0 @@
-"""Use `network`, which chooses this build if the processor can run it."""

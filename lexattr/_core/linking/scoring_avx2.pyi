@@ -1,0 +1,3 @@
+"""`scoring` gives its names."""
+
+NAME: str

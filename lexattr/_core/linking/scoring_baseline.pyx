@@ -1,0 +1,3 @@
+"""The network in the vector instructions that every processor of the platform has."""
+
+include "scoring.pxi"
