@@ -1,6 +1,6 @@
 """Links against the trees of Universal Dependencies, and the cost of training, linking and saving.
 
-Usage: python -m benchmarks.linking [accuracy | paper | sizes | speed | memory] ... [--unseen FOLDER]
+Usage: python -m benchmarks.linking [accuracy | paper | sizes | shards | speed | memory] ... [--unseen FOLDER]
        python -m benchmarks.linking figure > docs/figures/linkage.svg
 
 FOLDER holds the networks that `benchmarks.tuning.fit_syntax FOLDER --leave-out` fits. With it, `accuracy` also measures
@@ -8,19 +8,21 @@ each language by the network that has not seen it.
 """
 
 import argparse
+import pickle
 import sys
 import tempfile
 import time
 import warnings
 from collections.abc import Callable
-from functools import partial
+from functools import partial, reduce
+from itertools import pairwise
 from pathlib import Path
 from statistics import mean
 
 import numpy as np
 
 from benchmarks.common import Result, corpus, in_fresh_process, ppmd_compress, print_table
-from benchmarks.treebanks import ENGLISH, LANGUAGES, dev_trees, read, trained, trees
+from benchmarks.treebanks import ENGLISH, LANGUAGES, dev_trees, raw_texts, read, trained, trees
 from lexattr import Linker
 from lexattr._linking.evaluation import evaluate
 from lexattr._linking.syntax import Networks, Syntax
@@ -43,7 +45,7 @@ def print_measures(title: str, rows: dict[str, list[float]]) -> None:
 def with_network(linker: Linker, path: Path) -> Linker:
     other = Linker(linker._counts)
     with path.open("rb") as file:
-        syntax = Syntax(linker._syntax.first.language, linker._counts.sample, Networks.read(file))
+        syntax = Syntax(linker._syntax.first.language, linker._counts.sample, [], Networks.read(file))
     object.__setattr__(other, "_derived", syntax)
     return other
 
@@ -79,6 +81,29 @@ def sizes() -> None:
         scores = evaluate(Linker.train([text[:size]]), test)
         rows.append([f"{size:,}", *(f"{score.percentages()['undirected']:.1f}" for score in scores.values())])
     print_table(["Characters of Brown; undirected attachment on EWT, %", "Linker", "Attraction off", "Chain"], rows)
+
+
+def reloaded(linker: Linker) -> Linker:
+    return pickle.loads(pickle.dumps(linker))
+
+
+def shards() -> None:
+    """What it costs that a saved linker has only counts of its links, and not the sentences."""
+    names, columns = ["Finnish", "German", "Welsh"], []
+    for name in names:
+        texts, test = list(raw_texts(name)), trees(LANGUAGES[name][0], "test")
+        parts = [texts[start:end] for start, end in pairwise(len(texts) * n // 8 for n in range(9))]
+        loaded = [reloaded(Linker.train(part)) for part in parts]
+        taught = reduce(lambda linker, part: reloaded(linker.learn(part)), parts[1:], loaded[0])
+        linkers = Linker.train(texts), taught, Linker.merge(*loaded), Linker.train(texts, sample_words=0)
+        columns.append([f"{evaluate(each, test)['linker'].percentages()['undirected']:.1f}" for each in linkers])
+    rows = [
+        "One training",
+        "Eight parts, learned in turn, with saving and loading between",
+        "Eight shards, saved, loaded and merged",
+        "One training, with `sample_words=0`",
+    ]
+    print_table(["Undirected attachment, %", *names], zip(rows, *columns, strict=True))
 
 
 def processor_time(function: Callable[[], Result]) -> tuple[Result, float]:
@@ -125,12 +150,15 @@ def memory() -> None:
     words, generator = np.array([f"w{number}" for number in range(300_000)], object), np.random.default_rng(0)
     with warnings.catch_warnings(), tempfile.TemporaryDirectory() as folder:
         warnings.simplefilter("error")
-        linker = Linker.train(generator.choice(words, 100).tolist() for _ in range(42_500))
+        linker = Linker.train(generator.choice(words, 50).tolist() for _ in range(87_000))
         row = [repr(linker), peak_since_last_asked(), peak_since_last_asked()]
-        linker.save(Path(folder, "full.lxm"))
+        linker._keeping_sentences(True).save(Path(folder, "full.lxm"))
         row.append(peak_since_last_asked())
         linker.link("Ready.")
-    print_table(["Peak MB", "Training", "At rest", "Saving", "First link"], [[*row, peak_since_last_asked()]])
+        row.append(peak_since_last_asked())
+        linker.save(Path(folder, "full.lxm"))
+    columns = ["Training", "At rest", "Saving with sentences", "First link", "Saving after that"]
+    print_table(["Peak MB", *columns], [[*row, peak_since_last_asked()]])
 
 
 def figure() -> None:
@@ -140,10 +168,10 @@ def figure() -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(usage=__doc__)
-    parser.add_argument("parts", nargs="*", default=["accuracy", "paper", "sizes", "speed", "memory"])
+    parser.add_argument("parts", nargs="*", default=["accuracy", "paper", "sizes", "shards", "speed", "memory"])
     parser.add_argument("--unseen", type=Path, metavar="FOLDER")
     arguments = parser.parse_args()
-    parts = {part.__name__: part for part in (paper, sizes, speed, memory, figure)}
+    parts = {part.__name__: part for part in (paper, sizes, shards, speed, memory, figure)}
     parts["accuracy"] = partial(accuracy, arguments.unseen)
     if not parts.keys() >= set(arguments.parts):
         sys.exit(__doc__)

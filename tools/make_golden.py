@@ -319,9 +319,9 @@ def trained(folder: Path, lines: list[str]) -> Plan:
     for preset in "syntax", "paper":
         yield f"linker-{preset}.lxm", lambda preset=preset: file_of(lexattr.Linker.train(lines, preset=preset))
         yield f"linker-{preset}.json", partial(answers, folder / f"linker-{preset}.lxm")
-    yield "linker-blocks.lxm", lambda: file_of(lexattr.Linker.train([*lines, *every_pair()]))
+    yield "linker-blocks.lxm", lambda: file_of(lexattr.Linker.train([*lines, *every_pair()], sample_words=0))
     yield "linker-blocks.json", partial(answers, folder / "linker-blocks.lxm")
-    yield "linker-sample.lxm", lambda: file_of(lexattr.Linker.train(lines, sample_words=100))
+    yield "linker-sample.lxm", lambda: file_of(lexattr.Linker.train(lines, sample_words=100, keep_sentences=True))
     yield "linker-sample.json", partial(answers, folder / "linker-sample.lxm")
 
 

@@ -15,7 +15,8 @@ import numpy as np
 
 from benchmarks.treebanks import LANGUAGES
 from benchmarks.tuning.syntax.examples import View, describe, variants
-from lexattr._linking.syntax import WEIGHTS_FILE, Judge, Networks
+from lexattr._linking.language import Language
+from lexattr._linking.syntax import WEIGHTS_FILE, Judge, Networks, Weights
 
 FITTED = [name for name, treebanks in LANGUAGES.items() if not treebanks[0].endswith("_pud")]
 # English has two dev files, and most users.
@@ -26,14 +27,18 @@ def views_of(name: str) -> list[View]:
     return [view._replace(share=view.share * (ENGLISH_SHARE if name == "English" else 1)) for view in variants(name)]
 
 
+def relearned(view: View, first: Weights) -> Language:
+    return view.language.relearned(Judge(view.language, first).count_links(view.sample))
+
+
 def fit_both(views: list[View], attraction: bool = True) -> Networks:
     """The second network has the first's size and as much fitting, so that what it gains comes from its traits."""
     from benchmarks.tuning.syntax.network import Settings, fit
 
     settings = Settings() if attraction else Settings(unattracted=1)
     first = fit([describe(view.share, view.language, view.trees) for view in views], settings)
-    relearned = [describe(view.share, Judge(view.language, first).relearn(view.sample), view.trees) for view in views]
-    return Networks(first, fit(relearned, settings._replace(unattracted=0) if attraction else settings))
+    again = [describe(view.share, relearned(view, first), view.trees) for view in views]
+    return Networks(first, fit(again, settings._replace(unattracted=0) if attraction else settings))
 
 
 def attachment(judge: Judge, view: View) -> str:
@@ -50,7 +55,7 @@ def attachment(judge: Judge, view: View) -> str:
 
 def report(name: str, view: View, networks: Networks) -> None:
     first = Judge(view.language, networks.first)
-    second = Judge(first.relearn(view.sample), networks.second)
+    second = Judge(relearned(view, networks.first), networks.second)
     print(f"{name} dev: {attachment(first, view)}; relearned, {attachment(second, view)}", flush=True)
 
 

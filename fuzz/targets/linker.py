@@ -1,16 +1,15 @@
 """The linker: its file, and any text."""
 
 import warnings
-from unittest import mock
 
 import lexattr
-from lexattr._core.linking import network
+from lexattr._core.linking import scoring
 from lexattr._linking.counts import FEWEST_PAIRS, PRESETS
 from lexattr._linking.splitter import Splitter
 from lexattr._models import modelfile
 from lexattr._support.escapes import without_colour
 
-from .target import Target, join, load, nothing_refused, split
+from .target import Target, join, load, nothing_refused, on_each_vector_path, split
 from .texts import TEXTS
 
 _TEXTS = [
@@ -29,7 +28,8 @@ def load_linker(body: bytes) -> None:
 
 def linker_seeds() -> list[bytes]:
     texts = TEXTS[1].decode(), " ".join(_TEXTS)
-    return [lexattr.Linker.train([text] * 3, preset=preset)._body() for text in texts for preset in PRESETS]
+    choices = {}, {"keep_sentences": True}, {"preset": "paper"}
+    return [lexattr.Linker.train([text] * 3, **options)._body() for text in texts for options in choices]
 
 
 def train_then_link(data: bytes) -> None:
@@ -40,15 +40,14 @@ def train_then_link(data: bytes) -> None:
         warnings.simplefilter("ignore", UserWarning)
         linker = lexattr.Linker.train([text] * 3, preset=PRESETS[choice % 2], max_pairs=FEWEST_PAIRS + room)
         linker = load(modelfile.Kind.LINKER, linker.merge(linker)._body())
-        with mock.patch.object(network, "Network", network.CompiledNetwork if choice // 2 % 2 else network.Network):
-            for linkage in linker.link(text):
-                assert linkage.heads.count(-1) == 1
-                assert len(linkage.links) == len(linkage.words) - 1
+        for linkage in linker.link(text):
+            assert linkage.heads.count(-1) == 1
+            assert len(linkage.links) == len(linkage.words) - 1
 
 
 def training_seeds() -> list[bytes]:
     texts = [(1, TEXTS[1]), (9999, " ".join(_TEXTS).encode()), (99, TEXTS[5])]
-    return [join(choice, room, text) for choice in range(3) for room, text in texts]
+    return [join(choice, room, text) for choice in range(2) for room, text in texts]
 
 
 def split_text(data: bytes) -> None:
@@ -73,6 +72,6 @@ def split_text(data: bytes) -> None:
 
 TARGETS = {
     "load": Target(load_linker, linker_seeds),
-    "train": Target(train_then_link, training_seeds, slow=True),
+    "train": on_each_vector_path(Target(train_then_link, training_seeds, slow=True), scoring),
     "split": Target(split_text, lambda: [text.encode() for text in _TEXTS]),
 }

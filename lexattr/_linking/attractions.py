@@ -56,8 +56,8 @@ class Attractions:
 
         totals, stems, markers = term_totals(counts.pairs), of_term["stem"], of_term["marker"]
         # Stems attract each other whichever comes first.
-        between_stems = _recounted(commonest, totals, stems, stems)
-        _recounted(commonest[:, [1, 0, 2]], totals[:, ::-1], stems, stems, between_stems)
+        between_stems = recounted(commonest, totals, stems, stems)
+        recounted(commonest[:, [1, 0, 2]], totals[:, ::-1], stems, stems, between_stems)
         self.counted: Counted = {
             "attraction of words": ("term", "term", counts.pairs),
             "attraction of adjacent words": ("term", "term", counts.neighbours),
@@ -65,12 +65,12 @@ class Attractions:
             "attraction of a stem to a marker on its right": (
                 "stem",
                 "marker",
-                _recounted(commonest, totals, stems, markers),
+                recounted(commonest, totals, stems, markers),
             ),
             "attraction of a stem to a marker on its left": (
                 "marker",
                 "stem",
-                _recounted(commonest, totals, markers, stems),
+                recounted(commonest, totals, markers, stems),
             ),
         }
 
@@ -85,11 +85,11 @@ def mutual_bits(counts: Floats) -> Floats:
     return bits
 
 
-def _recounted(
+def recounted(
     entries: NDArray[np.uint32], totals: NDArray[np.uint64], left: Groups, right: Groups, table: PairTable | None = None
 ) -> PairTable:
     table = _backend.attraction.pairs.PairCounts(2 * MOST_RECOUNTED) if table is None else table
-    by_group = np.zeros((max(left.max(), right.max()) + 1, 2), np.uint64)
+    by_group = np.zeros((max(left.max(initial=0), right.max(initial=0)) + 1, 2), np.uint64)
     # A table's totals must stay below 2**62, even if it takes these twice.
     totals = totals >> np.uint64(int(totals.sum()) >> 60 and 2)
     for side, groups in enumerate((left, right)):

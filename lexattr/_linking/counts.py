@@ -36,11 +36,13 @@ LONGEST_WORD = 64
 _REACH = 4
 # A table is read about this many pairs at a time.
 SLICE = 1 << 20
+# To be put in another order, it is read once for each so many slices.
+_SLICES_HELD = 4
 
 
 class Counts:
     """The "syntax" preset counts words up to four apart, without case or punctuation, and also counts neighbours
-    and the words at the ends of sentences. It keeps a sample of the sentences too.
+    and the words at the ends of sentences. It holds a sample of the sentences too.
 
     The "paper" preset keeps case and punctuation, and counts the pairs that its own links suggest.
     """
@@ -109,10 +111,8 @@ class Counts:
         for mine, theirs in (self.pairs, other.pairs), (self.neighbours, other.neighbours), (self.ends, other.ends):
             entries, totals = tables(theirs)
             entries[:, :2] = numbers[entries[:, :2]]
-            renumbered = np.zeros((numbers[: len(totals)].max() + 1 if len(totals) else 0, 2), np.uint64)
-            np.add.at(renumbered, numbers[: len(totals)], totals)
             self._may_have_forgotten |= len(mine) + len(entries) > mine.capacity
-            mine.absorb(as_array(entries), as_totals(renumbered))
+            mine.absorb(as_array(entries), as_totals(renumbered_totals(totals, numbers)))
 
     @contextmanager
     def _watching_room(self) -> Iterator[None]:
@@ -155,6 +155,32 @@ def slices(counts: PairCounts) -> Iterator[NDArray[np.uint32]]:
 
 def term_totals(counts: PairCounts) -> NDArray[np.uint64]:
     return np.asarray(counts.term_totals(), np.uint64).reshape(-1, 2)
+
+
+def renumbered_totals(totals: NDArray[np.uint64], numbers: NDArray[np.uint32]) -> NDArray[np.uint64]:
+    """They end with the last term that was counted."""
+    counted = np.flatnonzero(totals.any(axis=1))
+    renumbered = np.zeros((numbers[counted].max() + 1 if len(counted) else 0, 2), np.uint64)
+    np.add.at(renumbered, numbers[counted], totals[counted])
+    return renumbered
+
+
+def renumbered_slices(counts: PairCounts, numbers: NDArray[np.uint32]) -> Iterator[NDArray[np.uint32]]:
+    """As `slices`, with a new and different number for each term."""
+    sizes = np.zeros(len(numbers), np.int64)
+    for entries in slices(counts):
+        sizes += np.bincount(numbers[entries[:, 0]], minlength=len(numbers))
+    slice_of_term = ((np.cumsum(sizes) - sizes) // SLICE)[numbers]
+    for first in range(0, -(-len(counts) // SLICE), _SLICES_HELD):
+        held: list[list[NDArray[np.uint32]]] = [[] for _ in range(_SLICES_HELD)]
+        for entries in slices(counts):
+            slice_of_entry = slice_of_term[entries[:, 0]]
+            for number, pieces in enumerate(held, first):
+                pieces.append(entries[slice_of_entry == number])
+        while held:
+            entries = np.concatenate(held.pop(0))
+            entries[:, :2] = numbers[entries[:, :2]]
+            yield entries[np.argsort(entries[:, 0].astype(np.uint64) << np.uint64(32) | entries[:, 1])]
 
 
 def as_array(values: NDArray[np.integer]) -> array[int]:

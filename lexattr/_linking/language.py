@@ -17,23 +17,21 @@ from numpy.typing import ArrayLike, NDArray
 from lexattr import _backend
 from lexattr._linking.attractions import Attractions, Counted
 from lexattr._linking.census import SIDES, Census, Floats, Groups, Traits
-from lexattr._linking.classes import CLASSES
 from lexattr._linking.counts import Counts
 from lexattr._linking.habits import find_habits, length_of
-from lexattr._linking.kin import SPELLINGS, Grouping, Kin
+from lexattr._linking.kin import SPELLINGS, Kin
+from lexattr._linking.link_counts import NEIGHBOURS, NO_CLASS, LinkCounts
 from lexattr._linking.memo import Memo
 from lexattr._linking.order import find_order
-from lexattr._linking.relearning import LEAST_CHANCE, NEIGHBOURS, Links, linked_counts, linked_grids, linking_habits
+from lexattr._linking.relearning import LONGEST_ODDS, Links, Relearner
 from lexattr._linking.words import is_punctuation, normal_form
 
 # A word is given to the kernel as one number for each key.
 _OF_FORM = ("term", "word", "class", "marker", *SPELLINGS, "length", "language", "shape")
 _OF_SENTENCE = (*SIDES, *NEIGHBOURS, "place", "clause")
 _KEYS = _OF_FORM + _OF_SENTENCE
-_CLASS, _SHAPE = _KEYS.index("class"), _KEYS.index("shape")
+_TERM, _CLASS, _SHAPE = map(_KEYS.index, ("term", "class", "shape"))
 _LEFT, _RIGHT, _LEFT_CLASS, _RIGHT_CLASS, _PLACE, _CLAUSE = range(len(_OF_FORM), len(_KEYS))
-# The class of punctuation, and of what lies beyond a sentence.
-_NO_CLASS = CLASSES
 
 _SHAPES = ("capital", "number", "foreign")
 # Kinds of punctuation. A key for a side has a bit for each kind that is there, and one if no word lies beyond.
@@ -69,10 +67,7 @@ class Language:
         kin, self.order = Kin(census), find_order(census)
         is_latin = census.mean(np.array([word.isascii() for word in census.words])) > _LATIN_SHARE
         self._keys = Memo(partial(_keys_of, counts, census.rank_of_term, kin, is_latin))
-        # How many values each key has, with those of unknown words.
-        self._sizes = {key: grouping.size for key, grouping in kin.groups.items()}
-        self._sizes |= {"term": len(census.words) + 1, "word": len(census.words) + self._sizes["ending"]}
-        self._sizes |= dict.fromkeys(NEIGHBOURS, _NO_CLASS + 1)
+        self._terms, self.relearner = len(census.words), Relearner(counts, census, kin)
 
         attractions = Attractions(counts, census, kin)
         lists = _by_key(find_habits(census, kin, attractions))
@@ -92,29 +87,35 @@ class Language:
             [(_KEYS.index(left), _KEYS.index(right), table) for left, right, table in counted.values()],
         )
 
-    def relearned(self, sentences: Iterable[Sequence[str]], chances_of: Callable[[Rows, Rows], Floats]) -> Language:
-        """Return the language with further traits, from the links that are likely in these sentences.
+    def count_links(self, sentences: Iterable[Sequence[str]], chances_of: Callable[[Rows, Rows], Rows]) -> LinkCounts:
+        """Count the links that are likely in these sentences, unless they have a word that was not learned.
 
-        The function is given what `describe` returns, and answers with a matrix of heads by dependents, row by row.
+        The function is given what `describe` returns, and answers as `link_chances` does.
         """
-        keys, ends, chances = array("I"), [np.zeros((2, 0), np.intp)], [np.zeros(0)]
+        keys, ends, chances = array("I"), [np.zeros((2, 0), np.intp)], [np.zeros(0, np.int64)]
+        least = int(_backend.linking.chances.CERTAIN) // LONGEST_ODDS
         for words in sentences:
-            if places := places_of_words(words):
-                own = self._keys_in(words, places)
-                matrix = chances_of(*self._evidence.look_up(own))
-                cells = np.flatnonzero(matrix >= LEAST_CHANCE)
+            if (places := places_of_words(words)) and self._are_known(own := self._keys_in(words, places)):
+                matrix = np.asarray(chances_of(*self._evidence.look_up(own)))
+                cells = np.flatnonzero(matrix >= least)
                 ends.append(np.add(np.divmod(cells, len(places)), len(keys) // len(_KEYS)))
                 chances.append(matrix[cells])
                 keys += own
         columns = np.asarray(keys, np.uint32).reshape(-1, len(_KEYS)).T
-        groups = {key: Grouping(columns[_KEYS.index(key)].astype(np.intp), size) for key, size in self._sizes.items()}
+        by_key = {key: columns[_KEYS.index(key)].astype(np.intp) for key in ("word", "class", "marker", *NEIGHBOURS)}
         heads, dependents = np.hstack(ends)
-        links = Links(groups, heads, dependents, np.concatenate(chances))
-        language = copy(self)
+        return self.relearner.count(Links(by_key, heads, dependents, np.concatenate(chances)))
+
+    def _are_known(self, keys: Rows) -> bool:
+        return max(keys[_TERM :: len(_KEYS)]) < self._terms
+
+    def relearned(self, counted: LinkCounts) -> Language:
+        """Return the language with further traits, from what its own relearner counted or added up."""
+        language, relearner = copy(self), self.relearner
         language._lay_out(
-            self._lists + _lists(_by_key(linking_habits(links))),
-            self._grids + [_table(pair, _all_fixed(traits)) for pair, traits in linked_grids(links).items()],
-            self._counted | linked_counts(links),
+            self._lists + _lists(_by_key(relearner.habits(counted))),
+            self._grids + [_table(pair, _all_fixed(traits)) for pair, traits in relearner.grids(counted).items()],
+            self._counted | relearner.pairs(counted),
         )
         return language
 
@@ -129,14 +130,14 @@ class Language:
         keys[_SHAPE] &= ~1
         keys[_LEFT] = _marks(words, range(places[0] - 1, -1, -1), "left") | _END
         keys[_RIGHT - width] = _marks(words, range(places[-1] + 1, len(words)), "right") | _END
-        classes = array("I", [_NO_CLASS, *keys[_CLASS::width], _NO_CLASS])
+        classes = array("I", [NO_CLASS, *keys[_CLASS::width], NO_CLASS])
         keys[_LEFT_CLASS::width], keys[_RIGHT_CLASS::width] = classes[:-2], classes[2:]
         starts_clause = [False] * size
         for number in compress(range(1, size), map((1).__ne__, map(sub, places[1:], places))):
             between = range(places[number - 1] + 1, places[number])
             keys[(number - 1) * width + _RIGHT] = _marks(words, between, "right")
             keys[number * width + _LEFT] = marks = _marks(words, between, "left")
-            keys[(number - 1) * width + _RIGHT_CLASS] = keys[number * width + _LEFT_CLASS] = _NO_CLASS
+            keys[(number - 1) * width + _RIGHT_CLASS] = keys[number * width + _LEFT_CLASS] = NO_CLASS
             starts_clause[number] = marks != _HYPHEN
         keys[_PLACE::width], keys[_CLAUSE::width] = array("I", range(size)), array("I", accumulate(starts_clause))
         return keys

@@ -14,6 +14,7 @@ from lexattr._errors import check_choice, check_integer
 from lexattr._linking import storage
 from lexattr._linking.counts import DEFAULT_MAX_PAIRS, FEWEST_PAIRS, MOST_PAIRS, PRESETS, Counts, one_bit, tables
 from lexattr._linking.language import Language, places_of_words
+from lexattr._linking.link_counts import LinkCounts, within_limit
 from lexattr._linking.linkage import Link, Linkage
 from lexattr._linking.memo import Memo
 from lexattr._linking.sample import DEFAULT_SAMPLE_WORDS, MOST_SAMPLE_WORDS
@@ -39,25 +40,28 @@ class Collocation(NamedTuple):
 class Linker(Saved):
     """Made by `Linker.train` or `lexattr.load`. It never changes, so threads may share it."""
 
-    __slots__ = ("_counts", "_derived", "_terms")
+    __slots__ = ("_counts", "_derived", "_inherited", "_keeps_sentences", "_terms")
     _kind = modelfile.Kind.LINKER
     _counts: Counts
     _derived: Syntax
+    _inherited: list[LinkCounts]  # From linkers that were saved without their sentences.
+    _keeps_sentences: bool
     _terms: Memo[int]
 
-    def __init__(self, counts: Counts) -> None:
+    def __init__(self, counts: Counts, inherited: Iterable[LinkCounts] = (), keeps_sentences: bool = False) -> None:
         if not isinstance(counts, Counts):
             raise TypeError("a Linker is made by Linker.train or lexattr.load")
         object.__setattr__(self, "_counts", counts)
+        object.__setattr__(self, "_inherited", within_limit(sorted(inherited, key=lambda part: -part.sightings)))
+        object.__setattr__(self, "_keeps_sentences", keeps_sentences)
         object.__setattr__(self, "_terms", Memo(counts.look_up))
 
     @property
     def _syntax(self) -> Syntax:
-        """Made on first use, which a shard on its way to a merge never sees. Threads that race make equal ones."""
+        """Made for the first link, or to save what the sample teaches. Threads that race make equal ones."""
         if not hasattr(self, "_derived"):
-            object.__setattr__(
-                self, "_derived", Syntax(Language(self._counts), self._counts.sample, shipped_networks())
-            )
+            syntax = Syntax(Language(self._counts), self._counts.sample, self._inherited, shipped_networks())
+            object.__setattr__(self, "_derived", syntax)
         return self._derived
 
     @classmethod
@@ -68,21 +72,25 @@ class Linker(Saved):
         preset: Literal["syntax", "paper"] = "syntax",
         max_pairs: int = DEFAULT_MAX_PAIRS,
         sample_words: int = DEFAULT_SAMPLE_WORDS,
+        keep_sentences: bool = False,
     ) -> Linker:
         """Learn from raw texts, which are read once, in order. No sentence runs from one text into the next.
 
         texts: each is a str, or a list of the words of one sentence, as for `link_words`.
         preset: "syntax" aims at the trees that linguists draw; "paper" is Bach and Witten's, on attraction alone.
         max_pairs: past this many distinct pairs, the rarest are forgotten. The default keeps memory near 1 GB.
-        sample_words: "syntax" keeps and saves whole sentences, of about this many words in all, to learn from its own
-            links in them. With 0 it keeps none.
+        sample_words: "syntax" links sentences of about this many words in all, and learns again from those links.
+        keep_sentences: save and pickle those sentences themselves, and not just counts of their links. Then `learn`
+            and `merge` after loading equal one training, but whoever has the file can read the sentences.
         """
         check_choice("preset", preset, PRESETS)
+        if not isinstance(keep_sentences, bool | np.bool_):
+            raise TypeError(f"keep_sentences must be True or False, not {keep_sentences!r}")
         max_pairs = check_integer("max_pairs", max_pairs, FEWEST_PAIRS, MOST_PAIRS)
         counts = Counts(preset, max_pairs, check_integer("sample_words", sample_words, 0, MOST_SAMPLE_WORDS))
         counts.read(_separated(texts))
         counts.warn_of_losses()
-        return cls(counts)
+        return cls(counts, (), bool(keep_sentences))
 
     def learn(self, texts: Iterable[str | Sequence[str]]) -> Linker:
         """Return a new linker, which has read these texts too."""
@@ -92,10 +100,13 @@ class Linker(Saved):
         counts = self._sum([])
         counts.read(pieces)
         counts.warn_of_losses()
-        return Linker(counts)
+        return Linker(counts, self._inherited, self._keeps_sentences)
 
     def merge(self, *others: Linker) -> Linker:
-        """Return a new linker, which has the counts of this one and of the others. All must be of one preset."""
+        """Return a new linker, which has the counts of this one and of the others. All must be of one preset.
+
+        It keeps its sentences only if they all do.
+        """
         for other in others:
             if not isinstance(other, Linker):
                 raise TypeError(f"a Linker merges only with another, not with {type(other).__name__}")
@@ -103,7 +114,16 @@ class Linker(Saved):
                 raise ValueError(f"a {self.preset!r} linker cannot merge with a {other.preset!r} linker")
         counts = self._sum(others)
         counts.warn_of_losses()
-        return Linker(counts)
+        linkers = self, *others
+        inherited = (part for linker in linkers for part in linker._inherited)
+        return Linker(counts, inherited, all(linker._keeps_sentences for linker in linkers))
+
+    def without_sentences(self) -> Linker:
+        """Return a linker that links the same, and is saved and pickled with no training sentence."""
+        return self._keeping_sentences(False)
+
+    def _keeping_sentences(self, keep: bool) -> Linker:
+        return self if keep == self._keeps_sentences else Linker(self._counts, self._inherited, keep)
 
     def _sum(self, others: Sequence[Linker]) -> Counts:
         parts = [linker._counts for linker in (self, *others)]
@@ -116,6 +136,11 @@ class Linker(Saved):
     @property
     def preset(self) -> str:
         return self._counts.preset
+
+    @property
+    def keeps_sentences(self) -> bool:
+        """Whether it is saved and pickled with a sample of its training sentences."""
+        return self._keeps_sentences
 
     def attraction(self, left: str, right: str) -> float:
         """Return the mutual information, in bits, of `left` coming before `right`: 0 if counted twice or less."""
@@ -199,10 +224,19 @@ class Linker(Saved):
         return b"".join(self._body_parts())
 
     def _body_parts(self) -> Iterator[bytes]:
-        return storage.to_parts(self._counts)
+        return storage.to_parts(storage.Contents(self._counts, self._saved_link_counts(), self._keeps_sentences))
+
+    def _saved_link_counts(self) -> LinkCounts | None:
+        """They stand for every sentence of a sample that is not saved itself."""
+        if self._counts.sample and not self._keeps_sentences:
+            return self._syntax.link_counts
+        if len(self._inherited) > 1:
+            return self._syntax.first.language.relearner.add(self._inherited)
+        return self._inherited[0] if self._inherited else None
 
     def _restore(self, body: bytes) -> None:
-        Linker.__init__(self, storage.from_bytes(body))
+        counts, link_counts, keeps_sentences = storage.from_bytes(body)
+        Linker.__init__(self, counts, [link_counts] if link_counts else [], keeps_sentences)
 
     @classmethod
     def _memory(cls, body: bytes) -> int:

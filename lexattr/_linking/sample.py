@@ -1,4 +1,4 @@
-"""The sentences that a linker keeps, to learn again from its own links in them."""
+"""The sentences that a linker holds, to learn again from its own links in them. They are saved only on request."""
 
 from __future__ import annotations
 
@@ -17,7 +17,6 @@ MOST_SAMPLE_WORDS = 1 << 21
 # In words and marks. The time to link a sentence grows with the cube of its length.
 _SHORTEST, _LONGEST = 2, 60
 _LONGEST_WORD = 64
-_LIMIT_SIZE = 4
 _GOLDEN_RATIO = np.uint64(0x9E3779B97F4A7C15)
 # What it takes to load a sample and to link it.
 _BYTE_MEMORY = 24
@@ -72,17 +71,13 @@ class Sample:
         return int(np.searchsorted(np.cumsum(lengths) - lengths, self.limit))
 
     def to_bytes(self) -> bytes:
-        text = "\n".join([*self._lines.values(), ""])
-        return self.limit.to_bytes(_LIMIT_SIZE, "little") + text.encode(errors="surrogatepass")
+        return "\n".join([*self._lines.values(), ""]).encode(errors="surrogatepass")
 
     @classmethod
-    def from_bytes(cls, data: bytes) -> Sample:
+    def from_bytes(cls, data: bytes, limit: int) -> Sample:
         """Raise ValueError unless the data is a sample as `to_bytes` writes it."""
-        sample = cls(int.from_bytes(data[:_LIMIT_SIZE], "little"))
-        if sample.limit > MOST_SAMPLE_WORDS:
-            raise ValueError("its sample_words is out of range")
-        lines = data[_LIMIT_SIZE:].decode(errors="surrogatepass").split("\n")
-        for batch in already_split(line.split("\t") for line in lines):
+        sample = cls(limit)
+        for batch in already_split(line.split("\t") for line in data.decode(errors="surrogatepass").split("\n")):
             sample.read(batch)
         if sample.to_bytes() != data:
             raise ValueError("its sample of sentences is not valid")

@@ -63,11 +63,14 @@ class Splitter:
         self.usage.add(other.usage.numbers, other.usage.table)
 
     def to_bytes(self) -> bytes:
+        """The words are sorted, since in the order of learning they would spell out the start of the text."""
+        unspaced, spaced = sorted(self.lexicon.uses), sorted(self.usage.numbers)
+        table = self.usage.table[[self.usage.numbers[word] for word in spaced]]
         return join_sections(
-            _pack_words(self.lexicon.uses),
-            pack_numbers(array("I", self.lexicon.uses.values())),
-            _pack_words(self.usage.numbers),
-            pack_numbers(array("I", self.usage.table.T.tobytes())),
+            _pack_words(unspaced),
+            pack_numbers(array("I", map(self.lexicon.uses.__getitem__, unspaced))),
+            _pack_words(spaced),
+            pack_numbers(array("I", table.T.tobytes())),
         )
 
     @classmethod

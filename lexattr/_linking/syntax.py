@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from lexattr import _backend
 from lexattr._linking.language import Language, Rows
+from lexattr._linking.link_counts import LinkCounts, within_limit
 from lexattr._linking.sample import Sample
 
 WEIGHTS_FILE = "weights.npz"
@@ -68,9 +69,8 @@ class Judge:
         heads: list[int] = _backend.linking.chances.likeliest_heads(self._chances(of_words, of_pairs), REVERSED_SHARE)
         return heads
 
-    def relearn(self, sample: Sample) -> Language:
-        certain = int(_backend.linking.chances.CERTAIN)
-        return self.language.relearned(sample, lambda *rows: np.frombuffer(self._chances(*rows), np.intc) / certain)
+    def count_links(self, sample: Sample) -> LinkCounts:
+        return self.language.count_links(sample, self._chances)
 
     def _chances(self, of_words: Rows, of_pairs: Rows) -> Rows:
         chances: Rows = _backend.linking.chances.link_chances(self._network.scores(of_words, of_pairs))
@@ -78,11 +78,17 @@ class Judge:
 
 
 class Syntax:
-    """With no sample, as in a linker of 1.0, the first network does it all."""
+    """With no links to learn from, as in a linker of 1.0, the first network does it all.
 
-    def __init__(self, language: Language, sample: Sample, networks: Networks) -> None:
-        self.first = Judge(language, networks.first)
-        self._last = Judge(self.first.relearn(sample), networks.second) if sample else self.first
+    link_counts: the sum of those that it inherited and those of the sample, if there are any.
+    """
+
+    def __init__(self, language: Language, sample: Sample, inherited: Sequence[LinkCounts], networks: Networks) -> None:
+        self.first = self._last = Judge(language, networks.first)
+        self.link_counts: LinkCounts | None = None
+        if parts := within_limit([*inherited, self.first.count_links(sample)]):
+            self.link_counts = language.relearner.add(parts)
+            self._last = Judge(language.relearned(self.link_counts), networks.second)
 
     def find_heads(self, words: Sequence[str], places: Sequence[int], attraction: bool = True) -> list[int]:
         """Return the head of each word at `places`, counted among those words, and -1 for the root."""

@@ -88,7 +88,7 @@ def test_text_may_be_split_already(link):
 
 
 def test_saved_linkers_are_used_merged_and_taught_more(link):
-    assert link("a.txt --save a.lxm") == link("b.txt --save b.lxm") == ""
+    assert link("a.txt --save a.lxm --keep-sentences") == link("b.txt --save b.lxm --keep-sentences") == ""
     assert link("-m a.lxm b.txt") == link(f"a.txt --text {shlex.quote(OTHER)}")
     link("-m a.lxm b.txt --save taught.lxm")
     link("-m a.lxm -m b.lxm --save merged.lxm")
@@ -155,11 +155,13 @@ def test_a_treebank_given_as_text_stands_for_its_sentences(link):
     assert "prose.conllu: the treebank holds no sentences" in link("prose.conllu", status=1)
 
 
-def test_a_linker_may_be_saved_without_sentences(link):
-    link("a.txt --save with.lxm")
-    link("a.txt --save without.lxm --sample-words 0")
-    assert [bool(lexattr.load(f"{name}.lxm")._counts.sample) for name in ("with", "without")] == [True, False]
-    assert "--sample-words is for a new linker" in link("-m with.lxm --sample-words 0 --text a", status=1)
+def test_sentences_are_saved_only_on_request(link):
+    link("a.txt --save plain.lxm")
+    link("a.txt --save with.lxm --keep-sentences")
+    link("-m with.lxm --save again.lxm")
+    assert [bool(lexattr.load(f"{name}.lxm")._counts.sample) for name in ("plain", "with")] == [False, True]
+    assert Path("again.lxm").read_bytes() == Path("plain.lxm").read_bytes()
+    assert link("-m plain.lxm b.txt") == link("-m with.lxm b.txt")
 
 
 def test_treebanks_that_were_joined_with_no_blank_line_keep_their_sentences(link):
@@ -186,6 +188,8 @@ def test_a_line_of_a_treebank_that_is_left_out_is_named(link):
         ("a.txt --collocations 1 --format svg", "must be one of table, jsonl, not svg"),
         ("a.txt --format table", "must be one of arcs, svg, conllu, jsonl, not table"),
         ("a.txt --max-pairs 3", "max_pairs must be from 16"),
+        ("a.txt --keep-sentences", "add --save LINKER"),
+        ("-m paper.lxm --sample-words 0 a.txt", "--sample-words is for a new linker"),
         ("--score -", "standard input cannot be both"),
         ("-m a.txt b.txt", "a.txt: not a lexattr model"),
         ("-m model.lxm a.txt", "model.lxm is a model, not a linker"),

@@ -146,7 +146,10 @@ def relearned(chance):
     """In "a b c", the links are taken to run from b to a and to c. In "d e", d is the head."""
     sentences = [["a", ",", "b", "c"]] * 8 + [["d", "e"]] * 16
     matrices = iter([[0, 0, 0, 1, 1, 1, 0, 0, 0]] * 8 + [[1, 1, 0, 0]] * 16)
-    return language_of(sentences).relearned(sentences, lambda *_: np.array(next(matrices)) * chance)
+    language = language_of(sentences)
+    return language.relearned(
+        language.count_links(sentences, lambda *_: np.array(next(matrices)) * int(chance * 65536))
+    )
 
 
 def test_attraction_is_relearned_from_links_and_not_from_nearness():

@@ -208,6 +208,7 @@ def test_threads_can_share_a_linker():
         (lambda _: Linker.train([], preset="best"), ValueError, "preset must be one of 'syntax', 'paper'"),
         (lambda _: Linker.train([], max_pairs=1), ValueError, "max_pairs must be from 16"),
         (lambda _: Linker.train([], sample_words=-1), ValueError, "sample_words must be from 0"),
+        (lambda _: Linker.train([], keep_sentences="no"), TypeError, "keep_sentences must be True or False"),
         (lambda _: Linker(["text"]), TypeError, "made by Linker.train"),
         (lambda linker: linker.link(["a"]), TypeError, "text must be a str"),
         (lambda linker: linker.link_words("a b"), TypeError, "`link` takes a whole text"),

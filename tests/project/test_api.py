@@ -63,8 +63,10 @@ CLASSES = {
     "lexattr.Link": "bits left right",
     "lexattr.Linkage": "heads links offsets spaces text to_conllu() to_svg() words",
     "lexattr.Linker": """
-        attraction(left, right) collocations(n=20) learn(texts) link(text) link_words(words) merge(*others) preset
-        save(path) train(texts, *, preset='syntax', max_pairs=16777215, sample_words=150000)""",
+        attraction(left, right) collocations(n=20) keeps_sentences learn(texts) link(text) link_words(words)
+        merge(*others) preset save(path)
+        train(texts, *, preset='syntax', max_pairs=16777215, sample_words=150000, keep_sentences=False)
+        without_sentences()""",
     "lexattr.Model": MODEL,
     "lexattr.Piece": "data end error model_id offset start",
     "lexattr.grammar.Rule(parts)": "parts text",

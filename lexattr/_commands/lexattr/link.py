@@ -59,7 +59,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--max-pairs", type=int, metavar="N", help="forget the rarest pairs, to keep N at most")
     parser.add_argument(
-        "--sample-words", type=int, metavar="N", help="keep and save whole sentences of N words in all; default: 150000"
+        "--sample-words", type=int, metavar="N", help="learn again from its links in N words; default: 150000"
+    )
+    parser.add_argument(
+        "--keep-sentences", action="store_true", help="let --save write those sentences, so that merging is exact"
     )
     parser.add_argument("--lines", action="store_true", help="end a sentence at the end of every line")
     parser.add_argument("--words", action="store_true", help="take a line as a sentence, split at its spaces only")
@@ -84,7 +87,7 @@ def run(arguments: argparse.Namespace) -> int:
         linker = _make_linker(arguments, source, linking_files)
         if arguments.save is not None:
             with atomic_write(arguments.save, overwrite=arguments.force) as file:
-                linker.save(file)
+                linker._keeping_sentences(arguments.keep_sentences).save(file)
         if arguments.collocations is not None:
             _print_collocations(linker, arguments.collocations, form)
         elif trees:
@@ -101,6 +104,8 @@ def _check(arguments: argparse.Namespace, paths: list[str]) -> None:
     for option, value in ("--max-pairs", arguments.max_pairs), ("--sample-words", arguments.sample_words):
         if value is not None and arguments.model:
             raise ValueError(f"{option} is for a new linker; a saved one keeps its own")
+    if arguments.keep_sentences and arguments.save is None:
+        raise ValueError("--keep-sentences is for a linker that is saved; add --save LINKER")
     if arguments.save is not None:
         check_output(arguments.save, arguments.force, [*paths, arguments.score or ""])
     if arguments.score == STANDARD_INPUT and STANDARD_INPUT in paths:
