@@ -2,11 +2,12 @@
 
 from lexattr.methods._registry import NUMBERS
 
-from . import classifiers, columns, dependent, frames, linker, mix, phrase, text_files, transforms, treebanks
+from . import classifiers, columns, dependent, frames, linker, mix, phrase, ppm, text_files, transforms, treebanks
 from .methods import method_targets
 from .target import Target
 
 GROUPS = {method: method_targets(method) for method in NUMBERS} | {
+    "ppm": ppm.TARGETS,
     "mix": mix.TARGETS,
     "phrase": phrase.TARGETS,
     "transforms": transforms.TARGETS,

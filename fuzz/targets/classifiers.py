@@ -1,9 +1,11 @@
 """Both kinds of classifier: a model for each label, and the phrase classifier."""
 
 from functools import partial
+from unittest import mock
 
 import lexattr
 from lexattr._models import modelfile
+from lexattr._models.judges import learning
 
 from .target import Target, load, nothing_refused
 from .texts import SHORT_TEXT, TEXTS
@@ -25,7 +27,9 @@ def phrase_classifier(data: bytes) -> "lexattr.Classifier":
 
 
 def train_then_classify(data: bytes) -> None:
-    with nothing_refused():
+    """If the input's length is odd, there is no room for its rarest features."""
+    room = 200 if len(data) % 2 else learning._CENSUS_ROOM
+    with nothing_refused(), mock.patch.object(learning, "_CENSUS_ROOM", room):
         check_answers(phrase_classifier(data[: len(data) // 2]), data)
 
 
@@ -48,5 +52,5 @@ TARGETS = {
         partial(load_classifier, modelfile.Kind.PHRASE_CLASSIFIER),
         lambda: [phrase_classifier(text)._body() for text in (b"a\nby", TEXTS[1])],
     ),
-    "train-phrase": Target(train_then_classify, lambda: [*TEXTS[:4], b"a b, " * 300]),
+    "train-phrase": Target(train_then_classify, lambda: [*TEXTS[:4], TEXTS[1] + b".", b"a b, " * 300]),
 }

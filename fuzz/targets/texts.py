@@ -64,7 +64,7 @@ PHRASE_TEXTS = [
     "猫が戸口に座った。粉屋は猫のそばに座った。".encode("shift_jis") * 4 + b"\x81",
     bytes(random.Random(0).choices(range(40), range(40), k=1500)),
     # Words that come back soon enough for rings, and one that is too long to be a word.
-    prose(LETTERS, 3000) + ("x" + "ё" * 40).encode(),
+    prose(LETTERS, 3000) + (" x" + "ё" * 40).encode(),
 ]
 # For what was loaded to work on.
 SHORT_TEXT = TEXTS[1][:60] + TEXTS[2][:30]
