@@ -3,8 +3,10 @@
 tools/run_fuzzers.py starts it, with the kernels built for the sanitizers. All its times are processor time.
 """
 
+import os
 import signal
 import sys
+import traceback
 from contextlib import nullcontext, suppress
 from pathlib import Path
 from time import process_time
@@ -37,11 +39,15 @@ if Path(corpus).is_dir():
 
 def run(data: bytes) -> None:
     start = process_time()
-    with suppress(lexattr.LexattrError):
-        target.run(data)
-    end = process_time()
-    if end - start > SLOW_SECONDS:
-        raise TimeoutError(f"the input took {end - start:.0f} seconds")
+    try:
+        with suppress(lexattr.LexattrError):
+            target.run(data)
+        end = process_time()
+        assert end - start < SLOW_SECONDS, "the input is too slow"
+    except Exception:
+        traceback.print_exc()
+        # atheris would exit, which can lose the input. libFuzzer saves it on a signal.
+        os.abort()
     if end > ready + float(seconds):
         # libFuzzer then stops in good order, though not before it has run the whole corpus.
         signal.raise_signal(signal.SIGUSR1)
