@@ -19,21 +19,33 @@ class _Job(NamedTuple):
     wrapped: Task[bytes]
 
 
+class _Emission(NamedTuple):
+    job: _Job
+    start: int | None
+    size: int
+
+
 class Writer:
     """Passes each finished block to `emit`, in order. It codes up to `threads` blocks at once, and has another ready.
 
     A block leaves the queue only once it is coded, so a call that is interrupted loses no input that it had taken.
+    `tell` gives the position that `emit` has reached, if that can be known.
     """
 
-    def __init__(self, encoding: Encoding, threads: int, emit: Callable[[bytes], object]) -> None:
-        self.taken = 0
+    def __init__(
+        self,
+        encoding: Encoding,
+        threads: int,
+        emit: Callable[[bytes], object],
+        tell: Callable[[], int | None] = lambda: None,
+    ) -> None:
         self.finished = 0
-        # Set for good if `emit` does not return, since an unknown part of a block may then be out.
-        self.torn = False
         self._encoding = encoding
         self._threads = count_threads(threads)
-        self._emit = emit
+        self._emit, self._tell = emit, tell
+        self._emission: _Emission | None = None
         self._pending = Joined()
+        self._taken_before_pending = 0
         self._block_size: int | None = None
         self._jobs: deque[_Job] = deque()
         self._offset = 0
@@ -41,15 +53,24 @@ class Writer:
         self._ended = False
 
     @property
+    def taken(self) -> int:
+        return self._taken_before_pending + self._pending.tell()
+
+    @property
+    def torn(self) -> bool:
+        """Whether an unknown part of a block is out. That is so for good after `emit` has failed."""
+        return self._emission is not None
+
+    @property
     def ended(self) -> bool:
         """Whether the end mark is the last thing emitted, and nothing has been taken since."""
         return self._ended and not self._jobs
 
-    def write(self, data: bytes) -> None:
+    def write(self, data: bytes, *, hurry: bool = False) -> None:
+        """In a hurry, the data is only taken, and nothing is coded or emitted."""
         if self._block_size and 0 < (held := self._pending.tell()) <= self._block_size - len(data):
             # The usual case, when lines are written.
             self._pending.write(data)
-            self.taken += len(data)
             return
         start = 0
         while start < len(data):
@@ -61,12 +82,12 @@ class Writer:
                 piece = data if len(data) <= room and not start else memoryview(data)[start : start + room]
                 self._ended = False
                 self._pending.add(piece)
-                self.taken += len(piece)
                 start += len(piece)
             else:
                 # Only now, with a byte to follow, is a full block known not to be the last.
-                self._cut(last=False, flushed=False)
-                self._drain(leave=queue_length(self._threads, held) - 1)
+                self._cut(last=False, flushed=False, hurry=hurry)
+                if not hurry:
+                    self._drain(leave=queue_length(self._threads, held) - 1)
 
     def end_block(self, *, hurry: bool = False) -> None:
         """Emit everything taken so far. In a hurry, blocks that are not yet coded are stored."""
@@ -96,9 +117,10 @@ class Writer:
             Task(partial(code_alone, self._encoding, header, block)) if hurry else planner.plan(header, block, flushed)
         )
         jobs, pending = deque([*self._jobs, _Job(header, block, task)]), Joined()
-        offset = 0 if last else header.offset + header.size
+        offset, taken = 0 if last else header.offset + header.size, self._taken_before_pending + header.size
         # No call comes between these stores, so a signal cannot leave the block in both places or in neither.
         self._pending, self._block_size, self._ended, self._offset, self._jobs = pending, None, last, offset, jobs
+        self._taken_before_pending = taken
         self._planner = None if last or hurry else planner
 
     def _drain(self, leave: int = 0, hurry: bool = False) -> None:
@@ -108,13 +130,26 @@ class Writer:
             elif leave or len(self._jobs) > 1:
                 start_all((job.wrapped for job in self._jobs), self._threads)
             while len(self._jobs) > leave:
-                if_stored, block, task = self._jobs[0]
+                if_stored, block, task = job = self._jobs[0]
                 wrapped = wrap(if_stored, block, block) if hurry and not task.done else task.result()
-                self.torn = True
+                self._emission = _Emission(job, self._tell(), len(wrapped))
                 self._emit(wrapped)
-                self.finished += len(block)
-                self._jobs.popleft()
-                self.torn = False
-        except BaseException:
+                self._retire(job)
+        except BaseException as error:
+            if self._emission and not isinstance(error, Exception):
+                self._settle(self._emission)
             self.stop()
             raise
+
+    def _retire(self, job: _Job) -> None:
+        if self._jobs and self._jobs[0] is job:
+            self.finished += len(self._jobs.popleft().block)
+        self._emission = None
+
+    def _settle(self, emission: _Emission) -> None:
+        """A signal seldom parts a block: it is heard just before a write, or just after."""
+        if emission.start is not None:
+            if (position := self._tell()) == emission.start:
+                self._emission = None
+            elif position == emission.start + emission.size:
+                self._retire(emission.job)

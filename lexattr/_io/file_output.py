@@ -1,17 +1,22 @@
 """What becomes of a file's data when coding or writing fails."""
 
 import errno
+import io
+import os
+from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
+from typing import Any
 
 from lexattr._frames.coders import Encoding
 from lexattr._frames.writer import Writer
-from lexattr._support.binary import Writable, write_all
+from lexattr._support.binary import BUILT_IN_FILES, CHUNK_SIZE, Writable, write_all
 
 
 class FileOutput:
     def __init__(self, file: Writable, encoding: Encoding, threads: int) -> None:
         self._file = file
-        self._writer = Writer(encoding, threads, partial(write_all, file))
+        self._writer = Writer(encoding, threads, partial(write_all, file), _position_finder(file))
         # After Ctrl-C, the close that follows must be quick, and must still keep what earlier writes were given.
         self._interrupted = False
         self._flushing = False
@@ -33,10 +38,16 @@ class FileOutput:
     def tell(self) -> int:
         return self._writer.taken
 
-    def write(self, data: bytes) -> None:
-        finished = self._writer.finished
+    def write(self, data: bytes, buffered_text: bool = False) -> None:
+        finished, start = self._writer.finished, self._writer.taken if buffered_text else 0
         self._begin()
-        self._writer.write(data)
+        try:
+            self._writer.write(data)
+        except BaseException:
+            # This is the text of earlier writes, and io.TextIOWrapper will not offer it again.
+            if buffered_text and len(data) <= CHUNK_SIZE:
+                self._writer.write(data[self._writer.taken - start :], hurry=True)
+            raise
         self._interrupted = False
         # A block's tail must not wait in the file's buffer, of which a forked child would flush a copy.
         if self._writer.finished != finished:
@@ -69,3 +80,19 @@ class FileOutput:
             self._flushing = True
             self._file.flush()
             self._flushing = False
+
+
+def _position_finder(file: Any) -> Callable[[], int | None]:
+    """Only with a regular file, or one in memory, does the position say just what an interrupted write did."""
+    exact = type(file) is io.BytesIO
+    with suppress(AttributeError, OSError, ValueError):
+        exact = exact or (type(file) in BUILT_IN_FILES and os.path.isfile(file.fileno()))
+
+    def position() -> int | None:
+        try:
+            return file.tell() if exact else None
+        except (OSError, ValueError):
+            # The write that follows reports it.
+            return None
+
+    return position

@@ -123,7 +123,7 @@ class OpenWriter:
             self._take_over(self._inheritance)
         if self._set_aside:
             self._write_set_aside()
-        output.write(data)
+        output.write(data, buffered_text=self.drain_text is not None)
 
     def _flush(self, end_frame: bool) -> None:
         output = self._open_output()

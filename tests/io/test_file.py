@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 from stream_helpers import Pipe, flipped, frame_of, headers, run, use_small_blocks
 
 import lexattr
+from lexattr._frames import planner
 from lexattr.methods._ppm import PPMCodec
 
 TEXT = prose(20_000)
@@ -254,6 +255,48 @@ def test_interrupted_coding_keeps_what_was_written(path, monkeypatch, error, siz
     assert (len(calls), file.closed) == (1, True)
     assert lexattr.decompress(path.read_bytes()) == TEXT[: min(size, 5000)]
     assert all(header.stored for header in headers(path.read_bytes()))
+
+
+@pytest.mark.parametrize("interrupted", [(PPMCodec, "encode"), (planner.Planner, "plan")], ids=["coding", "planning"])
+def test_interrupted_coding_keeps_the_lines_that_a_text_file_had_buffered(path, monkeypatch, interrupted):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    use_small_blocks(monkeypatch, "ppm", 3000)
+    monkeypatch.setattr(*interrupted, interrupt)
+    lines = [f"{number} ёж\n" for number in range(3000)]
+    with create(path, "wt", encoding="utf-8", newline="") as file, pytest.raises(KeyboardInterrupt):
+        file.writelines(unwritten := iter(lines))
+    # The line whose write was interrupted may be there or not.
+    taken = len(lines) - len(list(unwritten))
+    assert lexattr.decompress(path.read_bytes()).decode() in ("".join(lines[: taken - 1]), "".join(lines[:taken]))
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+@pytest.mark.parametrize("mode", ["wb", "ab"])
+@pytest.mark.parametrize("written", [0, 9, None])
+def test_ctrl_c_while_a_block_goes_out_costs_the_end_mark_only_if_it_parts_it(
+    path, monkeypatch, written, mode, threads
+):
+    calls = []
+
+    def interrupt_the_second(file, data):
+        calls.append(file.write(data[:written] if len(calls) == 1 else data))
+        if len(calls) == 2:
+            raise KeyboardInterrupt
+
+    path.write_bytes(lexattr.compress(b""))
+    use_small_blocks(monkeypatch, "ppm", 3000)
+    monkeypatch.setattr("lexattr._io.file_output.write_all", interrupt_the_second)
+    with create(path, mode, threads=threads) as file:
+        with pytest.raises(KeyboardInterrupt):
+            file.write(TEXT)
+        taken = file.tell()
+    if written:
+        with pytest.raises(lexattr.LexattrError, match="cut short"):
+            lexattr.decompress(path.read_bytes())
+    else:
+        assert (taken, lexattr.decompress(path.read_bytes())) == (3000 * (threads + 1), TEXT[:taken])
 
 
 def test_a_call_from_inside_a_call_is_refused():
