@@ -92,11 +92,14 @@ class _Turn:
 
     def __init__(self, work: Callable[[], None]) -> None:
         self._work = [work]
-        self._cancelled, self._ended = threading.Event(), threading.Event()
+        self._cancelled = threading.Event()
+        # Held until the turn has ended. Ctrl-C within an event's `wait` can leave the event broken, or locked for good.
+        self._bell = threading.Lock()
+        self._bell.acquire()
         # The first of them has the turn, and None is the caller. A lock might be left held by a fork or by Ctrl-C.
         self._claimants: list[threading.Thread | None] = []
         self._followers: list[_Turn] = []
-        self._worked = self._was_last = False
+        self._worked = self._ended = self._was_last = False
 
     @property
     def busy(self) -> bool:
@@ -127,7 +130,7 @@ class _Turn:
             self._work.clear()
         while (thread := self._live_thread()) and thread is not threading.current_thread() and not sys.is_finalizing():
             # Before Python 3.13, a join that is interrupted marks a running thread as ended.
-            if self._ended.wait(_WAKE_SECONDS):
+            if self._ended or self._bell.acquire(timeout=_WAKE_SECONDS):
                 if self._was_last:
                     thread.join()
                 return
@@ -154,8 +157,8 @@ class _Turn:
             self._worked = True
             following = next((turn for turn in self._followers if turn._claim(threading.current_thread())), None)
         finally:
-            self._followers, self._was_last = [], following is None
-            self._ended.set()
+            self._followers, self._was_last, self._ended = [], following is None, True
+            self._bell.release()
         return following
 
 

@@ -1,4 +1,8 @@
+import sys
 import threading
+from itertools import count
+
+import pytest
 
 from lexattr._support.threads import Task, start_all, stop_all
 
@@ -34,3 +38,26 @@ def test_a_spare_task_that_was_stopped_is_left_to_the_caller():
     stop_all(tasks)
     assert not spare.done
     assert spare.result() is threading.current_thread()
+
+
+def wait_for(task, interrupted_at):
+    """Count the places where Python looks for signals. A profiler that raises is removed."""
+    places = count()
+
+    def interrupt(frame, event, _):
+        if event in ("call", "c_return") and next(places) == interrupted_at:
+            raise KeyboardInterrupt
+
+    sys.setprofile(interrupt)
+    task.result()
+
+
+def test_ctrl_c_anywhere_in_a_wait_leaves_the_task_sound(monkeypatch):
+    monkeypatch.setattr("lexattr._support.threads._WAKE_SECONDS", 1e-6)
+    for place in range(60):
+        release = threading.Event()
+        start_all([task := Task(release.wait)], 1)
+        with pytest.raises(KeyboardInterrupt):
+            wait_for(task, place)
+        release.set()
+        assert task.result() is True
