@@ -48,9 +48,7 @@ def atomic_write(
             if pattern:
                 _copy_access(final if like is None else like, pattern, file.fileno())
             if pattern and like is not None:
-                with suppress(PermissionError):
-                    target = file.fileno() if os.utime in os.supports_fd else temporary
-                    os.utime(target, ns=(pattern.st_atime_ns, pattern.st_mtime_ns))
+                _copy_times(pattern, file.fileno() if os.utime in os.supports_fd else temporary)
             _sync(file.fileno())
         (os.replace if overwrite else _rename_unless_taken)(temporary, final)
         _sync_folder(folder)
@@ -65,6 +63,15 @@ def atomic_write(
 
 def _exists(path: str) -> FileExistsError:
     return FileExistsError(errno.EEXIST, os.strerror(errno.EEXIST), path)
+
+
+def _copy_times(pattern: os.stat_result, target: int | str) -> None:
+    try:
+        os.utime(target, ns=(pattern.st_atime_ns, pattern.st_mtime_ns))
+    except OSError as error:
+        # Some file systems have no times to set. Any other error may be that of a delayed write.
+        if error.errno not in (errno.EPERM, errno.EACCES, errno.EINVAL, errno.ENOSYS, errno.ENOTSUP, errno.EOPNOTSUPP):
+            raise
 
 
 def _copy_access(source: int | str, pattern: os.stat_result, descriptor: int) -> None:

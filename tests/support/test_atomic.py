@@ -3,6 +3,7 @@ import os
 import stat
 import struct
 import sys
+from contextlib import nullcontext
 
 import pytest
 
@@ -30,6 +31,18 @@ def test_a_failure_leaves_the_old_file_alone(tmp_path, monkeypatch, failing):
         write(tmp_path / "a")
     assert caught.value.filename == str(tmp_path / "a")
     assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"old"]
+
+
+@pytest.mark.parametrize(("number", "names"), [(errno.ENOTSUP, "ab"), (errno.EPERM, "ab"), (errno.ENOSPC, "a")])
+def test_a_file_system_without_times_still_gets_the_file(tmp_path, monkeypatch, number, names):
+    def fail(*_, **__):
+        raise OSError(number, os.strerror(number))
+
+    write(tmp_path / "a")
+    monkeypatch.setattr(os, "utime", fail)
+    with open(tmp_path / "a") as source, nullcontext() if "b" in names else pytest.raises(OSError, match="space"):
+        write(tmp_path / "b", like=source.fileno())
+    assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == dict.fromkeys(names, b"new")
 
 
 def test_without_hard_links_a_name_is_still_not_taken(tmp_path, monkeypatch):
