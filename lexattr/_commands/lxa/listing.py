@@ -6,9 +6,7 @@ from lexattr._commands.lxa.console import saving
 from lexattr._commands.lxa.files import SUFFIX, has_suffix, print_text
 from lexattr._frames.scanner import Scanner
 from lexattr._support.escapes import visible
-from lexattr.methods._registry import NUMBERS
-
-_METHOD_NAMES = {number: name for name, number in NUMBERS.items()}
+from lexattr.methods._registry import NAMES
 
 
 class Listing:
@@ -23,7 +21,7 @@ class Listing:
         while header := scanner.header():
             frames += header.last
             window = f"+long={header.window_bits}" if header.window else ""
-            methods.add(_METHOD_NAMES.get(header.frame.method, "unknown") + window)
+            methods.add(NAMES.get(header.frame.method, "unknown") + window)
             models.add(header.frame.model_id.hex() or "-")
             scanner.advance(header)
         if not self._rows and self._verbosity >= 0:

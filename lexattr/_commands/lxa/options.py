@@ -4,6 +4,7 @@ import getopt
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 
 from lexattr._commands.windows import expand_wildcards
 from lexattr._frames.coders import DEFAULT_WINDOW_BITS
@@ -132,15 +133,23 @@ def parse(arguments: Sequence[str]) -> Options:
 
 def _for_getopt(arguments: Sequence[str]) -> list[str]:
     """Read zstd's -12 as the highest level, which getopt would take for -1 -2, and give --long its optional value."""
-    result = list(arguments)
-    for index, argument in enumerate(result):
+    result: list[str] = []
+    unread = iter(arguments)
+    for argument in unread:
         if argument == "--":
-            break
-        if index == 0 or result[index - 1] not in ("-o", "-D", "-T", "-M"):
-            result[index] = re.sub(r"^(-[cfknqrvz]*)[1-9][0-9]+", r"\g<1>9", argument)
-            if argument in ("--lo", "--lon", "--long"):
-                result[index] = f"--long={DEFAULT_WINDOW_BITS}"
+            return [*result, argument, *unread]
+        if argument in ("--lo", "--lon", "--long"):
+            argument = f"--long={DEFAULT_WINDOW_BITS}"
+        result.append(re.sub(r"^(-[cfknqrvz]*)[1-9][0-9]+", r"\g<1>9", argument))
+        if _awaits_value(argument):
+            result += islice(unread, 1)
     return result
+
+
+def _awaits_value(argument: str) -> bool:
+    if argument.startswith("--"):
+        return "=" not in argument and any(name.startswith(argument[2:]) and name.endswith("=") for name in _LONG)
+    return re.fullmatch("-[^oDMT]*[oDMT]", argument) is not None
 
 
 def _apply(options: Options, name: str, value: str) -> None:
