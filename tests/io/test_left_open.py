@@ -13,7 +13,7 @@ import weakref
 import pytest
 from helpers import METHODS, TRAINABLE
 from phrase_helpers import layouts_of, text_for
-from stream_helpers import ENVIRONMENT, chant, headers, run
+from stream_helpers import ENVIRONMENT, HANG_SECONDS, chant, headers, run
 
 import lexattr
 
@@ -300,7 +300,8 @@ def test_logging(handler, script):
 @pytest.mark.parametrize("after_each", ["pass", "out.flush()"])
 def test_a_daemon_thread_that_never_stops_writing(opening, after_each, script):
     data = script(
-        "import itertools, threading",
+        "import itertools, threading, lexattr._io.open_writer",
+        f"lexattr._io.open_writer.PATIENCE_SECONDS = {HANG_SECONDS}",
         opening,
         "enough = threading.Event()",
         "def write():",

@@ -10,7 +10,7 @@ from functools import cache
 
 import pytest
 from helpers import METHODS, prose, using
-from stream_helpers import READERS, THOROUGH, chant, frame_of, headers, read_as_file, use_small_blocks
+from stream_helpers import HANG_SECONDS, READERS, THOROUGH, chant, frame_of, headers, read_as_file, use_small_blocks
 
 import lexattr
 from lexattr import _backend
@@ -160,8 +160,9 @@ def process_pool():
 
 @every_method
 def test_an_error_crosses_a_process_pool(method, backend, process_pool):
-    process_pool.submit(_backend.switch, backend).result(120)
-    error = process_pool.submit(lexattr.decompress, lexattr.compress(TEXT, method=method)[:-4] + b"1234").exception(120)
+    process_pool.submit(_backend.switch, backend).result(HANG_SECONDS)
+    damaged = lexattr.compress(TEXT, method=method)[:-4] + b"1234"
+    error = process_pool.submit(lexattr.decompress, damaged).exception(HANG_SECONDS)
     assert isinstance(error, lexattr.LexattrError)
     assert "checksum" in str(error)
 

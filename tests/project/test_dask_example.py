@@ -5,7 +5,7 @@ import sys
 
 import pytest
 from helpers import prose
-from stream_helpers import ROOT, run
+from stream_helpers import ENVIRONMENT, HANG_SECONDS, ROOT, run
 
 import lexattr
 
@@ -13,6 +13,9 @@ pytest.importorskip("distributed")
 msgpack = pytest.importorskip("msgpack")
 
 COMMAND = [sys.executable, ROOT / "examples" / "dask_shards.py", "--workers", "2", "shards/*.lxa", "output"]
+# Dask's own limits are short enough for a busy machine to pass.
+WAITS = ["COMM__TIMEOUTS__CONNECT", "COMM__TIMEOUTS__TCP", "SCHEDULER__WORKER_TTL"]
+PATIENT = ENVIRONMENT | {f"DASK_DISTRIBUTED__{name}": f"{HANG_SECONDS}s" for name in WAITS}
 
 
 def test_the_cluster_gives_what_one_process_does(tmp_path):
@@ -23,7 +26,7 @@ def test_the_cluster_gives_what_one_process_does(tmp_path):
             file.writelines(line + "\n" for line in lines)
     messages = [line for lines in shards for line in lines]
 
-    result = run(COMMAND, cwd=tmp_path)
+    result = run(COMMAND, cwd=tmp_path, env=PATIENT)
     assert (result.returncode, result.stdout.decode().strip()) == (0, f"Packed {len(messages)} messages from 4 shards.")
 
     model = lexattr.load(tmp_path / "output" / "model.lxm")
@@ -46,7 +49,9 @@ def test_the_cluster_keeps_the_best_records_of_all_the_shards(tmp_path):
     for number, content in enumerate(lines):
         (tmp_path / "shards" / f"{number}.lxa").write_bytes(lexattr.compress(b"".join(content)))
 
-    result = run([*COMMAND, "--filter", "model.lxm", "--field", "text", "--percentile", "60"], cwd=tmp_path)
+    result = run(
+        [*COMMAND, "--filter", "model.lxm", "--field", "text", "--percentile", "60"], cwd=tmp_path, env=PATIENT
+    )
     assert (result.returncode, result.stdout.decode().startswith("Kept 6 of 11 lines")) == (0, True)
     for number, content in enumerate(lines):
         kept = lexattr.decompress((tmp_path / "output" / f"{number:05}.lxa").read_bytes())
