@@ -8,7 +8,7 @@ from typing import Any
 
 import lexattr
 from benchmarks.common import corpus, print_table, round_trip
-from lexattr._reference.ensemble.plan import Attractors, Caches, Ensemble, Lanes, Pairs, Targets
+from lexattr._reference.ensemble.plan import Attractors, Caches, Ensemble, Facets, Lanes, Pairs, Targets
 from lexattr._reference.mix.plan import HASHED, HISTORY, Plan
 from lexattr.methods._mix import blocks
 from lexattr.methods._mix.design import Recipe
@@ -73,6 +73,9 @@ ENSEMBLE_REMOVALS: dict[str, Callable[[Recipe], Recipe]] = {
     "Lexical attraction": in_plans(*Ensemble._fields, attractors=lambda _: Attractors(), recalls=lambda _: ()),
     "Its vectors for whole words": in_plans(*WORDS, attractors=lambda plan: plan._replace(targets=Targets())),
     "Its carried pull": in_plans(*Ensemble._fields, attractors=lambda plan: plan._replace(carry_rate=0)),
+    "Its learned strengths": in_plans(*Ensemble._fields, attractors=lambda plan: plan._replace(strength_rate=0)),
+    "Its facets": in_plans(*Ensemble._fields, attractors=lambda plan: plan._replace(facets=Facets())),
+    "Its steering": in_plans(*Ensemble._fields, attractors=lambda plan: plan._replace(steering_rate=0)),
     "Its pairs": in_plans(*WORDS, attractors=lambda plan: plan._replace(pairs=Pairs())),
     "Its recall": in_plans(*WORDS, recalls=lambda _: ()),
     "Caches of recent words": in_plans(*WORDS, caches=lambda _: Caches()),

@@ -16,6 +16,7 @@ from lexattr._reference.ensemble.plan import (
     Attractors,
     Caches,
     Ensemble,
+    Facets,
     Lanes,
     Mixer,
     Nodes,
@@ -61,10 +62,11 @@ targets = st.builds(
     Targets, st.sampled_from([0, 3, 300]), short, st.sampled_from([8, 16]), st.integers(1, 3), vector_rate, vector_rate
 )
 pairs = st.just(Pairs()) | st.builds(Pairs, short, gain, inertia)
+rate, facets = st.just(0) | short, st.builds(Facets, contexts(1), st.integers(0, 8), vector_rate)
 attractors = st.builds(
     Attractors,
     *(contexts(0, 3), st.sampled_from([16, 48, 64]), short, vector_rate, vector_rate, bits, window, pulls),
-    *(st.just(0) | short, share, share, targets, pairs),
+    *(rate, rate, rate, facets, share, share, targets, pairs),
 )
 tolerance, units = st.sampled_from([0, 200, 9000]), st.sampled_from([0, 8, 16])
 plans = st.builds(
@@ -229,6 +231,7 @@ def test_the_released_plans_use_every_feature_that_the_ensemble_adds():
         ({"attractors": Attractors(dimensions=16, targets=Targets(8, rivals=8))}, "turnover must be from 1 to 8"),
         ({"attractors": Attractors(dimensions=16, topics=(9,), pairs=Pairs(gain=1))}, "the number of pairs"),
         ({"shortcut": Shortcut("word1+wrod2")}, "'wrod2' is not a feature"),
+        ({"attractors": Attractors(facets=Facets("word1 word2"))}, "the number of facets' contexts"),
         ({"caches": Caches((14,))}, "a half-life must be from 0 to 13, not 14"),
     ],
 )

@@ -24,7 +24,7 @@ GUARDS = {
 }
 # These have the same models, and differ in a block's header.
 GUARDS |= {number + 3: GUARDS[number] for number in (1, 2, 3)}
-GUARDS[7] = GUARDS[3] | {"words": "a494ae5be7020555", "plans": "1d3aafd5b1296a30"}
+GUARDS[7] = GUARDS[3] | {"words": "2e7777cf5821ac0f", "plans": "55a9b670c1db6549"}
 
 
 @cache

@@ -11,6 +11,7 @@ cdef enum:
     BLANK_RARITY = 8
     NODE_ENERGY = 100
     NODE_POWER = 16
+    FACET_ENERGY = 3000
     WORD_ENERGY = 1000
     WORD_POWER = 26
     OPEN_GATE = 1 << 11
@@ -24,21 +25,33 @@ cdef struct GatedVectors:
     int16_t[MAX_DIMENSIONS] pull
     int16_t[MAX_DIMENSIONS] state  # The last symbol's pull.
     int16_t[MAX_DIMENSIONS] gradient
+    int16_t[MAX_DIMENSIONS] joint  # The current node's vector with its facet.
+    int16_t[MAX_ATTRACTORS][MAX_DIMENSIONS] strengths  # Never negative.
     uint32_t[MAX_ATTRACTORS] chosen  # The index of each attractor's vector.
     int32_t[MAX_ATTRACTORS] pulls
     int16_t* vectors  # The attractors'.
     int32_t* energies  # Theirs.
     int16_t* node_vectors
+    int16_t* facets
+    int32_t* facet_energies
     int16_t* carry  # A row for each dimension, of what it takes from the state.
     size_t attractors, dimensions
-    int32_t node_rate, attractor_rate, carry_rate, shrink
+    int32_t node_rate, attractor_rate, carry_rate, strength_rate, facet_rate, shrink
+    uint32_t facet_key, facet_mask
+    int faceted  # A node has facets if its rarity is below this.
     bint taught  # Whether anything has added to the gradient. If not, nothing would change.
 
 
-cdef int make_vectors(GatedVectors* model, Arena arena, plan, int vector_bits, SymbolTree tree) except -1:
-    cdef size_t dimensions = plan.dimensions, number, at
+cdef int make_vectors(GatedVectors* model, Arena arena, plan, bits, SymbolTree tree) except -1:
+    cdef size_t dimensions = plan.dimensions, vector_bits = bits.vectors, number, at
     model.dimensions, model.node_rate, model.attractor_rate = dimensions, plan.node_rate, plan.attractor_rate
-    model.carry_rate = plan.carry_rate
+    model.carry_rate, model.strength_rate = plan.carry_rate, plan.strength_rate
+    model.faceted, model.facet_rate, model.facet_mask = plan.facets.rarities, plan.facets.rate, (1 << bits.facets) - 1
+    for number in range(model.attractors):
+        for at in range(dimensions):
+            model.strengths[number][at] = model.pulls[number] >> 1
+    model.facets = <int16_t*>arena.allocate(dimensions * (model.facet_mask + 1), sizeof(int16_t))
+    model.facet_energies = <int32_t*>arena.allocate(model.facet_mask + 1, sizeof(int32_t))
     model.carry = <int16_t*>arena.allocate(dimensions * dimensions, sizeof(int16_t))
     model.vectors = <int16_t*>arena.allocate(dimensions << vector_bits, sizeof(int16_t))
     model.energies = <int32_t*>arena.allocate(<size_t>1 << vector_bits, sizeof(int32_t))
@@ -83,22 +96,37 @@ cdef inline void start_vectors(GatedVectors* model, const uint32_t* chosen) noex
 cdef inline void add_attractors(GatedVectors* model, size_t dimensions) noexcept nogil:
     """With constant dimensions, the sums stay in registers."""
     cdef Shorts[MAX_DIMENSIONS >> 4] sums
-    cdef Shorts pull
     cdef const int16_t* vector
+    cdef const int16_t* strengths
     cdef size_t index, at
     for at in range(dimensions // 16):
         sums[at] = load_shorts(model.sums + 16 * at)
     for index in range(model.attractors):
-        vector, pull = model.vectors + model.chosen[index] * dimensions, splat_shorts(model.pulls[index] >> 1)
+        vector, strengths = model.vectors + model.chosen[index] * dimensions, model.strengths[index]
         for at in range(dimensions // 16):
-            sums[at] = plus(sums[at], scale(load_shorts(vector + 16 * at), pull))
+            sums[at] = plus(sums[at], scale(load_shorts(vector + 16 * at), load_shorts(strengths + 16 * at)))
     for at in range(dimensions // 16):
         store_shorts(model.sums + 16 * at, sums[at])
 
 
-cdef inline int32_t vector_logit(const GatedVectors* model, size_t number) noexcept nogil:
-    cdef const int16_t* vector = model.node_vectors + number * model.dimensions
-    return clamp(inner(vector, model.pull, model.dimensions) >> SCORE_SHIFT, LOGIT_LIMIT)
+cdef inline size_t facet_of(const GatedVectors* model, size_t number) noexcept nogil:
+    return (model.facet_key ^ number) & model.facet_mask
+
+
+cdef inline void fetch_facet(const GatedVectors* model, size_t number) noexcept nogil:
+    fetch_vector(model.facets, facet_of(model, number), model.dimensions)
+    prefetch(model.facet_energies + facet_of(model, number))
+
+
+cdef inline int32_t vector_logit(GatedVectors* model, size_t number, int rarity) noexcept nogil:
+    cdef size_t dimensions = model.dimensions, at
+    cdef const int16_t* vector = model.node_vectors + number * dimensions
+    cdef const int16_t* facet = model.facets + facet_of(model, number) * dimensions
+    if rarity < model.faceted:
+        for at in range(0, dimensions, 16):
+            store_shorts(model.joint + at, plus(load_shorts(vector + at), load_shorts(facet + at)))
+        vector = model.joint
+    return clamp(inner(vector, model.pull, dimensions) >> SCORE_SHIFT, LOGIT_LIMIT)
 
 
 cdef inline void blame(GatedVectors* model, const int16_t* vector, int32_t error) noexcept nogil:
@@ -106,11 +134,20 @@ cdef inline void blame(GatedVectors* model, const int16_t* vector, int32_t error
     model.taught = True
 
 
-cdef inline void train_node_vector(GatedVectors* model, size_t number, int32_t* energy, int32_t error) noexcept nogil:
+cdef inline void train_node_vector(
+    GatedVectors* model, size_t number, int rarity, int32_t* energy, int32_t error
+) noexcept nogil:
+    cdef size_t facet = facet_of(model, number)
     cdef int16_t* vector = model.node_vectors + number * model.dimensions
     error = clamp(error, SHORT_LIMIT)
-    cdef int32_t rate = slowed(energy, error * error >> 20, model.node_rate, NODE_ENERGY, NODE_POWER)
-    blame(model, vector, error)
+    cdef int32_t amount = error * error >> 20, rate
+    if rarity < model.faceted:
+        blame(model, model.joint, error)
+        rate = slowed(model.facet_energies + facet, amount, model.facet_rate, FACET_ENERGY, NODE_POWER)
+        move(model.facets + facet * model.dimensions, model.pull, model.dimensions, error * rate >> 15)
+    else:
+        blame(model, vector, error)
+    rate = slowed(energy, amount, model.node_rate, NODE_ENERGY, NODE_POWER)
     move(vector, model.pull, model.dimensions, error * rate >> 15)
 
 
@@ -124,6 +161,22 @@ cdef inline void train_carry(GatedVectors* model, const int16_t* step) noexcept 
         store_shorts(factors + at, scale(load_shorts(step + at), splat_shorts(model.carry_rate)))
     for at in range(dimensions):
         move(carry + at * dimensions, state, dimensions, factors[at])
+
+
+cdef inline void train_strengths(GatedVectors* model, const int16_t* step, size_t dimensions) noexcept nogil:
+    """With constant dimensions, the factors stay in registers."""
+    cdef Shorts[MAX_DIMENSIONS >> 4] factors
+    cdef const int16_t* vector
+    cdef int16_t* strengths
+    cdef Shorts learned
+    cdef size_t index, at
+    for at in range(dimensions // 16):
+        factors[at] = scale(load_shorts(step + 16 * at), splat_shorts(model.strength_rate))
+    for index in range(model.attractors):
+        vector, strengths = model.vectors + model.chosen[index] * dimensions, model.strengths[index]
+        for at in range(dimensions // 16):
+            learned = plus(load_shorts(strengths + 16 * at), scale(load_shorts(vector + 16 * at), factors[at]))
+            store_shorts(strengths + 16 * at, higher(learned, splat_shorts(0)))
 
 
 cdef inline void train_attractors(GatedVectors* model) noexcept nogil:
@@ -144,6 +197,10 @@ cdef inline void train_attractors(GatedVectors* model) noexcept nogil:
         squares += (step[at] * step[at] >> 8) + (step[half + at] * step[half + at] >> 8)
     if model.carry_rate:
         train_carry(model, step)
+    if model.strength_rate and dimensions == MAX_DIMENSIONS:
+        train_strengths(model, step, MAX_DIMENSIONS)
+    elif model.strength_rate:
+        train_strengths(model, step, dimensions)
     cdef uint64_t energy = squares >> 8
     for index in range(model.attractors):
         at, pull = model.chosen[index], model.pulls[index]

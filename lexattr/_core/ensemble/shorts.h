@@ -1,6 +1,7 @@
 /* Sixteen 16-bit integers at a time, in the form that lanes.h has chosen. Every form gives the same results.
  *
  *   plus(a, b)       a + b, held within 16 bits
+ *   higher(a, b)     the greater of each two
  *   scale(a, b)      (a * b + 2**14) >> 15; b is above -32768
  *   products(a, b)   lanes that add up to the sum of all the products. Which lane has which differs between forms
  *   narrow(from)     sixteen 32-bit integers, each held within 16 bits
@@ -18,6 +19,7 @@ LX_INLINE lx_shorts lx_shorts_load(const int16_t *from) { return _mm256_loadu_si
 LX_INLINE void lx_shorts_store(int16_t *to, lx_shorts a) { _mm256_storeu_si256((__m256i *)to, a); }
 #define lx_shorts_splat _mm256_set1_epi16
 #define lx_shorts_plus _mm256_adds_epi16
+#define lx_shorts_higher _mm256_max_epi16
 #define lx_shorts_scale _mm256_mulhrs_epi16
 #define lx_shorts_products _mm256_madd_epi16
 
@@ -39,6 +41,7 @@ LX_INLINE lx_eight lx_eight_load(const int16_t *from) { return _mm_loadu_si128((
 LX_INLINE void lx_eight_store(int16_t *to, lx_eight a) { _mm_storeu_si128((__m128i *)to, a); }
 #define lx_eight_splat _mm_set1_epi16
 #define lx_eight_plus _mm_adds_epi16
+#define lx_eight_higher _mm_max_epi16
 #define lx_eight_products _mm_madd_epi16
 #define lx_eight_narrow _mm_packs_epi32
 
@@ -54,6 +57,7 @@ typedef int16x8_t lx_eight;
 #define lx_eight_store vst1q_s16
 #define lx_eight_splat vdupq_n_s16
 #define lx_eight_plus vqaddq_s16
+#define lx_eight_higher vmaxq_s16
 #define lx_eight_scale vqrdmulhq_s16
 LX_INLINE lx_eight lx_eight_narrow(lx_half a, lx_half b) { return vcombine_s16(vqmovn_s32(a), vqmovn_s32(b)); }
 
@@ -83,6 +87,10 @@ LX_INLINE lx_shorts lx_shorts_plus(lx_shorts a, lx_shorts b) {
     LX_BOTH(lx_eight_plus(a.front, b.front), lx_eight_plus(a.back, b.back));
 }
 
+LX_INLINE lx_shorts lx_shorts_higher(lx_shorts a, lx_shorts b) {
+    LX_BOTH(lx_eight_higher(a.front, b.front), lx_eight_higher(a.back, b.back));
+}
+
 LX_INLINE lx_shorts lx_shorts_scale(lx_shorts a, lx_shorts b) {
     LX_BOTH(lx_eight_scale(a.front, b.front), lx_eight_scale(a.back, b.back));
 }
@@ -110,6 +118,7 @@ LX_INLINE lx_shorts lx_shorts_load(const int16_t *from) { LX_EACH_SHORT(from[i])
 LX_INLINE void lx_shorts_store(int16_t *to, lx_shorts a) { memcpy(to, a.at, sizeof a.at); }
 LX_INLINE lx_shorts lx_shorts_splat(int16_t value) { LX_EACH_SHORT(value); }
 LX_INLINE lx_shorts lx_shorts_plus(lx_shorts a, lx_shorts b) { LX_EACH_SHORT(lx_held(a.at[i] + b.at[i])); }
+LX_INLINE lx_shorts lx_shorts_higher(lx_shorts a, lx_shorts b) { LX_EACH_SHORT(a.at[i] > b.at[i] ? a.at[i] : b.at[i]); }
 LX_INLINE lx_shorts lx_shorts_scale(lx_shorts a, lx_shorts b) { LX_EACH_SHORT((a.at[i] * b.at[i] + (1 << 14)) >> 15); }
 LX_INLINE lx_shorts lx_shorts_narrow(const int32_t *from) { LX_EACH_SHORT(lx_held(from[i])); }
 

@@ -22,6 +22,7 @@ cdef enum:
     RECENT_LIMIT = 15 << 15
     HASHED_SALT = 32
     SELECTOR_SALT = 64
+    FACET_SALT = 77
     PAIR_SALT = 78
     SHORTCUT_SALT = 79
     ATTRACTOR_SALT = 80
@@ -65,7 +66,8 @@ cdef struct Tables:
     Context[MAX_LANES + LANE_GROUP] hashed_contexts
     Context[MAX_SELECTORS] selector_contexts
     Context[MAX_ATTRACTORS] attractor_contexts
-    Context shortcut_context
+    Context shortcut_context, facet_context
+    Steering steering
     Caches caches
     Node* nodes  # The tree's.
     NodeState* states  # By node.
@@ -102,10 +104,13 @@ cdef class SymbolModel:
         model.rows = <uint16_t*>self.arena.allocate(1 << bits.rows, ROW_SIZE * sizeof(uint16_t))
         model.entries = <int32_t*>self.arena.allocate(hashed_start(model) + model.logit_mask + 1, sizeof(int32_t))
         self.fill_state_tables(plan.history_prior)
-        make_vectors(&model.vectors, self.arena, plan.attractors, bits.vectors, tree)
+        make_vectors(&model.vectors, self.arena, plan.attractors, bits, tree)
         make_word_vectors(&model.targets, self.arena, plan.attractors, bits.traits, tree)
         cdef size_t sets = SETS * (2 + model.network.selectors), hints = model.histories + model.hashed + LANE_GROUP
         make_network(&model.network, self.arena, plan.mixer, _plans.first_weights(plan), sets, hints)
+        model.steering.vectors = <int16_t*>self.arena.allocate(
+            model.network.set_size * model.vectors.dimensions, sizeof(int16_t)
+        )
 
     cdef int read_contexts(self, plan) except -1:
         cdef Tables* model = self.tables
@@ -113,6 +118,7 @@ cdef class SymbolModel:
         model.hashed = read_contexts(model.hashed_contexts, HASHED_SALT, plan.hashed.contexts)
         model.network.selectors = read_contexts(model.selector_contexts, SELECTOR_SALT, plan.mixer.selectors)
         read_contexts(&model.shortcut_context, SHORTCUT_SALT, plan.shortcut.contexts)
+        read_contexts(&model.facet_context, FACET_SALT, plan.attractors.facets.contexts)
         for role, context, pull in _plans.attractors_of(plan.attractors):
             read_context(&model.attractor_contexts[model.vectors.attractors], ATTRACTOR_SALT + role, context)
             model.vectors.pulls[model.vectors.attractors] = pull
@@ -129,7 +135,7 @@ cdef class SymbolModel:
         model.tolerance, model.attraction_weight = plan.mixer.tolerance, plan.attractors.weight
         model.others_share, model.pull_share = plan.attractors.others_share, plan.attractors.pull_share
         model.pairs.weight, model.pairs.gain, model.pairs.inertia = plan.attractors.pairs
-        model.shortcut_miss = plan.shortcut.miss
+        model.shortcut_miss, model.steering.rate = plan.shortcut.miss, plan.attractors.steering_rate
         model.history_gain, model.history_inertia = plan.histories.gain, plan.histories.inertia
         model.hashed_gain, model.hashed_inertia = plan.hashed.gain, plan.hashed.inertia
         model.node_gain, model.node_inertia, model.recent_gain, model.recent_decay, _ = plan.nodes
@@ -279,15 +285,19 @@ cdef inline void start_symbol(Tables* model, const uint32_t* features) noexcept 
         chosen[index] = hash_of(&model.attractor_contexts[index], features) >> model.vector_shift
         fetch_vector(model.vectors.vectors, chosen[index], model.vectors.dimensions)
         prefetch(model.vectors.energies + chosen[index])
+    train_steering(&model.steering, &model.network, &model.vectors)
     train_targets(&model.targets, &model.vectors)
     for index in range(model.hashed + model.pairs.count):
         model.keys[index] = <int32_t>(hash_of(&model.hashed_contexts[index], features) >> 32)
     fetch_hashed(model, model.root)
+    model.vectors.facet_key = hash_of(&model.facet_context, features) >> 32
+    fetch_facet(&model.vectors, model.root)
     train_attractors(&model.vectors)
     for index in range(model.histories):
         model.found[index] = claim_row(model, hashes[index])
     start_network(&model.network, selected)
     start_vectors(&model.vectors, chosen)
+    steer(&model.steering, &model.network, &model.vectors)
 
 
 # Histories and recalls.
@@ -412,7 +422,7 @@ cdef inline int decide(Tables* model, Coder* coder, size_t number, const Walk* w
     cdef const Node* node = &model.nodes[number]
     cdef NodeState* state = &model.states[number]
     cdef int32_t balance = rough_log2(node.masses[1]) - rough_log2(node.masses[0]), prior = prior_of(state, balance)
-    cdef int32_t attraction = vector_logit(&model.vectors, number)
+    cdef int32_t attraction = vector_logit(&model.vectors, number, node.rarity)
     cdef int32_t target = target_logit(&model.targets, model.vectors.pull, walk.first, node.split, walk.end)
     write_others(model, walk, node.rarity, state, prior, balance, attraction)
     read_histories(model, walk, node.rarity)
@@ -433,6 +443,8 @@ cdef inline int decide(Tables* model, Coder* coder, size_t number, const Walk* w
     # They arrive while this node learns.
     if not ends_at(node, bit) and number ^ node.children[bit] >= TREELET:
         fetch_hashed(model, node.children[bit])
+    if node.rarity < model.vectors.faceted:
+        fetch_facet(&model.vectors, node.children[bit])
     cdef int32_t error = error_of(bit, logit)
     if abs(error) < model.tolerance:
         return bit
@@ -445,7 +457,8 @@ cdef inline int decide(Tables* model, Coder* coder, size_t number, const Walk* w
     train_node(model, state, balance, prior, bit)
     cdef int32_t base = base_of(prior, logit, attraction, model.attraction_weight, model.others_share)
     if model.vectors.dimensions:
-        train_node_vector(&model.vectors, number, &state.energy, error_of(bit, base + attraction + (target >> 1)))
+        error = error_of(bit, base + attraction + (target >> 1))
+        train_node_vector(&model.vectors, number, node.rarity, &state.energy, error)
     return bit
 
 

@@ -13,6 +13,7 @@ cdef extern from "shorts.h" nogil:
     void store_shorts "lx_shorts_store"(int16_t* target, Shorts a) noexcept
     Shorts splat_shorts "lx_shorts_splat"(int16_t value) noexcept
     Shorts plus "lx_shorts_plus"(Shorts a, Shorts b) noexcept
+    Shorts higher "lx_shorts_higher"(Shorts a, Shorts b) noexcept
     Shorts scale "lx_shorts_scale"(Shorts a, Shorts b) noexcept
     Lanes products "lx_shorts_products"(Shorts a, Shorts b) noexcept
     Shorts narrow "lx_shorts_narrow"(const int32_t* source) noexcept

@@ -1,6 +1,7 @@
 """Adds up a decision's inputs. A hidden layer, which also sees how much evidence each has, corrects the sum."""
 
 from collections.abc import Sequence
+from operator import add
 
 from lexattr._reference.ensemble.arithmetic import MOST_ENERGY, SHORT_LIMIT, halved, scaled
 from lexattr._reference.ensemble.plan import Mixer
@@ -30,10 +31,11 @@ class Network:
         ]
         self._outputs = [_FIRST_OUTPUT if unit & 1 else -_FIRST_OUTPUT for unit in range(plan.units)]
         self._selected: Sequence[int] = ()
+        self._gradient = [0] * len(self._first)
 
-    def start(self, selected: Sequence[int]) -> None:
+    def start(self, selected: Sequence[int], turns: Sequence[int]) -> None:
         self._selected = selected
-        self._base = self._sum(self._first, selected)
+        self._base = self._sum(list(map(add, self._first, turns)), selected)
         self._gradient = [0] * len(self._first)
         self._energy = 0
 
@@ -61,12 +63,13 @@ class Network:
         add_scaled(self._gradient, 0, slopes, error >> 2)
         self._energy += energy
 
-    def train_selected(self) -> None:
-        """Learn from all the decisions of the last symbol."""
+    def train_selected(self) -> list[int]:
+        """Learn from all the decisions of the last symbol, and return their gradient."""
+        gradient = [clamp(value >> 10, SHORT_LIMIT) for value in self._gradient]
         for chosen in self._selected:
             rate = self._rate(chosen, self._energy)
-            steps = [clamp(value >> 10, SHORT_LIMIT) * rate >> 3 for value in self._gradient]
-            add_scaled(self._sets[chosen], 0, steps, 1)
+            add_scaled(self._sets[chosen], 0, [slope * rate >> 3 for slope in gradient], 1)
+        return gradient
 
     def _sum(self, weights: list[int], sets: Sequence[int]) -> list[int]:
         return [wrap(sum(column)) for column in zip(weights, *(self._sets[chosen] for chosen in sets), strict=True)]

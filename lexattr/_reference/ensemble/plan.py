@@ -26,6 +26,7 @@ KIN = 4  # The most words of one stem that are kept.
 
 _MOST_SHORTCUT_BITS = 16
 _MOST_TRAIT_BITS = 16
+_MOST_FACET_BITS = 15
 _CONTEXT_LENGTHS = range(LONGEST_CONTEXT + 1)
 
 
@@ -78,6 +79,14 @@ class Pairs(NamedTuple):
     inertia: int = 1
 
 
+class Facets(NamedTuple):
+    """At a common node, the node's vector has a further part for each value of one context."""
+
+    contexts: str = "none"  # Just one.
+    rarities: int = 0  # A node is common if its rarity is below this.
+    rate: int = 0
+
+
 class Attractors(NamedTuple):
     """Contexts with a learned vector each."""
 
@@ -90,6 +99,9 @@ class Attractors(NamedTuple):
     window: tuple[int, ...] = ()  # The pull of word2, word3 and so on, out of 16384. They share their vectors.
     topics: tuple[int, ...] = ()  # The same for topic1, topic2 and so on.
     carry_rate: int = 0  # Of the matrix that carries the last pull into the next. With 0, nothing is carried.
+    strength_rate: int = 0  # Of how strongly each attractor pulls in each dimension.
+    steering_rate: int = 0  # Of the vectors by which the pull changes the mixer's weights.
+    facets: Facets = Facets()
     others_share: int = 0  # How much of the other inputs' logit the vectors learn on top of, out of 32,
     pull_share: int = 0  # and how much of theirs the hashed contexts learn on top of.
     targets: Targets = Targets()  # Only words have these.
@@ -145,7 +157,8 @@ class Plan(NamedTuple):
         mixer, vectors, nodes = self.mixer, self.attractors, self.nodes
         attractors = len(attractors_of(vectors))
         lanes = self.histories, self.hashed
-        written = [*(each.contexts for each in lanes), mixer.selectors, vectors.contexts, self.shortcut.contexts]
+        singles = self.shortcut.contexts, vectors.facets.contexts
+        written = [*(each.contexts for each in lanes), mixer.selectors, vectors.contexts, *singles]
         if unknown := {name for context in contexts_of(" ".join(written)) for name in context} - set(features):
             raise ValueError(f"{min(unknown)!r} is not a feature")
         gains = self.histories.gain, self.hashed.gain, nodes.gain, nodes.recent_gain, vectors.pairs.gain
@@ -153,7 +166,7 @@ class Plan(NamedTuple):
         sizes = self.histories.table_bits, self.hashed.table_bits, vectors.table_bits
         rates = mixer.rate, mixer.unit_rate, mixer.output_rate
         targets = vectors.targets
-        vector_rates = vectors.node_rate, vectors.attractor_rate, targets.rate, targets.own_rate
+        vector_rates = vectors.node_rate, vectors.attractor_rate, targets.rate, targets.own_rate, vectors.facets.rate
         smoothings = self.caches.smoothing, *(recall.smoothing for recall in self.recalls)
         allowed = [
             *(("the number of lanes", len(contexts_of(each.contexts)), _groups(MAX_LANES)) for each in lanes),
@@ -179,6 +192,10 @@ class Plan(NamedTuple):
             ("the number of topics", len(vectors.topics), range(MAX_TOPICS + 1)),
             ("the number of pairs", len(pairs_of(vectors)), _groups(MAX_TOPICS)),
             ("carry_rate", vectors.carry_rate, range(1 << 15)),
+            ("strength_rate", vectors.strength_rate, range(1 << 15)),
+            ("steering_rate", vectors.steering_rate, range(1 << 15)),
+            ("the number of facets' contexts", len(contexts_of(vectors.facets.contexts)), range(1, 2)),
+            ("the facets' rarities", vectors.facets.rarities, range(33)),
             ("span", targets.span, range(MAX_SPAN + 1 if vectors.dimensions else 1)),
             ("rivals", targets.rivals, _groups(MAX_RIVALS)),
             ("turnover", targets.turnover, range(min(targets.rivals, 1), targets.rivals + 1)),
@@ -215,12 +232,13 @@ class Ensemble(NamedTuple):
 
 
 class TableBits(NamedTuple):
-    """log2 of the count of history rows, hashed logits, vectors of attractors and of traits, and shortcuts."""
+    """log2 of the count of history rows, hashed logits, vectors of attractors, traits and facets, and shortcuts."""
 
     rows: int
     logits: int
     vectors: int
     traits: int
+    facets: int
     shortcuts: int
 
 
@@ -269,6 +287,7 @@ def table_bits(plan: Plan, symbols: int) -> TableBits:
         min((walks * hashed * 3 | 8).bit_length(), plan.hashed.table_bits),
         min((symbols * len(attractors_of(plan.attractors)) // 64 | 8).bit_length(), plan.attractors.table_bits),
         min((symbols // 8 | 8).bit_length(), _MOST_TRAIT_BITS),
+        min((walks // 4 | 8).bit_length(), _MOST_FACET_BITS) if plan.attractors.facets.rarities else 0,
         min((symbols | 8).bit_length(), _MOST_SHORTCUT_BITS),
     )
 

@@ -26,6 +26,7 @@ from lexattr._reference.ensemble.plan import (
     table_bits,
 )
 from lexattr._reference.ensemble.recall import Recalled
+from lexattr._reference.ensemble.steering import Steering
 from lexattr._reference.ensemble.targets import WordVectors
 from lexattr._reference.mix.arithmetic import LOGIT_LIMIT, clamp, context_hash, log2, rough_log2, squash
 from lexattr._reference.mix.limits import LANE_GROUP, SETS
@@ -49,6 +50,7 @@ _PAIRS_SHARE = 13
 
 _HASHED_SALT = 32
 _SELECTOR_SALT = 64
+_FACET_SALT = 77
 _PAIR_SALT = 78
 _SHORTCUT_SALT = 79
 _ATTRACTOR_SALT = 80
@@ -72,11 +74,13 @@ class SymbolModel:
         self._recent = [0] * len(tree.nodes)
         self._caches = NodeCaches(plan.caches, tree)
         self.recalled = [Recalled(recall) for recall in plan.recalls]
-        self._vectors = GatedVectors(plan.attractors, tree)
+        self._vectors = GatedVectors(plan.attractors, self._bits.facets, tree)
         self.targets = WordVectors(plan.attractors.targets, self._vectors, self._bits.traits, len(tree.nodes) + 2)
         self._pairs = [context for context, _ in pairs_of(plan.attractors)]
         hints = len(self._histories) + len(self._hashed) + LANE_GROUP
-        self._network = Network(plan.mixer, first_weights(plan), SETS * (2 + len(self._selectors)), hints)
+        weights = first_weights(plan)
+        self._network = Network(plan.mixer, weights, SETS * (2 + len(self._selectors)), hints)
+        self._steering = Steering(plan.attractors.steering_rate, self._vectors, len(weights) + plan.mixer.units)
         self._shortcuts = Shortcuts(self._bits.shortcuts)
         self._symbols = 0
 
@@ -151,15 +155,16 @@ class SymbolModel:
             return [_hash(features, salt + index, context) for index, context in enumerate(contexts)]
 
         # Finishing with the last symbol now hides the time that this one's rows take to arrive.
-        self._network.train_selected()
+        self._steering.train(self._network.train_selected())
         self._vectors.train_attractors()
         self._found = [self._claim_row(hashed) for hashed in hashes(0, self._histories)]
         self._keys = [hashed >> 32 for hashed in hashes(_HASHED_SALT, self._hashed)]
         self._keys += [_hash(features, _PAIR_SALT, context) >> 32 for context in self._pairs]
-        selected = enumerate(hashes(_SELECTOR_SALT, self._selectors), 2)
-        self._network.start([SETS * index + (hashed >> 56) for index, hashed in selected])
         shift = 64 - self._bits.vectors
-        self._vectors.start([_hash(features, _ATTRACTOR_SALT + role, of) >> shift for role, of, _ in self._attractors])
+        chosen = [_hash(features, _ATTRACTOR_SALT + role, context) >> shift for role, context, _ in self._attractors]
+        self._vectors.start(chosen, hashes(_FACET_SALT, contexts_of(self.plan.attractors.facets.contexts))[0] >> 32)
+        selected = enumerate(hashes(_SELECTOR_SALT, self._selectors), 2)
+        self._network.start([SETS * index + (hashed >> 56) for index, hashed in selected], self._steering.turns())
 
     def _claim_row(self, hashed: int) -> int:
         """Return the one of a context's two rows that holds it, or else clear the emptier for it."""

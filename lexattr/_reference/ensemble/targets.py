@@ -5,12 +5,11 @@ So a word that has occurred once is already drawn to the places where words like
 
 from collections import defaultdict
 from dataclasses import dataclass
-from operator import add
 
 from lexattr._reference.ensemble.arithmetic import SHORT_LIMIT
 from lexattr._reference.ensemble.attraction import SCORE_SHIFT, WORD_ENERGY, WORD_POWER, GatedVectors
 from lexattr._reference.ensemble.plan import Targets
-from lexattr._reference.ensemble.vectors import Learner, Vector, held, inner, moved
+from lexattr._reference.ensemble.vectors import Learner, Vector, added, inner, moved
 from lexattr._reference.mix.arithmetic import LOGIT_LIMIT, POWERS, clamp, context_hash, log2
 from lexattr._reference.mix.features import Word
 
@@ -95,7 +94,7 @@ class WordVectors:
     def _refresh(self, rank: int) -> Vector:
         vector = self._attraction.zero
         for index in self._traits[rank]:
-            vector = held(list(map(add, vector, self._learners[index].vector)))
+            vector = added(vector, self._learners[index].vector)
         self._vectors[rank] = vector
         return vector
 

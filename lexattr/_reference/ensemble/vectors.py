@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from operator import mul
+from operator import add, mul
 from typing import TypeAlias
 
 from lexattr._reference.ensemble.arithmetic import MOST_ENERGY, SHORT_LIMIT
@@ -16,6 +16,15 @@ def held(values: Vector) -> Vector:
     if not values or (min(values) >= -SHORT_LIMIT - 1 and max(values) <= SHORT_LIMIT):
         return values
     return [max(-SHORT_LIMIT - 1, min(value, SHORT_LIMIT)) for value in values]
+
+
+def added(first: Vector, second: Vector) -> Vector:
+    return held(list(map(add, first, second)))
+
+
+def scaled_each(vector: Vector, factors: Vector) -> Vector:
+    """Multiply each by its own factor out of 32768, rounded."""
+    return [value * factor + 16384 >> 15 for value, factor in zip(vector, factors, strict=True)]
 
 
 def moved(vector: Vector, direction: Vector, factor: int) -> Vector:

@@ -32,14 +32,17 @@ def memory(limit: int, ensemble: Ensemble) -> int:
 
 def _plan_bytes(plan: Plan, symbols: int, leaves: int) -> int:
     bits, vector = table_bits(plan, symbols), 2 * plan.attractors.dimensions
-    sets = 4 * SETS * (2 + len(contexts_of(plan.mixer.selectors))) * (len(first_weights(plan)) + MAX_UNITS)
+    weights = len(first_weights(plan)) + MAX_UNITS
     tables: tuple[int, ...] = (
         32 << bits.rows,
         4 << bits.logits,
         vector << bits.vectors,
         4 << bits.vectors,
         vector * leaves,
-        sets,
+        vector << bits.facets,
+        4 << bits.facets,
+        vector * weights,
+        4 * SETS * (2 + len(contexts_of(plan.mixer.selectors))) * weights,
     )
     if plan.attractors.targets.span:
         tables += ((vector + 4) * ((1 << bits.traits) + leaves), vector * leaves, _TARGET_BYTES * leaves, _POOL_BYTES)

@@ -4,6 +4,7 @@ from lexattr._reference.ensemble.plan import (
     Attractors,
     Caches,
     Ensemble,
+    Facets,
     Lanes,
     Mixer,
     Nodes,
@@ -32,24 +33,24 @@ ENSEMBLE = Ensemble(
         ),
         nodes=Nodes(gain=38, inertia=1600, recent_gain=96, recent_decay=33, recent_weight=600),
         mixer=Mixer(
-            selectors="class1 roles word1 class2 matched form1+kind1 shape2",
-            rate=2900, patience=30000, tolerance=700, units=8, unit_rate=10400, output_rate=2100,
+            selectors="class1 word1 matched form1+kind1 shape2",
+            rate=2600, patience=30000, tolerance=700, units=8, unit_rate=10400, output_rate=2100,
         ),
         attractors=Attractors(
             "word1 last1 follower content1 suffix1 class1+class2 word1+word2 class1+class2+class3 stem1 frequent1"
-            " token1 shape2 line_head ending1 class1 class2 punctuation+roles class3 frequent1+frequent2 sentence"
-            " quotes",
+            " token1 shape2 line_head ending1 class1 class2 punctuation+roles class3 match sentence quotes",
             dimensions=64, weight=1480, node_rate=40000, attractor_rate=72000, table_bits=19,
             window=(13100, 11100, 9500, 8000, 6800, 5800, 4900),
             topics=(8200, 7600, 7100, 6600, 6100, 5700, 5300, 4900),
-            carry_rate=2500, others_share=10, pull_share=12,
-            targets=Targets(span=256, weight=1000, rivals=32, turnover=4, rate=150000, own_rate=250000),
+            carry_rate=2500, strength_rate=12000, steering_rate=1200, others_share=8, pull_share=12,
+            facets=Facets("class1", rarities=6, rate=24000),
+            targets=Targets(span=256, weight=1000, rivals=32, turnover=4, rate=130000, own_rate=250000),
             pairs=Pairs(weight=1000, gain=200, inertia=70),
         ),
         caches=Caches(half_lives=(4, 6, 9, 12), smoothing=109, weight=400),
         recalls=(
             Recall(
-                size=64, fade=19660, smoothing=68, weight=800, occurrences=5, after=3, nearness=26200, most_bucket=10,
+                size=64, fade=19660, smoothing=68, weight=800, occurrences=6, after=3, nearness=26200, most_bucket=10,
             ),
             Recall(
                 size=64, fade=32300, smoothing=68, weight=800, occurrences=2, after=12, before=12, nearness=29500,
@@ -79,8 +80,8 @@ ENSEMBLE = Ensemble(
         attractors=Attractors(
             "letter1 letter2 letter3 letters2 letters3 ending1 class1 position guess guess_rest dropped+added"
             " known+rest_length letters4 prefix letters5 letter1+position rest guess+sharing",
-            dimensions=64, weight=1480, node_rate=88000, attractor_rate=190000, table_bits=17, carry_rate=1500,
-            others_share=3, pull_share=10,
+            dimensions=64, weight=1480, node_rate=64000, attractor_rate=190000, table_bits=17, carry_rate=1500,
+            steering_rate=1400, others_share=3, pull_share=10, facets=Facets("letter1", rarities=7, rate=40000),
         ),
     ),
     separators=Plan(
@@ -101,8 +102,8 @@ ENSEMBLE = Ensemble(
         mixer=Mixer(selectors="kind1 overflow kind2+form1 line_head", rate=3300, patience=30000, tolerance=30),
         attractors=Attractors(
             "kind1 kind2+form1 word1 word2 column overflow slack usual line_head class1 class2 length1",
-            dimensions=32, weight=1480, node_rate=110000, attractor_rate=160000, table_bits=16, others_share=10,
-            pull_share=10,
+            dimensions=32, weight=1480, node_rate=110000, attractor_rate=160000, table_bits=16, strength_rate=28000,
+            others_share=10, pull_share=10,
         ),
         shortcut=Shortcut("kind1+kind2+overflow", miss=100),
     ),
@@ -122,8 +123,8 @@ ENSEMBLE = Ensemble(
         mixer=Mixer(selectors="kind2 cases length1 new1+last_forms", rate=4400, patience=20000, tolerance=30),
         attractors=Attractors(
             "kind2+form1 word1 word2 class1 class2 cases ending1 last_forms stem1 line_head sentence",
-            dimensions=32, weight=1480, node_rate=110000, attractor_rate=160000, table_bits=16, others_share=10,
-            pull_share=10,
+            dimensions=32, weight=1480, node_rate=110000, attractor_rate=160000, table_bits=16, strength_rate=32000,
+            others_share=10, pull_share=10,
         ),
         shortcut=Shortcut("word1+kind2", miss=150),
     ),
@@ -156,8 +157,8 @@ ENSEMBLE = Ensemble(
         mixer=Mixer(selectors="bucket", rate=4000, patience=100000, tolerance=130),
         attractors=Attractors(
             "letter1 letters2 letters3 kin_class word1 class1 class2 bucket dropped+added ending1",
-            dimensions=32, weight=1480, node_rate=74000, attractor_rate=190000, table_bits=15, others_share=3,
-            pull_share=10,
+            dimensions=32, weight=1480, node_rate=74000, attractor_rate=190000, table_bits=15, strength_rate=32000,
+            steering_rate=4000, others_share=3, pull_share=10,
         ),
     ),
     ideographs=Plan(
@@ -185,7 +186,8 @@ ENSEMBLE = Ensemble(
             dimensions=48, weight=1480, node_rate=52000, attractor_rate=65000, table_bits=19,
             window=(13100, 11100, 9500, 8000, 6800, 5800, 4900),
             topics=(8200, 7600, 7100, 6600, 6100, 5700, 5300, 4900),
-            carry_rate=2500, others_share=10, pull_share=12,
+            carry_rate=2500, strength_rate=12000, steering_rate=1800, others_share=10, pull_share=12,
+            facets=Facets("class1", rarities=6, rate=24000),
             targets=Targets(span=256, weight=1000, rivals=32, turnover=2, rate=100000, own_rate=125000),
             pairs=Pairs(weight=1000, gain=200, inertia=70),
         ),
