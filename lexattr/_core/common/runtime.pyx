@@ -21,10 +21,16 @@ cdef extern from "platform.h" nogil:
     void forbid "lx_forbid"(void* start, size_t size) noexcept
 
 
+cdef extern from "Python.h":
+    void set_size "Py_SET_SIZE"(PyObject* resized, Py_ssize_t size) noexcept
+
+
 cdef enum:
     CACHE_LINE = 64
     # At least what Python and the allocator keep beside the bytes of a bytes object.
     OBJECT_OVERHEAD = 64
+    # Less than one part in so many of a result's room is not given back.
+    LEAST_TRIM = 128
 
 
 cdef struct BlockHead:
@@ -133,7 +139,13 @@ cdef class Output:
 
     cdef bytes finish(self, size_t size):
         """Return the first `size` bytes, once."""
-        _PyBytes_Resize(&self.result, size)
+        cdef size_t room = len(<bytes>self.result)
+        # glibc maps a block afresh if it is larger than any that was freed. Trimmed, each would be, in every call.
+        if room - size < room // LEAST_TRIM:
+            set_size(self.result, size)
+            self.data[size] = 0
+        else:
+            _PyBytes_Resize(&self.result, size)
         result = <bytes>self.result
         Py_XDECREF(self.result)
         self.result, self.data = NULL, NULL
