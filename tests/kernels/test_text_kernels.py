@@ -61,6 +61,20 @@ def test_swapping_escapes_both_ways_changes_nothing(text, marks, first_style, re
     on_both_backends(lambda: _backend.text.escapes.count_escapes(text))
 
 
+@pytest.mark.parametrize("restoring", [False, True])
+@pytest.mark.parametrize("seed", range(6))
+def test_back_ends_agree_on_an_alphabet_with_odd_pieces_between_its_letters(seed, restoring):
+    """The compiled kernel remembers such a text's characters two at a time."""
+    generator = random.Random(seed)
+    odd = [*PIECES, b"\0", b"\xd0", b"\xe0", b"\xb0" * 7, "😀".encode(), "é".encode(), rb"\u0436", b"&#1078;"]
+    letters = ["ж".encode()] * 40 + ["у".encode()] * 20
+    for first_style in range(escape_styles.NAMED + 1):
+        text = b"".join(generator.choices(letters + generator.sample(odd, 6), k=1000))
+        marks = {ord('"'): generator.randrange(STYLES)}
+        arguments = text, marks, first_style, restoring, ROOMY
+        on_both_backends(lambda arguments=arguments: _backend.text.escapes.swap_escapes(*arguments))
+
+
 def test_a_backslash_before_a_nul_is_not_taken_for_a_backslash_alone():
     text = ("ж" * 20 + "\\\0" + "ж" * 20 + "\\ж").encode() * 9
     swapped = on_both_backends(lambda: _backend.text.escapes.swap_escapes(text, {}, 1, True, ROOMY))

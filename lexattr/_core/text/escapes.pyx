@@ -24,7 +24,7 @@ cdef enum:
 
 
 cdef struct Memo:
-    uint64_t key  # The bytes of a piece that does not end in a NUL, or 0.
+    uint64_t key  # The bytes of a piece that does not end in a NUL, those of a pair with its mark, or 0.
     uint8_t[STRIDE] text  # What it becomes. The last byte is how long that is.
 
 
@@ -52,6 +52,8 @@ cdef struct Swap:
 cdef uint8_t[256] piece_sizes = [
     0 if byte in b"\\&" else 1 + (byte >= 0xC0) + (byte >= 0xE0) + (byte >= 0xF0) for byte in range(256)
 ]
+# By a pair's length, the top byte of its key, which no piece's key has. A pair of 8 bytes or more is never kept.
+cdef uint64_t[CHUNK + 1] pair_marks = [(0xF0 + count if count < 8 else 0xFF) << 56 for count in range(CHUNK + 1)]
 
 
 def count_escapes(bytes text not None):
@@ -136,23 +138,28 @@ cdef inline Outcome swap_piece(Swap* swap, const uint8_t* text, size_t available
     return Outcome(piece.size, written, changed)
 
 
+cdef inline void remember(Swap* swap, uint64_t key, const uint8_t* swapped, size_t written) noexcept nogil:
+    cdef size_t slot = slot_for(key, swap.memo_bits)
+    cdef Memo* memo = &swap.memos[slot]
+    if not memo.key:
+        swap.used[swap.used_count] = slot
+        swap.used_count += 1
+    memcpy(memo.text, swapped, STRIDE)
+    memo.key, memo.text[STRIDE - 1] = key, written
+
+
 cdef inline Outcome swap_by_memo(Swap* swap, const uint8_t* text, size_t available, uint8_t* swapped) noexcept nogil:
     """`swap_piece`, where a stride can be read and written."""
     cdef uint64_t key = load64(text)
     cdef size_t likely = piece_sizes[key & 0xFF] or likely_size(key)
     key &= first_bytes[likely]
-    cdef size_t slot = slot_for(key, swap.memo_bits)
-    cdef Memo* memo = &swap.memos[slot]
+    cdef const Memo* memo = &swap.memos[slot_for(key, swap.memo_bits)]
     if memo.key == key and key:
         memcpy(swapped, memo.text, STRIDE)
         return Outcome(likely, memo.text[STRIDE - 1], False)
     cdef Outcome outcome = swap_piece(swap, text, available, swapped)
     if outcome.read == likely and text[likely - 1] and not outcome.changed_style:
-        if not memo.key:
-            swap.used[swap.used_count] = slot
-            swap.used_count += 1
-        memcpy(memo.text, swapped, STRIDE)
-        memo.key, memo.text[STRIDE - 1] = key, outcome.written
+        remember(swap, key, swapped, outcome.written)
     return outcome
 
 
@@ -178,7 +185,23 @@ cdef inline Outcome swap_openers(Swap* swap, const uint8_t* text, size_t availab
     return Outcome(CHUNK, length + CHUNK - at, False)
 
 
-cdef inline Outcome swap_characters(Swap* swap, const uint8_t* text, size_t available, uint8_t* swapped) noexcept nogil:
+cdef Outcome swap_pair(
+    Swap* swap, const uint8_t* text, size_t available, uint8_t* swapped, uint64_t key
+) noexcept nogil:
+    """Swap two pieces, and remember them if they are the key's bytes, and neither could have been an escape."""
+    cdef Outcome first = swap_by_memo(swap, text, available, swapped)
+    cdef Outcome second = swap_by_memo(swap, text + first.read, available - first.read, swapped + first.written)
+    cdef size_t read = first.read + second.read, written = first.written + second.written
+    cdef bint plain = piece_sizes[text[0]] and piece_sizes[text[first.read]]
+    cdef bint fits = read < 8 and key >> 56 == pair_marks[read] >> 56 and written < STRIDE
+    if plain and fits and not first.changed_style and not second.changed_style:
+        remember(swap, key, swapped, written)
+    return Outcome(read, written, False)
+
+
+cdef inline Outcome swap_characters(
+    Swap* swap, const uint8_t* text, size_t available, uint8_t* swapped, bint in_pairs
+) noexcept nogil:
     """Swap each character of this chunk as a piece, up to and with the first piece that is none."""
     cdef uint64_t ends = find_ends(text), key
     cdef size_t at = 0, length = 0, end
@@ -186,14 +209,19 @@ cdef inline Outcome swap_characters(Swap* swap, const uint8_t* text, size_t avai
     cdef const Memo* memo
     cdef int bits = swap.memo_bits
     cdef Outcome outcome
+    ends &= ends - in_pairs
     if not ends:
         return swap_by_memo(swap, text, available, swapped)
     while ends:
         end, ends = trailing_zeros(ends) + 1, ends & (ends - 1)
-        key = load64(text + at) & first_bytes[end - at]
+        ends &= ends - in_pairs
+        key = load64(text + at) & first_bytes[end - at] | in_pairs * pair_marks[end - at]
         memo = &memos[slot_for(key, bits)]
-        if unlikely(memo.key != key or not key):
-            outcome = swap_by_memo(swap, text + at, available - at, swapped + length)
+        if unlikely(memo.key != key or not (in_pairs or key)):
+            if in_pairs:
+                outcome = swap_pair(swap, text + at, available - at, swapped + length, key)
+            else:
+                outcome = swap_by_memo(swap, text + at, available - at, swapped + length)
             at, length = at + outcome.read, length + outcome.written
             if at != end:
                 break
@@ -203,16 +231,24 @@ cdef inline Outcome swap_characters(Swap* swap, const uint8_t* text, size_t avai
     return Outcome(at, length, False)
 
 
+cdef inline bint starts_narrow(const uint8_t* text) noexcept nogil:
+    """Whether none of eight bytes leads three or four. Only such alphabets have few enough pairs to remember."""
+    cdef uint64_t eight = load64(text)
+    return not eight & eight << 1 & eight << 2 & 0x8080808080808080ULL
+
+
 cdef size_t swap_all(Swap* swap, const uint8_t* text, size_t size, uint8_t* swapped, size_t limit) noexcept nogil:
     """Return the length, or more than the limit."""
     cdef size_t at = 0, length = 0
     cdef Outcome outcome
     # A run may start anywhere in a chunk, and a whole chunk is read from there.
     while at + 2 * CHUNK <= size and length <= limit:
-        if swap.follows and is_mostly_wide(text + at):
-            outcome = swap_characters(swap, text + at, size - at, swapped + length)
-        else:
+        if not swap.follows or not is_mostly_wide(text + at):
             outcome = swap_openers(swap, text + at, size - at, swapped + length)
+        elif starts_narrow(text + at):
+            outcome = swap_characters(swap, text + at, size - at, swapped + length, True)
+        else:
+            outcome = swap_characters(swap, text + at, size - at, swapped + length, False)
         at, length = at + outcome.read, length + outcome.written
     while at < size and length <= limit:
         if text[at] >= WIDE and swap.follows or memchr(swap.openers, text[at], swap.opener_count):
