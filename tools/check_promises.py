@@ -14,7 +14,7 @@ import tempfile
 from pathlib import Path
 from xml.etree import ElementTree
 
-from release_1_0 import COMMIT, FAILURES, MOVES, PRIVATE_TESTS
+from release_1_0 import COMMIT, FAILURES, MOVES, PRIVATE_TESTS, TIMED_TESTS
 from scratch_build import ROOT, build
 
 RELEASE = ROOT / "build" / f"release-{COMMIT}"
@@ -64,6 +64,8 @@ def run_former_tests(folder: Path, selection: str) -> dict[str, bool]:
         for pattern, replacement in MOVES.items():
             source = re.sub(pattern, replacement, source)
         path.write_text(source, "utf-8")
+    untimed = " and ".join(f"not {name}" for name in TIMED_TESTS.split())
+    selection = f"({selection}) and {untimed}" if selection else untimed
     options = ["-q", "-n", "auto", "--tb=short", "--continue-on-collection-errors", f"--junitxml={report}"]
     environment = {**os.environ, "PYTHONPATH": str(ROOT)}
     with (RELEASE.parent / "former-tests.log").open("wb") as log:

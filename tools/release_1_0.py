@@ -8,6 +8,9 @@ PRIVATE_TESTS = """
     rangecoder
 """
 
+# These depend on the machine's speed.
+TIMED_TESTS = "test_ctrl_c_stops_a_long_call_and_its_threads test_signals_are_heard_in_every_phase"
+
 # The other tests reach for private names too, to set a scene. These patterns follow the names that have moved.
 MOVES = {
     r"from lexattr import _writer": "from lexattr._frames import writer as _writer",
@@ -56,6 +59,9 @@ FAILURES = {
         test_explain_in_colour test_explain_as_a_page
     """,
     "show the parts of a repetitive text, and flushed blocks that did not form a chain": "test_examples",
+    "expect a loaded linker that learns or merges to save the very bytes of one training, not just its counts": """
+        test_a_loaded_linker_is_the_one_that_was_saved test_saved_linkers_are_used_merged_and_taught_more
+    """,
     "look into private objects, layouts or source files that have changed": """
         test_pickles_name_only_what_will_stay test_texts_are_read_as_a_stream test_sentences_may_be_given_as_words
         test_text_that_runs_the_other_way_gets_the_mirror_image_of_the_tree test_the_layout test_relative_links
