@@ -4,6 +4,7 @@ import io
 import os
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import lexattr
@@ -71,6 +72,16 @@ def read_in_pieces(data, size=1, **options):
 
 
 READERS = (lexattr.decompress, read_as_file, read_in_pieces)
+
+
+def wait_until(condition):
+    """Return False if it has still not come true when a test counts as hung."""
+    deadline = time.monotonic() + HANG_SECONDS
+    while not condition():
+        if time.monotonic() > deadline:
+            return False
+        time.sleep(0.001)
+    return True
 
 
 def run(command, data=b"", **options):

@@ -39,8 +39,11 @@ class Joined(io.BytesIO):
         if self.tell():
             self.write(piece)
         else:
-            super().__init__(piece)
-            self.seek(0, os.SEEK_END)
+            try:
+                super().__init__(piece)
+            finally:
+                # Ctrl-C during the copy is heard just after it, and `tell` must still count what is held.
+                self.seek(0, os.SEEK_END)
 
 
 def is_seekable(file: Any) -> TypeGuard[Seekable]:

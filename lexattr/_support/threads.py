@@ -92,7 +92,7 @@ class _Turn:
 
     def __init__(self, work: Callable[[], None]) -> None:
         self._work = [work]
-        self._cancelled = threading.Event()
+        self._cancelled = cancel.Flag()
         # Held until the turn has ended. Ctrl-C within an event's `wait` can leave the event broken, or locked for good.
         self._bell = threading.Lock()
         self._bell.acquire()
@@ -119,10 +119,7 @@ class _Turn:
 
     def cancel(self) -> None:
         self._claim(None)
-        thread = self._claimants[0]
-        # After a fork, the event's lock may be held by a thread that the child does not have.
-        if thread and (thread.ident is None or thread.is_alive()):
-            self._cancelled.set()
+        self._cancelled.set()
 
     def wait(self) -> None:
         """Return once the work is over, or will never begin."""

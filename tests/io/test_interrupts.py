@@ -1,6 +1,7 @@
 """Ctrl-C and cancellation, counted in checkpoints. `benchmarks.interrupts` measures the seconds between them."""
 
 import _thread
+import io
 import signal
 import sys
 import threading
@@ -9,9 +10,10 @@ from functools import cache
 import pytest
 from helpers import METHODS, prose
 from phrase_helpers import LAYOUTS, force_layout, layouts_of, text_for
-from stream_helpers import HANG_SECONDS
+from stream_helpers import HANG_SECONDS, wait_until
 
 import lexattr
+from lexattr._frames import writer
 from lexattr._support import cancel
 
 pytestmark = pytest.mark.usefixtures("backend")
@@ -24,7 +26,7 @@ varied_prose = cache(lambda: text_for("phrases", 5 << 20))
 
 
 class Probe:
-    """Stands in for the event that a checkpoint looks at."""
+    """Stands in for the flag that a checkpoint looks at."""
 
     def __init__(self, is_set):
         self.is_set = is_set
@@ -36,7 +38,7 @@ def _heed_ctrl_c():
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     yield
     signal.signal(signal.SIGINT, previous)
-    cancel.watch(threading.Event())
+    cancel.watch(cancel.Flag())
 
 
 def checkpoints_in(call, cancel_at=None):
@@ -72,7 +74,7 @@ def assert_ctrl_c_stops(data, method, threads, monkeypatch):
         assert len(reached) <= threads, "a thread went on to a second checkpoint"
         if all_busy.wait(HANG_SECONDS) == 0:
             _thread.interrupt_main()
-        return stop is not None and stop.wait(HANG_SECONDS)
+        return stop is not None and wait_until(stop.is_set)
 
     watch(Probe(press_ctrl_c))
     monkeypatch.setattr(cancel, "watch", lambda stop: watch(Probe(lambda: press_ctrl_c(stop))))
@@ -114,3 +116,20 @@ def assert_unwinds(data, method, packed, encoding, decoding):
         for place in set(places):
             with pytest.raises(cancel.Cancelled):
                 checkpoints_in(call, cancel_at=place)
+
+
+def test_tell_counts_a_piece_whose_copying_was_interrupted(monkeypatch):
+    """A program that goes on from `tell` would otherwise write that piece twice."""
+
+    class Interrupted(io.BytesIO):
+        def __init__(self, piece=b""):
+            super().__init__(piece)
+            if piece:
+                raise KeyboardInterrupt
+
+    monkeypatch.setattr(writer, "Joined", type("Joined", (writer.Joined, Interrupted), {}))
+    with lexattr.open(packed := io.BytesIO(), "wb") as file:
+        with pytest.raises(KeyboardInterrupt):
+            file.write(b"the ferry")
+        told = file.tell()
+    assert lexattr.decompress(packed.getvalue()) == b"the ferry"[:told]

@@ -8,7 +8,7 @@ import pytest
 from helpers import prose
 from hypothesis import given
 from hypothesis import strategies as st
-from stream_helpers import HANG_SECONDS, frame_of, use_small_blocks
+from stream_helpers import HANG_SECONDS, frame_of, use_small_blocks, wait_until
 
 import lexattr
 from lexattr import Compressor, Decompressor
@@ -133,8 +133,7 @@ def test_closing_a_file_stops_its_threads(monkeypatch):
     def endless_second_block(self, payload, size):
         try:
             if size == 600:
-                cancel._current.event.wait(HANG_SECONDS)
-                cancel.checkpoint()
+                wait_until(cancel.checkpoint)
         except cancel.Cancelled:
             stopped.append(size)
             raise

@@ -1,5 +1,6 @@
 import sys
 import threading
+from functools import partial
 from itertools import count
 
 import pytest
@@ -40,7 +41,7 @@ def test_a_spare_task_that_was_stopped_is_left_to_the_caller():
     assert spare.result() is threading.current_thread()
 
 
-def wait_for(task, interrupted_at):
+def interrupt_in(call, interrupted_at):
     """Count the places where Python looks for signals. A profiler that raises is removed."""
     places = count()
 
@@ -49,7 +50,7 @@ def wait_for(task, interrupted_at):
             raise KeyboardInterrupt
 
     sys.setprofile(interrupt)
-    task.result()
+    call()
 
 
 def test_ctrl_c_anywhere_in_a_wait_leaves_the_task_sound(monkeypatch):
@@ -58,6 +59,18 @@ def test_ctrl_c_anywhere_in_a_wait_leaves_the_task_sound(monkeypatch):
         release = threading.Event()
         start_all([task := Task(release.wait)], 1)
         with pytest.raises(KeyboardInterrupt):
-            wait_for(task, place)
+            interrupt_in(task.result, place)
         release.set()
+        assert task.result() is True
+
+
+def test_ctrl_c_anywhere_in_stopping_leaves_the_task_stoppable(monkeypatch):
+    monkeypatch.setattr("lexattr._support.threads._WAKE_SECONDS", 1e-6)
+    for place in range(60):
+        release = threading.Event()
+        start_all([task := Task(release.wait)], 1)
+        with pytest.raises(KeyboardInterrupt):
+            interrupt_in(partial(stop_all, [task]), place)
+        release.set()
+        stop_all([task])
         assert task.result() is True
