@@ -249,6 +249,15 @@ def test_a_model(lxa):
     assert lxa("-dcDm", "a.lxa") == (0, TEXT, "")
 
 
+def test_the_memory_option_can_only_raise_the_limit_on_a_model(lxa, monkeypatch):
+    lexattr.train([TEXT], method="ppm").save("m")
+    monkeypatch.setattr(lexattr.Model, "_memory", lambda body: 3 << 30)
+    assert lxa("-qDm", "-M1K", "a") == (0, b"", "")
+    monkeypatch.setattr(lexattr.Model, "_memory", lambda body: 5 << 30)
+    assert f"memlimit is {4 << 30}" in lxa("-dcDm", "a.lxa")[2]
+    assert lxa("-dcDm", "-M6G", "a.lxa") == (0, TEXT, "")
+
+
 def test_recovery_keeps_its_input(lxa):
     first, second, third = frame_of([TEXT, TEXT[:900], b"end"], method="ppm")
     Path("b.lxa").write_bytes(first + flipped(second, 300) + third)

@@ -16,6 +16,7 @@ from lexattr._commands.lxa.console import ERROR, Console, Refused, Skipped, savi
 from lexattr._commands.lxa.listing import Listing
 from lexattr._commands.lxa.options import HELP, STANDARD_STREAM, Options, UsageError, parse
 from lexattr._errors import LexattrError
+from lexattr._frames.coders import DEFAULT_MEMLIMIT
 
 if TYPE_CHECKING:
     from lexattr._models.model import Model
@@ -72,7 +73,8 @@ def _load_model(name: str, options: Options) -> "Model":
     from lexattr._load import load
     from lexattr._models.model import Model
 
-    model = load(name)
+    # A small -M is meant for the inputs, and must not refuse the model that the user chose.
+    model = load(name, memlimit=max(options.memlimit or 0, DEFAULT_MEMLIMIT))
     if not isinstance(model, Model):
         raise Refused(f"holds a {type(model).__name__}, but -D needs a Model")
     if options.action == "compress" and options.method not in (None, model.method):
