@@ -25,7 +25,7 @@ from typing import Any, TypeAlias
 from unittest import mock
 
 import lexattr
-from lexattr._frames import chain
+from lexattr._frames import chain, planner
 from lexattr._text.encodings import prepare
 from lexattr.methods import PPM, Attraction, Extension, Grammar, Mix, Phrase
 from lexattr.methods._codec import Method
@@ -223,6 +223,25 @@ def dependent_files(folder: Path, source: str) -> Plan:
         return flushed(lines, 1, model=lexattr.load(folder / "model-ppm.lxm"))
 
     yield "model-ppm.chain", with_model
+    yield "journal.txt", partial(journal, source)
+    yield frame("chains-and-copies", "journal", partial(in_short_chains, 2))
+    model = folder / "model-ppm.lxm"
+    yield frame(model.stem, "journal", lambda text: in_short_chains(1, text, model=lexattr.load(model)))
+
+
+def journal(source: str) -> bytes:
+    """Entries that a model knows, that only a chain does, that nothing shrinks, and that repeat one from far back."""
+    lines = [line for line in source.encode().split(b"\n") if line]
+    known, alarm = lines[1:4], b"ALARM 77-QX: valve_9=open"
+    passage = hashlib.shake_128(b"journal").hexdigest(400).encode()
+    entries = [*known, *[alarm] * 3, lines[6], b"\xfe", passage, alarm + passage[:700], alarm, known[0], alarm]
+    return b"\n".join(entries) + b"\n"
+
+
+def in_short_chains(chain_recipe: int, text: bytes, **options: Any) -> bytes:
+    """A block for each line, under a window. A chain soon starts again, so a repeat has to be copied from the last."""
+    with mock.patch.object(planner, "CHAIN_BUDGET", 400):
+        return flushed(text.splitlines(keepends=True), chain_recipe, long=12, **options)
 
 
 def in_frames(text: bytes) -> bytes:

@@ -119,11 +119,16 @@ def decode(page, frame, model=None):
 
 
 @pytest.mark.parametrize(
-    "name", ["copies.versions", "copies-one-block.versions", "chain-recipe1.excerpt", "chain-recipe2.excerpt"]
+    "name",
+    [
+        *("copies.versions", "copies-one-block.versions", "chain-recipe1.excerpt", "chain-recipe2.excerpt"),
+        *("chains-and-copies.journal", "model-ppm.journal"),
+    ],
 )
 def test_the_golden_frames(page, name):
     expected = (GOLDEN / f"{name.partition('.')[2]}.txt").read_bytes()
-    assert decode(page, (GOLDEN / f"{name}.lxa").read_bytes()) == expected
+    model = lexattr.load(GOLDEN / "model-ppm.lxm") if name.startswith("model-") else None
+    assert decode(page, (GOLDEN / f"{name}.lxa").read_bytes(), model) == expected
 
 
 def test_a_model_a_window_and_chains_in_one_frame(page, monkeypatch):

@@ -6,6 +6,7 @@ tools/make_golden.py says how they are named, and adds those of a new method or 
 import json
 import runpy
 import shutil
+from itertools import pairwise
 
 import pytest
 from phrase_helpers import EVERYTHING, features_decoded, layouts_of
@@ -74,6 +75,14 @@ def test_each_chain_has_every_form_of_header(path):
 def test_each_frame_of_copies_has_them(path):
     copying = [header for header in headers(path.read_bytes()) if header.coding == 1]
     assert {bool(header.reach) for header in copying} >= {"one-block" not in path.name}
+
+
+@pytest.mark.parametrize(
+    ("name", "wanted"), [("chains-and-copies", {(4, 1), (1, 4)}), ("model-ppm", {(3, 2), (2, 3), (2, 1), (1, 2)})]
+)
+def test_in_the_journals_each_coding_follows_another(name, wanted):
+    blocks = headers((GOLDEN / f"{name}.journal.lxa").read_bytes())
+    assert {(one.coding, other.coding) for one, other in pairwise(blocks) if not other.stored} >= wanted
 
 
 @each("model-*.lxm")
