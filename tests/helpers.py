@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 from hypothesis import strategies as st
 
-from lexattr import _backend
+from lexattr import LexattrError, _backend
 from lexattr.methods import Extension
 
 BACKENDS = ("compiled", "reference")
@@ -31,6 +31,14 @@ def on_both_backends(function):
         reference = function()
     assert compiled == reference
     return compiled
+
+
+def outcome(function, *arguments):
+    """Returns the call's result, or the message with which it refuses its data."""
+    try:
+        return function(*arguments)
+    except LexattrError as error:
+        return str(error)
 
 
 def records(output):

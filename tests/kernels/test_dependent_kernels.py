@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import pytest
 from dependent_helpers import edited, noise, varied
-from helpers import on_both_backends, texts
+from helpers import on_both_backends, outcome, texts
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -16,13 +16,6 @@ from lexattr._frames.chain import RECIPES
 PRICES = (32, 256), (64, 512)
 # A small table, so that contexts collide.
 recipes = st.sampled_from([*RECIPES.values(), *(recipe._replace(table_bits=8) for recipe in RECIPES.values())])
-
-
-def outcome(call):
-    try:
-        return call()
-    except LexattrError as error:
-        return str(error)
 
 
 @given(recipes, st.lists(texts.map(lambda text: text[:40] or b"."), max_size=3))

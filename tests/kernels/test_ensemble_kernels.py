@@ -4,11 +4,11 @@ import platform
 import random
 
 import pytest
-from helpers import on_both_backends, prose, texts
+from helpers import on_both_backends, outcome, prose, texts
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from lexattr import LexattrError, _backend
+from lexattr import _backend
 from lexattr._core.common.runtime import VECTOR_PATHS
 from lexattr._core.ensemble import kernel
 from lexattr._reference.ensemble.features import FEATURES
@@ -102,13 +102,6 @@ def decode(ensemble, payload, limit):
     )
 
 
-def outcome(ensemble, payload, limit):
-    try:
-        return decode(ensemble, payload, limit)
-    except LexattrError as error:
-        return str(error)
-
-
 def on_each_vector_path(function):
     try:
         return [(kernel.use_vector_path(path), function())[1] for path in VECTOR_PATHS]
@@ -194,15 +187,15 @@ def test_back_ends_read_damaged_payloads_alike():
     outcomes = set()
     for _ in range(15):
         damaged = payload[: generator.randrange(len(payload) // 3, len(payload))] + generator.randbytes(40)
-        outcomes.add(on_both_backends(lambda damaged=damaged: outcome(ensemble, damaged, len(text))))
+        outcomes.add(on_both_backends(lambda damaged=damaged: outcome(decode, ensemble, damaged, len(text))))
     assert len(outcomes) >= 3
 
 
 def test_a_text_may_not_pass_its_limit(backend):
     ensemble = everywhere(BARE)
     payload, _ = encode(ensemble, b"miller " * 30)
-    assert outcome(ensemble, payload, 209) == "it is longer than the limit of 209 bytes"
-    assert outcome(ensemble, payload, 210) == b"miller " * 30
+    assert outcome(decode, ensemble, payload, 209) == "it is longer than the limit of 209 bytes"
+    assert outcome(decode, ensemble, payload, 210) == b"miller " * 30
 
 
 def test_the_largest_block_needs_less_than_2_gb():

@@ -4,7 +4,7 @@ import random
 from functools import cache
 
 import pytest
-from helpers import BACKENDS, on_both_backends, prose, texts, using
+from helpers import BACKENDS, on_both_backends, outcome, prose, texts, using
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -51,13 +51,6 @@ def _coder(name, backend):
 
 def coder(name):
     return _coder(name, _backend.backend)
-
-
-def outcome(function, *arguments):
-    try:
-        return function(*arguments)
-    except LexattrError as error:
-        return str(error)
 
 
 each_book = pytest.mark.parametrize("name", ["trained", "arbitrary"])

@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from contextlib import suppress
 
 import pytest
-from helpers import on_both_backends
+from helpers import on_both_backends, outcome
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -33,13 +33,6 @@ def encoded(symbols, options):
     model, encoder = new_model(**options), new_coder()
     model.encode(encoder, symbols)
     return encoder.finish(), model.dump(), model.memory_used, model.parameters
-
-
-def outcome(function):
-    try:
-        return function()
-    except LexattrError as error:
-        return str(error)
 
 
 model_options = st.fixed_dictionaries(

@@ -4,7 +4,7 @@ import pickle
 import random
 
 import pytest
-from helpers import on_both_backends, prose, texts
+from helpers import on_both_backends, outcome, prose, texts
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from stream_helpers import THOROUGH
@@ -129,13 +129,6 @@ def damage(data, seed):
     generator, damaged = random.Random(seed), bytearray(data)
     damaged[generator.randrange(len(data))] ^= 1 << generator.randrange(8)
     return bytes(damaged)
-
-
-def outcome(function):
-    try:
-        return function()
-    except LexattrError as error:
-        return str(error)
 
 
 @pytest.mark.parametrize("unigrams", ["static", "adaptive"])

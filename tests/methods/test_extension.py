@@ -3,7 +3,7 @@
 import random
 
 import pytest
-from helpers import extension_options, on_both_backends, prose, texts
+from helpers import extension_options, on_both_backends, outcome, prose, texts
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -56,13 +56,6 @@ def test_a_block_is_stored_when_its_model_passes_the_limit(backend):
     options = Extension(max_order=2, min_count=0, cost=0, symbols="all", estimator="mixture")
     assert CODEC(options).encode(text) == b""
     assert lexattr.decompress(lexattr.compress(text, method=options)) == text
-
-
-def outcome(function):
-    try:
-        return function()
-    except LexattrError as error:
-        return str(error)
 
 
 @given(st.integers(0, 1), st.integers(0, 10**6), st.binary(min_size=1, max_size=4))

@@ -4,7 +4,7 @@ import random
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from helpers import on_both_backends, prose, texts
+from helpers import on_both_backends, outcome, prose, texts
 from hypothesis import given
 from hypothesis import strategies as st
 from stream_helpers import THOROUGH
@@ -73,21 +73,15 @@ def test_back_ends_train_and_use_the_same_models(method, samples, message):
 def test_garbage_gives_the_same_bytes_or_the_same_error(method, garbage, size):
     codec = choose_codec(method)
 
-    def attempt(function):
-        try:
-            return function()
-        except LexattrError as error:
-            return str(error)
-
     def use():
         trained = codec.train(SAMPLES[:1])
         decoded = [
-            attempt(lambda: codec.decode(garbage, size)),
-            attempt(lambda: trained.decode(garbage, size)),
-            attempt(lambda: unpack(trained, garbage, size)),
+            outcome(lambda: codec.decode(garbage, size)),
+            outcome(lambda: trained.decode(garbage, size)),
+            outcome(lambda: unpack(trained, garbage, size)),
         ]
         assert all(len(text) <= size for text in decoded if isinstance(text, bytes))
-        return decoded, attempt(lambda: codec.restore(garbage).dump())
+        return decoded, outcome(lambda: codec.restore(garbage).dump())
 
     on_both_backends(use)
 
