@@ -74,7 +74,7 @@ def functions(codec: Codec) -> tuple[Function, Function]:
     if codec.family == "lexattr":
         import lexattr
 
-        compress = partial(lexattr.compress, level=codec.level or 6, method=codec.method)
+        compress = partial(lexattr.compress, level=6 if codec.level is None else codec.level, method=codec.method)
         # A short text and a long one take different kernels.
         for count in 40, 4000:
             lexattr.decompress(compress(" ".join(f"w{number % 997}" for number in range(count)).encode()))

@@ -9,6 +9,7 @@ import textwrap
 import unicodedata
 from pathlib import Path
 
+VERSION = "15.1.0"
 # Chinese and Japanese put no spaces between words, so each of their characters stands alone.
 UNSPACED_NAMES = ("CJK ", "HIRAGANA", "KATAKANA", "HALFWIDTH KATAKANA", "IDEOGRAPHIC", "BOPOMOFO", "YI SYLLABLE")
 JOINERS = "\u200c\u200d"
@@ -57,7 +58,9 @@ def literal(items: list[str]) -> str:
 
 
 if __name__ == "__main__":
+    if unicodedata.unidata_version != VERSION:
+        sys.exit(f"the format has Unicode {VERSION}, as in Python 3.13, but this has {unicodedata.unidata_version}")
     Path(__file__).parents[1].joinpath("lexattr/_support/unicode_data.py").write_text(
-        f'"""Unicode {unicodedata.unidata_version}, frozen by tools/freeze_unicode.py. Part of the format."""\n\n'
+        f'"""Unicode {VERSION}, frozen by tools/freeze_unicode.py. Part of the format."""\n\n'
         f"KIND_RUNS = {literal(kind_runs())}\n\nCASE_RUNS = {literal(case_runs())}\n"
     )
