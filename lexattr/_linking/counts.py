@@ -36,8 +36,6 @@ LONGEST_WORD = 64
 _REACH = 4
 # A table is read about this many pairs at a time.
 SLICE = 1 << 20
-# To be put in another order, it is read once for each so many slices.
-_SLICES_HELD = 4
 
 
 class Counts:
@@ -148,9 +146,10 @@ def tables(counts: PairCounts) -> tuple[NDArray[np.uint32], NDArray[np.uint64]]:
     return np.asarray(counts.tables()[0], np.uint32).reshape(-1, 3), term_totals(counts)
 
 
-def slices(counts: PairCounts) -> Iterator[NDArray[np.uint32]]:
-    """Yield the same rows of pairs, in order, without holding them all."""
-    return (np.asarray(entries, np.uint32).reshape(-1, 3) for entries in counts.slices(SLICE))
+def slices(counts: PairCounts, numbers: NDArray[np.uint32] | None = None) -> Iterator[NDArray[np.uint32]]:
+    """Yield the same rows of pairs, in order, without holding them all. `numbers` gives each term a new number."""
+    parts = counts.slices(SLICE, None if numbers is None else as_array(numbers))
+    return (np.asarray(entries, np.uint32).reshape(-1, 3) for entries in parts)
 
 
 def term_totals(counts: PairCounts) -> NDArray[np.uint64]:
@@ -163,24 +162,6 @@ def renumbered_totals(totals: NDArray[np.uint64], numbers: NDArray[np.uint32]) -
     renumbered = np.zeros((numbers[counted].max() + 1 if len(counted) else 0, 2), np.uint64)
     np.add.at(renumbered, numbers[counted], totals[counted])
     return renumbered
-
-
-def renumbered_slices(counts: PairCounts, numbers: NDArray[np.uint32]) -> Iterator[NDArray[np.uint32]]:
-    """As `slices`, with a new and different number for each term."""
-    sizes = np.zeros(len(numbers), np.int64)
-    for entries in slices(counts):
-        sizes += np.bincount(numbers[entries[:, 0]], minlength=len(numbers))
-    slice_of_term = ((np.cumsum(sizes) - sizes) // SLICE)[numbers]
-    for first in range(0, -(-len(counts) // SLICE), _SLICES_HELD):
-        held: list[list[NDArray[np.uint32]]] = [[] for _ in range(_SLICES_HELD)]
-        for entries in slices(counts):
-            slice_of_entry = slice_of_term[entries[:, 0]]
-            for number, pieces in enumerate(held, first):
-                pieces.append(entries[slice_of_entry == number])
-        while held:
-            entries = np.concatenate(held.pop(0))
-            entries[:, :2] = numbers[entries[:, :2]]
-            yield entries[np.argsort(entries[:, 0].astype(np.uint64) << np.uint64(32) | entries[:, 1])]
 
 
 def as_array(values: NDArray[np.integer]) -> array[int]:

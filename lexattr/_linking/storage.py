@@ -22,8 +22,8 @@ from lexattr._linking.counts import (
     PairTable,
     as_array,
     as_totals,
-    renumbered_slices,
     renumbered_totals,
+    slices,
     term_totals,
 )
 from lexattr._linking.kin import MARKERS, MOST_STUDIED
@@ -105,16 +105,16 @@ def _commonest_first(words: list[str], totals: NDArray[np.uint64]) -> NDArray[np
 
 def _table_parts(table: PairTable, numbers: NDArray[np.uint32]) -> Iterator[bytes]:
     yield section_head(len(table) * _PAIR_SIZE)
-    for block in _blocks(renumbered_slices(table, numbers)):
+    for block in _blocks(slices(table, numbers)):
         # Columns of differences deflate to a fraction of the rows. They wrap, and wrap back.
         block[1:, :2] -= block[:-1, :2]
         yield pack_numbers(as_array(block.T))
     yield join_sections(pack_numbers(as_totals(renumbered_totals(term_totals(table), numbers))))
 
 
-def _blocks(slices: Iterable[NDArray[np.uint32]]) -> Iterator[NDArray[np.uint32]]:
+def _blocks(parts: Iterable[NDArray[np.uint32]]) -> Iterator[NDArray[np.uint32]]:
     held = np.zeros((0, 3), np.uint32)
-    for entries in slices:
+    for entries in parts:
         held = np.concatenate([held, entries])
         while len(held) >= _BLOCK:
             yield held[:_BLOCK]

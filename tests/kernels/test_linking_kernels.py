@@ -182,17 +182,30 @@ def test_evidence_that_does_not_fit_is_refused(backend, words, pairs):
         network.scores(values([0] * words), values([0] * pairs))
 
 
-@given(st.lists(st.tuples(st.integers(0, 9), st.integers(0, 9)), max_size=60), st.integers(1, 12))
-def test_slices_are_the_table_in_parts(pairs, size):
+@given(
+    st.lists(st.tuples(st.integers(0, 9), st.integers(0, 9)), max_size=60),
+    st.integers(1, 12),
+    st.none() | st.permutations(range(12)),
+)
+def test_slices_are_the_table_in_parts(counted, size, numbers):
     def sliced():
         counts = _backend.attraction.pairs.PairCounts(1000)
-        for pair in pairs:
+        for pair in counted:
             counts.add(*pair)
-        return list(counts.slices(size))
+        return list(counts.slices(size, numbers and array("I", numbers)))
 
     parts = on_both_backends(sliced)
+    pairs = [(numbers[left], numbers[right]) for left, right in counted] if numbers else counted
     assert list(itertools.chain(*parts)) == [n for pair in sorted(set(pairs)) for n in (*pair, pairs.count(pair))]
     assert all(size <= len(part) // 3 < size + 10 for part in parts[:-1])
+
+
+@pytest.mark.parametrize(("numbers", "message"), [([], "no number"), ([1, 0], "no number"), ([0, 1, 3], "range")])
+def test_slices_refuse_numbers_that_do_not_fit(backend, numbers, message):
+    counts = _backend.attraction.pairs.PairCounts(1000)
+    counts.add(0, 2)
+    with pytest.raises(ValueError, match=message):
+        next(counts.slices(1, array("I", numbers)))
 
 
 def test_a_mark_hangs_from_the_innermost_link_over_it(backend):

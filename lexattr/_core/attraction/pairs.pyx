@@ -146,7 +146,7 @@ cdef class PairCounts:
         return self.counts.rebuild(max(bit_length(kept) + 1, <int>FIRST_BITS), count)
 
     def tables(self):
-        return entries_between(self, 0, self.terms, self.counts.size), self.term_totals()
+        return entries_between(self, None, 0, self.terms, self.counts.size), self.term_totals()
 
     def term_totals(self):
         cdef array totals = clone(array("Q"), 2 * self.terms, False)
@@ -154,18 +154,21 @@ cdef class PairCounts:
             memcpy(totals.data.as_voidptr, self.totals, self.terms * sizeof(Totals))
         return totals
 
-    def slices(self, size_t size):
+    def slices(self, size_t size, array numbers=None):
+        cdef const uint32_t* renumbered = check_numbers(self, numbers)
         cdef Numbers rows = Numbers()
-        cdef size_t index, first = 0, held = 0
-        rows.resize(self.terms)
+        cdef size_t index, first = 0, held = 0, terms = self.terms if numbers is None else len(numbers)
+        cdef uint32_t left
+        rows.resize(terms)
         with nogil:
             for index in range(self.counts.mask + 1):
+                left = self.counts.entries[index].left
                 if self.counts.entries[index].value:
-                    rows.items[self.counts.entries[index].left] += 1
-        for index in range(self.terms):
+                    rows.items[renumbered[left] if renumbered else left] += 1
+        for index in range(terms):
             held += rows.items[index]
-            if held and (held >= size or index + 1 == self.terms):
-                yield entries_between(self, first, index + 1, held)
+            if held and (held >= size or index + 1 == terms):
+                yield entries_between(self, numbers, first, index + 1, held)
                 first, held = index + 1, 0
 
     def absorb(self, array entries not None, array totals not None):
@@ -211,25 +214,41 @@ cdef class PairCounts:
         return 0
 
 
-cdef array entries_between(PairCounts pairs, size_t first, size_t end, size_t size):
-    """Return in order the pairs whose left terms lie in a range. There must be `size` of them."""
+cdef const uint32_t* check_numbers(PairCounts pairs, array numbers) except? NULL:
+    """Return a new number for each term, all below the length of the array, or NULL if terms keep their own."""
+    if numbers is None:
+        return NULL
+    if <size_t>len(numbers) < pairs.terms:
+        raise ValueError("a term has no number")
+    return items_of(numbers, len(numbers))
+
+
+cdef array entries_between(PairCounts pairs, array numbers, size_t first, size_t end, size_t size):
+    """Return in order the pairs whose left terms, once renumbered, lie in a range. There must be `size` of them."""
+    cdef const uint32_t* renumbered = check_numbers(pairs, numbers)
     cdef array entries = new_array(3 * size)
     cdef Entry* ordered = <Entry*>entries.data.as_voidptr
     cdef Arena arena = Arena()
     cdef Entry* by_right = <Entry*>arena.allocate(size, sizeof(Entry))
     cdef Numbers starts = Numbers()
-    cdef size_t index, found = 0
+    cdef size_t index, found = 0, terms = pairs.terms if numbers is None else len(numbers)
     cdef Entry entry
     with nogil:
         for index in range(pairs.counts.mask + 1):
             entry = pairs.counts.entries[index]
             # Written whether wanted or not, which spares a branch that cannot be predicted.
             if found < size:
+                # An empty entry's terms are 0, which has a number if there is any pair to find.
+                if renumbered:
+                    entry.left = renumbered[entry.left]
                 ordered[found] = entry
                 found += (entry.value != 0) & (entry.left - first < end - first)
-        sort_by_term(ordered, found, False, by_right, starts, pairs.terms)
+        if renumbered:
+            for index in range(found):
+                ordered[index].right = renumbered[ordered[index].right]
+        sort_by_term(ordered, found, False, by_right, starts, terms)
         checkpoint()
-        sort_by_term(by_right, found, True, ordered, starts, pairs.terms)
+        sort_by_term(by_right, found, True, ordered, starts, terms)
     return entries
 
 

@@ -73,10 +73,19 @@ class PairCounts:
     def term_totals(self) -> Numbers:
         return array("Q", chain(*zip(self._as_left, self._as_right, strict=True)))
 
-    def slices(self, size: int) -> Iterator[Numbers]:
-        """Yield the entries of `tables` in parts. A part ends with the left term that brings it to `size` pairs."""
+    def slices(self, size: int, numbers: "Numbers | None" = None) -> Iterator[Numbers]:
+        """Yield the entries of `tables` in parts. A part ends with the left term that brings it to `size` pairs.
+
+        numbers: a new and different number for each term, by which the entries are then named and ordered.
+        """
+        new = range(len(self._as_left)) if numbers is None else numbers
+        if len(new) < len(self._as_left):
+            raise ValueError("a term has no number")
+        if any(number >= len(new) for number in new):
+            raise ValueError("a number is out of range")
+        entries = sorted(((new[left], new[right]), count) for (left, right), count in self._counts.items())
         held = array("I")
-        for _, row in groupby(sorted(self._counts.items()), lambda entry: entry[0][0]):
+        for _, row in groupby(entries, lambda entry: entry[0][0]):
             held.extend(number for pair, count in row for number in (*pair, count))
             if len(held) >= 3 * size:
                 yield held
