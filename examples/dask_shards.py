@@ -51,7 +51,8 @@ def pack_shard(shard: OpenFile, model: lexattr.Model, target: str) -> int:
 
 
 def train_linker(shard: OpenFile) -> lexattr.Linker:
-    return lexattr.Linker.train(read_messages(shard))
+    # With their samples of sentences, the shards' linkers merge into what one training would give.
+    return lexattr.Linker.train(read_messages(shard), keep_sentences=True)
 
 
 def save(trained: lexattr.Model | lexattr.Linker, target: str) -> None:
@@ -72,7 +73,7 @@ def run(shards: list[OpenFile], output: str) -> int:
     # Linkers merge in a tree, so that no worker holds them all.
     merged = dask.bag.from_sequence(shards, partition_size=1).map(train_linker).fold(lexattr.Linker.merge)
     counts, linker = dask.compute(counts, merged.to_delayed())
-    save(linker, f"{output}/linker.lxm")
+    save(linker.without_sentences(), f"{output}/linker.lxm")
     return sum(counts)
 
 

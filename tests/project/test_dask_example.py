@@ -37,7 +37,7 @@ def test_the_cluster_gives_what_one_process_does(tmp_path):
         assert [model.unpack(message).decode() for message in packed["messages"]] == lines
     merged, whole = lexattr.load(tmp_path / "output" / "linker.lxm"), lexattr.Linker.train(messages)
     assert merged.attraction("wooden", "box") > 0
-    assert sorted(merged.collocations(10_000)) == sorted(whole.collocations(10_000))
+    assert merged._body() == whole._body()
 
 
 def test_the_cluster_keeps_the_best_records_of_all_the_shards(tmp_path):
