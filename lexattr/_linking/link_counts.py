@@ -65,6 +65,7 @@ GRIDS = tuple(
 )
 # In the order in which they are saved, with the most that each sighting can add.
 _TABLES = dict.fromkeys([*SIGHTINGS.values(), *CONFIDENT.values()], 1) | dict.fromkeys([BY_ROLE, *GRIDS], _MOST_CHANCE)
+# These sizes are part of the format. With more classes or markers, old files must still be read by these.
 _SIZES = dict.fromkeys(["class", *NEIGHBOURS], NO_CLASS + 1) | {"marker": MARKERS, "role": len(ROLES)}
 
 # What it takes to load these and to relearn from them: for each byte, for each word, and for the largest grids.

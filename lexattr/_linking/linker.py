@@ -123,7 +123,12 @@ class Linker(Saved):
         return self._keeping_sentences(False)
 
     def _keeping_sentences(self, keep: bool) -> Linker:
-        return self if keep == self._keeps_sentences else Linker(self._counts, self._inherited, keep)
+        if keep == self._keeps_sentences:
+            return self
+        linker = Linker(self._counts, self._inherited, keep)
+        if hasattr(self, "_derived"):
+            object.__setattr__(linker, "_derived", self._derived)
+        return linker
 
     def _sum(self, others: Sequence[Linker]) -> Counts:
         parts = [linker._counts for linker in (self, *others)]

@@ -12,7 +12,9 @@ from helpers import prose
 import lexattr
 from lexattr import LexattrError, Linker
 from lexattr._linking import counts, storage
+from lexattr._linking.splitter import Splitter
 from lexattr._models import modelfile
+from lexattr._support import unicode_tables
 from lexattr._support.sections import join_sections, pack_numbers, split_sections, unpack_numbers
 
 TEXT = prose(3000).decode(errors="ignore")
@@ -81,6 +83,25 @@ def test_a_splitter_that_breaks_a_rule_is_refused(changes, message):
     linker._counts.splitter.to_bytes = lambda: splitter(**changes)
     with pytest.raises(LexattrError, match=message):
         load(linker._body())
+
+
+def test_a_lexicon_may_hold_every_letter_and_mark_of_its_format():
+    """However a later release finds its words."""
+
+    def of_kind(kind, *spans):
+        return "".join(chr(point) for span in spans for point in range(*span) if unicode_tables.kinds()[point] == kind)
+
+    han = "\u3007" + of_kind(unicode_tables.IDEOGRAPH, (0, 0x30A1), (0x30FF, 0xFF66), (0xFFA0, 0x40000))
+    thai = of_kind(unicode_tables.LETTER, (0x0E00, 0x0F00), (0x1000, 0x10A0), (0x1780, 0x1800))
+    marks = of_kind(unicode_tables.MARK, (0, 0x200D), (0x200E, 0x20000), (0xE0000, 0xE1000))
+    marks += "".join(map(chr, [*range(0x1F3FB, 0x1F400), *range(0xE0020, 0xE0080)]))
+    words = [
+        letters[0] + rest[start : start + 31]
+        for letters, rest in ((han, han + marks), (thai, thai + marks + "\u200d"))
+        for start in range(0, len(rest), 31)
+    ]
+    loaded = Splitter.from_bytes(splitter("\n".join([*words, ""]), [1] * len(words)))
+    assert list(loaded.lexicon.uses) == words
 
 
 def test_the_layout(backend):

@@ -7,6 +7,7 @@ import re
 from itertools import pairwise
 from zlib import crc32
 
+import numpy as np
 import pytest
 from helpers import prose
 from hypothesis import given
@@ -14,7 +15,7 @@ from hypothesis import strategies as st
 from stream_helpers import ROOT
 
 from lexattr import Linker, load
-from lexattr._linking import link_counts
+from lexattr._linking import kin, link_counts
 
 TEXT, OTHER = (prose(6000, seed).decode(errors="ignore") for seed in (0, 1))
 sentences = st.lists(
@@ -146,6 +147,24 @@ def test_what_was_counted_for_a_marker_follows_its_words():
         return [value for name, value in zip(language.pair_traits, row, strict=True) if "head's marker" in name]
 
     assert markers(reloaded(first).merge(louder)) == markers(first) != [0, 0]
+
+
+def test_a_reader_that_finds_other_classes_takes_the_same_file(monkeypatch):
+    """As another platform or a later release may."""
+    body, find = (linker := Linker.train([TEXT]))._body(), kin.find_classes
+    monkeypatch.setattr(kin, "find_classes", lambda *counts: 63 - find(*counts))
+    assert evidence(Linker._from_body(body)) == evidence(linker)
+    monkeypatch.setattr(kin, "find_classes", lambda *counts: np.zeros_like(find(*counts)))
+    loaded, table = Linker._from_body(body), link_counts.Table("class", "class", "left")
+    assert loaded._syntax.link_counts.tables[table].tolist() == [
+        [0, 0, linker._syntax.link_counts.tables[table][:, 2].sum()]
+    ]
+    assert loaded._body() == body
+
+
+def test_dropping_the_sentences_does_not_repeat_the_work_of_the_first_link():
+    linker = Linker.train(["Red fox."], keep_sentences=True)
+    assert linker._syntax is linker.without_sentences()._syntax
 
 
 def test_links_are_counted_up_to_a_limit(monkeypatch):
