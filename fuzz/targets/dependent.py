@@ -20,7 +20,9 @@ _RUNS = [(0, STORY[:900].encode()), (2000, STORY.encode()[:400]), (2400, STORY.e
 
 
 def _chain_model(choice: int) -> Any:
-    model = _backend.dependent.chain.ChainModel(*chain.RECIPES[1 + choice % len(chain.RECIPES)])
+    recipe = chain.RECIPES[1 + choice % len(chain.RECIPES)]
+    # Clearing the real table takes far longer than decoding, so most inputs get a small one.
+    model = _backend.dependent.chain.ChainModel(*recipe._replace(table_bits=10) if choice > 1 else recipe)
     model.encode(TEXTS[1])
     return model
 
@@ -31,7 +33,7 @@ def decode_chained(data: bytes) -> None:
 
 
 def chained_seeds() -> list[bytes]:
-    return [join(choice, len(text), _chain_model(choice).encode(text)) for choice in (0, 1) for text in TEXTS[:3]]
+    return [join(choice, len(text), _chain_model(choice).encode(text)) for choice in range(4) for text in TEXTS[:3]]
 
 
 def decode_copies(data: bytes) -> None:

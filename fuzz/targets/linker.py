@@ -4,10 +4,12 @@ import warnings
 
 import lexattr
 from lexattr._core.linking import scoring
+from lexattr._linking import storage
 from lexattr._linking.counts import FEWEST_PAIRS, PRESETS
 from lexattr._linking.splitter import Splitter
 from lexattr._models import modelfile
 from lexattr._support.escapes import without_colour
+from lexattr._support.sections import join_sections, split_sections
 
 from .target import Target, join, load, nothing_refused, on_each_vector_path, split
 from .texts import TEXTS
@@ -29,7 +31,15 @@ def load_linker(body: bytes) -> None:
 def linker_seeds() -> list[bytes]:
     texts = TEXTS[1].decode(), " ".join(_TEXTS)
     choices = {}, {"keep_sentences": True}, {"preset": "paper"}
-    return [lexattr.Linker.train([text] * 3, **options)._body() for text in texts for options in choices]
+    bodies = [lexattr.Linker.train([text] * 3, **options)._body() for text in texts for options in choices]
+    return [*bodies, *map(_in_first_recipe, bodies[::2])]
+
+
+def _in_first_recipe(body: bytes) -> bytes:
+    """As release 1.0 saved it: with fewer options, and only the first five sections."""
+    options = storage._HEADER.size
+    sections = split_sections(body[options + storage._SAMPLING.size :], len(storage._Sections._fields))
+    return b"\1" + body[1:options] + join_sections(*sections[:5])
 
 
 def train_then_link(data: bytes) -> None:
