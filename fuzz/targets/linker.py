@@ -56,7 +56,7 @@ def train_then_link(data: bytes) -> None:
 
 
 def training_seeds() -> list[bytes]:
-    texts = [(1, TEXTS[1]), (9999, " ".join(_TEXTS).encode()), (99, TEXTS[5])]
+    texts = [(1, TEXTS[1]), (9999, " ".join(_TEXTS).encode()), (99, TEXTS[5]), (99, b"Yes")]
     return [join(choice, room, text) for choice in range(2) for room, text in texts]
 
 

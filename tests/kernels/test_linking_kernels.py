@@ -96,6 +96,10 @@ def test_evidence_is_looked_up_by_each_words_keys(backend):
     assert list(of_pairs[1::2]) == [met, met, 0, never_met, 0, 0]
 
 
+def test_one_word_has_no_evidence_of_pairs(backend):
+    assert [list(part) for part in evidence().look_up(array("I", [0, 2]))] == [[30, 31, 5], []]
+
+
 def test_a_grid_takes_one_key_of_the_left_word_and_another_of_the_right(backend):
     crossed = _backend.linking.evidence.Evidence(2, [], [(0, 1, 1, values(range(9)))], [])
     assert list(crossed.look_up(array("I", [1, 0, 2, 2, 0, 1]))[1]) == [5, 4, 7]

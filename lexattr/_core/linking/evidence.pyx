@@ -100,7 +100,9 @@ cdef class Evidence:
             raise ValueError(f"a sentence must have the keys of 1 to {<int>LONGEST_SENTENCE} words")
         cdef Sentence words = Sentence(items_of(sentence, <uint64_t>1 << 32), len(sentence) // self.keys, self.keys)
         cdef array of_words = clone(VALUES, words.size * self.word_width, False)
-        cdef array of_pairs = clone(VALUES, words.size * (words.size - 1) // 2 * self.pair_width, True)
+        cdef Py_ssize_t cells = words.size * (words.size - 1) // 2 * self.pair_width
+        # An empty array's data is NULL, which memset must not be given.
+        cdef array of_pairs = clone(VALUES, cells, cells > 0)
         cdef Rows rows = Rows(<int16_t*>of_words.data.as_voidptr, self.word_width)
         cdef Table table
         for table in self.lists:
