@@ -10,7 +10,7 @@ from lexattr import LexattrError, _backend
 from lexattr.methods import Extension
 
 BACKENDS = ("compiled", "reference")
-METHODS = TRAINABLE = ("mix", "ppm", "grammar", "extension", "attraction", "phrase")
+METHODS = ("mix", "ppm", "grammar", "extension", "attraction", "phrase")
 
 
 @contextmanager

@@ -10,7 +10,7 @@ from html.parser import HTMLParser
 from pathlib import Path
 
 import pytest
-from helpers import TRAINABLE, records
+from helpers import METHODS, records
 
 import lexattr
 from lexattr._commands.lexattr.main import main
@@ -44,7 +44,7 @@ def start(*arguments, **options):
     return subprocess.Popen([sys.executable, "-m", "lexattr", *arguments], env=environment, **options)
 
 
-@pytest.mark.parametrize("method", TRAINABLE)
+@pytest.mark.parametrize("method", METHODS)
 def test_train_makes_the_library_s_model(run, method, backend):
     expected = lexattr.train(ENGLISH + GERMAN, method=method, level=1)
     assert run(f"train en.txt --method {method} --level 1 de.txt -o new") == f"new: model {expected.id}\n"

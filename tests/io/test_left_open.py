@@ -11,7 +11,7 @@ import sys
 import weakref
 
 import pytest
-from helpers import METHODS, TRAINABLE
+from helpers import METHODS
 from phrase_helpers import layouts_of, text_for
 from stream_helpers import ENVIRONMENT, HANG_SECONDS, chant, headers, run
 
@@ -186,7 +186,7 @@ WRITES_TEXTS_AT_EXIT = [
 ]
 
 
-@pytest.mark.parametrize("method", TRAINABLE)
+@pytest.mark.parametrize("method", METHODS)
 def test_a_finaliser_at_exit_needs_no_import(method, backend, script, tmp_path):
     """Short and long, with and without a model, and in each encoding that is converted."""
     lexattr.train([b"lo la la li"], method=method).save(tmp_path / "model")

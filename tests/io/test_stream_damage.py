@@ -7,7 +7,7 @@ import tracemalloc
 from contextlib import suppress
 
 import pytest
-from helpers import METHODS, TRAINABLE, prose
+from helpers import METHODS, prose
 from stream_helpers import READERS, THOROUGH, Pipe, chant, flipped, frame_of, headers, read_as_file
 
 import lexattr
@@ -41,7 +41,7 @@ def test_every_truncation_and_flipped_bit(method, backend):
             assert lexattr.decompress(flipped(packed, bit), memlimit=1 << 28) == data
 
 
-@pytest.mark.parametrize("method", TRAINABLE)
+@pytest.mark.parametrize("method", METHODS)
 def test_damage_to_a_model_file_or_to_a_frame_that_needs_it(method, backend):
     model = lexattr.train([b"la la la", b"la la"], method=method)
     file = io.BytesIO()

@@ -3,7 +3,7 @@ import pickle
 import struct
 
 import pytest
-from helpers import TRAINABLE
+from helpers import METHODS
 
 import lexattr
 from lexattr import Classifier, LexattrError
@@ -21,7 +21,7 @@ def classifier():
     return Classifier.train(SAMPLES, method="ppm")
 
 
-@pytest.mark.parametrize("method", [method for method in TRAINABLE if method != "phrase"])
+@pytest.mark.parametrize("method", [method for method in METHODS if method != "phrase"])
 def test_the_shortest_code_wins(method, backend):
     classifier = Classifier.train({label: iter(texts * 3) for label, texts in SAMPLES.items()}, method=method)
     texts = ["where is the cat", "wo ist die Katze", "где кошка".encode()]

@@ -8,7 +8,7 @@ import tracemalloc
 import zlib
 
 import pytest
-from helpers import TRAINABLE, prose
+from helpers import METHODS, prose
 
 import lexattr
 from lexattr import LexattrError
@@ -40,7 +40,7 @@ def model():
     return lexattr.train(prose(500).splitlines(), method="ppm")
 
 
-@pytest.mark.parametrize("method", TRAINABLE)
+@pytest.mark.parametrize("method", METHODS)
 def test_a_loaded_model_is_the_one_that_was_saved(method, backend, tmp_path):
     model = lexattr.train(prose(300).splitlines(), method=method)
     model.save(tmp_path / "model.lxm")
@@ -75,7 +75,7 @@ def test_a_body_is_deflated_and_inflated_in_pieces(model, piece_size, monkeypatc
             load(wrong)
 
 
-@pytest.mark.parametrize("method", TRAINABLE)
+@pytest.mark.parametrize("method", METHODS)
 def test_every_truncation_and_flipped_bit_is_refused(method):
     content = saved(lexattr.train([b"la la", b"la"], method=method))
     for size in range(len(content)):
@@ -88,7 +88,7 @@ def test_every_truncation_and_flipped_bit_is_refused(method):
             load(broken)
 
 
-@pytest.mark.parametrize("method", TRAINABLE)
+@pytest.mark.parametrize("method", METHODS)
 def test_a_wrong_body_with_good_checksums_is_refused_or_is_another_sound_model(method, backend):
     model = lexattr.train([b"la la", b"la"], method=method)
     body = model._body()

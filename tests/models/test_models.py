@@ -11,7 +11,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from helpers import BACKENDS, TRAINABLE, on_both_backends, prose, texts, using
+from helpers import BACKENDS, METHODS, on_both_backends, prose, texts, using
 from hypothesis import given, settings
 
 import lexattr
@@ -29,7 +29,7 @@ def trained(method, backend):
         return lexattr.train(SAMPLES, method=method)
 
 
-@pytest.fixture(params=TRAINABLE)
+@pytest.fixture(params=METHODS)
 def method(request):
     return request.param
 

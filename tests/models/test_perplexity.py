@@ -1,14 +1,14 @@
 import math
 
 import pytest
-from helpers import TRAINABLE
+from helpers import METHODS
 
 import lexattr
 
 SAMPLES = ["the cat sat on the mat", "the dog sat by the door"] * 3
 
 
-@pytest.mark.parametrize("method", TRAINABLE)
+@pytest.mark.parametrize("method", METHODS)
 def test_words_are_counted_between_ascii_white_space_and_the_end_is_one(method):
     model = lexattr.train(SAMPLES, method=method, level=1)
     for text, words in {"the cat sat": 4, " the\tcat,\n\nsat. ": 4, "the\u00a0cat": 2, "": 1}.items():

@@ -5,7 +5,7 @@ import json
 import pickle
 
 import pytest
-from helpers import TRAINABLE
+from helpers import METHODS
 
 import lexattr
 from lexattr.grammar import TextGrammar
@@ -21,7 +21,7 @@ def saved_and_loaded(trained):
     return lexattr.load(io.BytesIO(file.getvalue()))
 
 
-@pytest.mark.parametrize("method", [*TRAINABLE, PPM(unit="char"), Grammar(unit="char")], ids=str)
+@pytest.mark.parametrize("method", [*METHODS, PPM(unit="char"), Grammar(unit="char")], ids=str)
 def test_models(method, backend):
     model = lexattr.train(TEXTS * 2, method=method)
     assert model == lexattr.train([text.encode(errors="surrogatepass") for text in TEXTS * 2], method=method)
