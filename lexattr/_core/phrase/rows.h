@@ -88,7 +88,8 @@ LX_INLINE lx_row lx_row_both(lx_row a, lx_row b) LX_EACH(a.at[i] & b.at[i])
 LX_INLINE lx_row lx_row_with_first(lx_row a, int value) LX_EACH(i ? a.at[i] : value)
 LX_INLINE int lx_row_first_above(lx_row a, int value) {
     int place = 0;
-    for (int i = 0; i < 16; i++) place += a.at[i] <= value;
+    /* Not a sum of sixteen comparisons: with -fwrapv, GCC 12 for ARM makes vectors of that, in which each is minus one. */
+    while (place < 16 && a.at[place] <= value) place++;
     return place;
 }
 #endif
