@@ -40,7 +40,9 @@ def main() -> None:
     environment = {**os.environ, "PYTHONPATH": str(WORK), "LEXATTR_PURE_PYTHON": "0"}
     subprocess.run([sys.executable, "replay.py", CORPORA], cwd=WORK / "fuzz", env=environment, check=True)
     reached: defaultdict[Line, bool] = defaultdict(bool)
-    for notes in WORK.rglob("*.gcno"):
+    # An earlier build may have left the notes of a kernel that is gone.
+    for kernel in (WORK / "lexattr" / "_core").rglob("*.pyx"):
+        [notes] = WORK.glob(f"build/temp*/**/{kernel.parent.name}/{kernel.stem}.gcno")
         for line, count in counts_of(notes):
             reached[line] |= count > 0
     if arguments.missed:
